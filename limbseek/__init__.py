@@ -1,0 +1,59 @@
+"""Search motion capture by example, for the whole body or any part of it.
+
+The names in `__all__` are the public API. Submodules are private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from limbseek.errors import FormatError, LibraryError, LimbseekError, QueryError
+
+if TYPE_CHECKING:
+    from limbseek.formats.loading import Reading, inspect, load
+    from limbseek.library.library import Library
+    from limbseek.library.records import AddError, AddReport, Clip
+    from limbseek.motion.joints import JOINTS
+    from limbseek.motion.motion import Motion
+    from limbseek.retrieval.hits import Hit
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "JOINTS",
+    "AddError",
+    "AddReport",
+    "Clip",
+    "FormatError",
+    "Hit",
+    "Library",
+    "LibraryError",
+    "LimbseekError",
+    "Motion",
+    "QueryError",
+    "Reading",
+    "inspect",
+    "load",
+]
+
+# Imported on first use, so that `limbseek --help` does not wait for numba.
+_HOMES = {
+    "formats.loading": ("Reading", "inspect", "load"),
+    "library.library": ("Library",),
+    "library.records": ("AddError", "AddReport", "Clip"),
+    "motion.joints": ("JOINTS",),
+    "motion.motion": ("Motion",),
+    "retrieval.hits": ("Hit",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"limbseek.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'limbseek' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from limbseek.cli import main
+
+main()

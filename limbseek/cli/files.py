@@ -1,0 +1,61 @@
+"""Commands that look at one file and need no library."""
+
+from __future__ import annotations
+
+import typer
+
+import limbseek
+from limbseek.cli.options import Csv, Fps, Json, MotionFile, SkeletonFile, TakeName, examples
+from limbseek.cli.output import Output, print_table, printable
+
+commands = typer.Typer()
+
+
+def _facts(reading: limbseek.Reading) -> dict[str, object]:
+    motion = reading.motion
+    return {
+        "name": motion.name,
+        "format": reading.format,
+        "take": reading.take,
+        "frames": motion.frames,
+        "fps": motion.fps,
+        "duration": motion.duration,
+        "channels": motion.channels,
+    }
+
+
+def _describe(reading: limbseek.Reading, with_joints: bool) -> None:
+    motion = reading.motion
+    kind = f"a body of {len(motion.joints)} joints" if motion.joints else f"{motion.channels} plain channels"
+    print(printable(f"{motion.name}: {reading.format}, {kind}"))
+    print(f"  {motion.frames:,} frames at {motion.fps:g} fps, {motion.duration:.2f} s")
+    for note in motion.notes:
+        print(printable(f"  {note}"))
+    if motion.joints and with_joints:
+        sources = {joint: " + ".join(reading.mapping.get(joint, ["(absent)"])) for joint in limbseek.JOINTS}
+        print()
+        print_table(["joint", "in the file"], [{"joint": j, "in the file": s} for j, s in sources.items()])
+
+
+@commands.command(epilog=examples("inspect walk.bvh", "inspect 35_01.amc --skeleton 35.asf --json"))
+def inspect(
+    file: MotionFile,
+    fps: Fps = None,
+    skeleton: SkeletonFile = None,
+    take: TakeName = None,
+    json: Json = False,
+    csv: Csv = False,
+) -> None:
+    """Show how a file is read: its takes, rate, joints and every guess."""
+    output = Output(json, csv)
+    readings = limbseek.inspect(file, fps=fps, skeleton=skeleton, take=take)
+    if output.table:
+        for reading in readings:
+            _describe(reading, with_joints=reading is readings[-1])
+        return
+    records = [_facts(reading) for reading in readings]
+    whole = [
+        facts | {"takes": r.takes, "joints": r.motion.joints, "mapping": r.mapping, "notes": r.motion.notes}
+        for facts, r in zip(records, readings)
+    ]
+    output.show(list(records[0]), records, whole)

@@ -1,0 +1,49 @@
+"""Arguments and options that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def examples(*commands: str) -> str:
+    """A help epilog. The \\b keeps the lines from being wrapped."""
+    return "\b\nExamples:\n" + "\n".join(f"  limbseek {command}" for command in commands)
+
+
+LibraryFolder = Annotated[Path, typer.Argument(metavar="LIBRARY", help="The library's folder.")]
+MotionFile = Annotated[Path, typer.Argument(metavar="FILE", help="A motion file.")]
+
+Fps = Annotated[float | None, typer.Option(metavar="N", help="Frames a second, in place of the file's rate.")]
+SkeletonFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The ASF for AMC files, if it is not beside them.")
+]
+TakeName = Annotated[str | None, typer.Option(metavar="NAME", help="Which take of a file that has several.")]
+
+PartNames = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--part",
+        metavar="NAME[:WEIGHT]",
+        help="A part that matters; repeat for more. body (default), upper_body, lower_body, arms, legs, trunk, "
+        "head, torso, or left_/right_ + arm, hand, leg, foot, upper_limb, lower_limb.",
+    ),
+]
+Top = Annotated[int, typer.Option(min=1, metavar="N", help="How many hits.")]
+PerClip = Annotated[int | None, typer.Option(min=1, metavar="N", help="At most this many hits in one clip.")]
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
+
+
+def weighted_parts(words: list[str] | None) -> dict[str, float] | None:
+    parts = {}
+    for word in (piece for words_of_one in words or [] for piece in words_of_one.split(",")):
+        name, _, weight = word.partition(":")
+        try:
+            parts[name] = float(weight or 1)
+        except ValueError:
+            raise typer.BadParameter(f"{word!r} is not NAME or NAME:WEIGHT", param_hint="--part") from None
+    return parts or None

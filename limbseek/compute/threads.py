@@ -1,0 +1,82 @@
+"""One pool of threads for the process.
+
+Kernels release the GIL and start no threads of their own, and BLAS is held to one thread while
+limbseek computes, so there are never more busy threads than cores.
+"""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_worker = threading.local()
+
+
+def thread_count() -> int:
+    """The cores that this process may use, or LIMBSEEK_THREADS."""
+    stated = os.environ.get("LIMBSEEK_THREADS", "")
+    if stated.isdecimal() and int(stated) > 0:
+        return int(stated)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _pool(process_id: int) -> ThreadPoolExecutor:
+    """Keyed by process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(thread_count(), "limbseek", lambda: setattr(_worker, "inside", True))
+
+
+def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """Results in order, computed a bounded way ahead. A call from a pool thread runs inline."""
+    work = list(items)
+    if len(work) < 2 or thread_count() == 1 or getattr(_worker, "inside", False):
+        yield from map(function, work)
+        return
+    pending: deque[Future[Result]] = deque()
+    try:
+        for item in work:
+            pending.append(_pool(os.getpid()).submit(function, item))
+            if len(pending) > 4 * thread_count():
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+@cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+class _BlasCap:
+    """The limit is global, so the first caller sets it and the last one restores it."""
+
+    lock = threading.Lock()
+    holders = 0
+    limit: Any = None
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    with _BlasCap.lock:
+        if _BlasCap.holders == 0:
+            _BlasCap.limit = _blas().limit(limits=1)
+        _BlasCap.holders += 1
+    try:
+        yield
+    finally:
+        with _BlasCap.lock:
+            _BlasCap.holders -= 1
+            if _BlasCap.holders == 0:
+                _BlasCap.limit.restore_original_limits()

@@ -1,0 +1,33 @@
+"""The folder of synthetic clips that `limbseek demo` searches."""
+
+from __future__ import annotations
+
+import itertools
+from pathlib import Path
+
+from limbseek.datasets.synthetic import ARMS, LEGS, synthetic_bvh
+from limbseek.errors import LimbseekError
+from limbseek.formats.labels import AUTOMATIC_TABLE
+
+PERFORMERS = 3
+_NOTICE = "These clips are synthetic: `limbseek demo` generated them. They are not recordings.\n"
+
+
+def write_demo(folder: Path) -> tuple[Path, Path]:
+    """Returns the folder of clips, and an example that is not among them: walking while waving."""
+    clips, example, notice = folder / "clips", folder / "example_walk_wave.bvh", folder / "SYNTHETIC.md"
+    try:
+        if folder.exists() and any(folder.iterdir()) and not notice.exists():
+            raise LimbseekError(f"{folder}: it holds other files. Give the demo a new folder.")
+        clips.mkdir(parents=True, exist_ok=True)
+        notice.write_text(_NOTICE)
+        labels = ["clip\tlabel"]
+        for seed, (legs, arms, performer) in enumerate(itertools.product(LEGS, ARMS, range(1, PERFORMERS + 1)), 1):
+            name = f"{legs}_{arms}_{performer}"
+            (clips / f"{name}.bvh").write_text(synthetic_bvh(legs, arms, seed, seconds=3 + performer))
+            labels.append(f"{name}\t{legs} + {arms}")
+        (clips / AUTOMATIC_TABLE).write_text("\n".join(labels) + "\n")
+        example.write_text(synthetic_bvh("walk", "wave", seed=0, seconds=2.5))
+    except OSError as error:
+        raise LimbseekError(f"{folder}: cannot write the demo: {error.strerror}") from error
+    return clips, example

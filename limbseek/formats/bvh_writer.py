@@ -1,0 +1,44 @@
+"""BVH text from a skeleton and its channel values."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from limbseek.compute.types import Array
+
+# name -> (parent, offset). A joint with no children is written as an End Site.
+Offsets = Mapping[str, tuple[str | None, Sequence[float]]]
+
+
+def hierarchy_text(skeleton: Offsets) -> tuple[str, list[str]]:
+    """The HIERARCHY section, and the joints in the order of their channels.
+
+    The root has its position first. Every joint then has Z, X and Y rotations in degrees.
+    """
+    lines, order = ["HIERARCHY"], []
+
+    def write(name: str, depth: int) -> None:
+        indent, below = "  " * depth, [child for child, (parent, _) in skeleton.items() if parent == name]
+        title = f"{'JOINT' if depth else 'ROOT'} {name}" if below else "End Site"
+        offset = " ".join(f"{value + 0.0:.6g}" for value in skeleton[name][1])
+        lines.extend([indent + title, indent + "{", f"{indent}  OFFSET {offset}"])
+        if below:
+            channels = "3" if depth else "6 Xposition Yposition Zposition"
+            lines.append(f"{indent}  CHANNELS {channels} Zrotation Xrotation Yrotation")
+            order.append(name)
+        for child in below:
+            write(child, depth + 1)
+        lines.append(indent + "}")
+
+    write(next(iter(skeleton)), 0)
+    return "\n".join(lines), order
+
+
+def bvh_text(hierarchy: str, values: Array, fps: float, number_format: str = "%.8g") -> str:
+    text = io.StringIO()
+    text.write(f"{hierarchy.strip()}\nMOTION\nFrames: {len(values)}\nFrame Time: {1 / fps:.9f}\n")
+    np.savetxt(text, values, fmt=number_format)
+    return text.getvalue()

@@ -1,0 +1,59 @@
+"""Tables that give clips a label, a frame rate or both."""
+
+from __future__ import annotations
+
+import csv
+import io
+import unicodedata
+from dataclasses import dataclass
+
+from limbseek.errors import FormatError
+from limbseek.formats.source import Source
+from limbseek.formats.text import decoded, narrowed, number
+from limbseek.motion.motion import checked_rate
+
+AUTOMATIC_TABLE = "clips.tsv"
+
+
+@dataclass(frozen=True)
+class ClipFacts:
+    label: str | None = None
+    fps: float | None = None
+
+
+def clip_key(name: str) -> str:
+    """macOS spells accents in file names differently from the way people type them."""
+    return unicodedata.normalize("NFC", name)
+
+
+def _rows_below_header(text: str, where: str) -> list[tuple[int, dict[str, str]]]:
+    for delimiter in "\t,;|":
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+        except csv.Error as error:
+            raise FormatError(f"{where}: line {reader.line_num}: {error}") from error
+        for place, (_, row) in enumerate(rows[:50]):
+            header = [cell.lower() for cell in row]
+            if "clip" not in header or not {"label", "fps"} & set(header):
+                continue
+            for line, cells in rows[place + 1 :]:
+                if any(cells[len(header) :]):
+                    raise FormatError(f"{where}: line {line}: more cells than the header has; quote the label")
+            return [(line, dict(zip(header, cells))) for line, cells in rows[place + 1 :] if cells != row]
+    raise FormatError(f"{where}: no header row with the columns 'clip', and 'label' or 'fps' or both")
+
+
+def read_labels(source: Source) -> dict[str, ClipFacts]:
+    where = str(source)
+    table: dict[str, ClipFacts] = {}
+    for line, row in _rows_below_header(decoded(narrowed(source.read(), where)), where):
+        place, clip, rate = f"{where}: line {line}", clip_key(row.get("clip", "")), row.get("fps")
+        facts = ClipFacts(row.get("label") or None, checked_rate(number(rate, place), place) if rate else None)
+        if facts == ClipFacts():
+            continue
+        if not clip:
+            raise FormatError(f"{place}: the clip cell is empty")
+        if table.setdefault(clip, facts) != facts:
+            raise FormatError(f"{place}: the clip {clip!r} is listed twice, with different values")
+    return table

@@ -1,0 +1,116 @@
+"""A file on disk or inside a zip, behind one interface."""
+
+from __future__ import annotations
+
+import lzma
+import os
+import zipfile
+import zlib
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path, PurePath, PurePosixPath
+
+from limbseek.errors import FormatError
+from limbseek.formats import limits
+
+PathLike = str | os.PathLike[str]
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+
+
+class _Archive:
+    def __init__(self, path: Path) -> None:
+        self.file = zipfile.ZipFile(path)
+        entries = [entry for entry in self.file.infolist() if not entry.is_dir()]
+        limits.check(str(path), "files in the zip", len(entries), limits.ZIP_MEMBERS)
+        limits.check(str(path), "unpacked bytes", sum(e.file_size for e in entries), limits.ZIP_BYTES)
+        self.members = sorted(entry.filename for entry in entries)
+        self.folders: dict[str, list[str]] = defaultdict(list)
+        for member in self.members:
+            self.folders[member.rpartition("/")[0]].append(member)
+
+
+@lru_cache(maxsize=4)
+def _cached_archive(path: Path, stamp: tuple[int, ...]) -> _Archive:
+    return _Archive(path)
+
+
+def _archive(path: Path) -> _Archive:
+    try:
+        status = path.stat()
+        return _cached_archive(path, (status.st_size, status.st_mtime_ns, os.getpid()))
+    except OSError as error:
+        raise FormatError(f"{path}: {error.strerror or error}") from error
+    except _ZIP_ERRORS as error:
+        raise FormatError(f"{path}: not a readable zip ({error}). It may be cut off.") from error
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    member: str | None = None
+
+    @classmethod
+    def of(cls, path: PathLike) -> Source:
+        """Also takes a path through a zip, such as `takes.zip/day1/walk.bvh`."""
+        full = Path(os.path.expanduser(path))
+        for parent in full.parents:
+            if parent.suffix.lower() == ".zip" and os.path.isfile(parent):
+                return cls(parent, full.relative_to(parent).as_posix())
+        return cls(full)
+
+    def __str__(self) -> str:
+        return f"{self.path}/{self.member}" if self.member else str(self.path)
+
+    @property
+    def location(self) -> PurePath:
+        return PurePosixPath(self.member) if self.member else self.path
+
+    @property
+    def suffix(self) -> str:
+        return self.location.suffix.lower()
+
+    @property
+    def stem(self) -> str:
+        return self.location.stem
+
+    def absolute(self) -> Source:
+        """Folder links are resolved, but a linked file keeps its own name."""
+        return Source(Path(os.path.realpath(self.path.parent)) / self.path.name, self.member)
+
+    def read(self) -> bytes:
+        try:
+            if self.member is None:
+                size = self.path.stat().st_size
+                if not self.path.is_file():
+                    raise FormatError(f"{self}: not a file")
+                limits.check(str(self), "bytes", size, limits.FILE_BYTES)
+                return self.path.read_bytes()
+            archive = _archive(self.path).file
+            size = archive.getinfo(self.member).file_size
+            limits.check(str(self), "bytes", size, limits.FILE_BYTES)
+            with archive.open(self.member) as file:
+                return file.read(size + 1)
+        except (FileNotFoundError, KeyError) as error:
+            raise FormatError(f"{self}: no such file") from error
+        except OSError as error:
+            raise FormatError(f"{self}: {error.strerror or error}") from error
+        except _ZIP_ERRORS as error:
+            raise FormatError(f"{self}: cannot be read ({error})") from error
+
+    def siblings(self, suffix: str) -> list[Source]:
+        """The files in the same folder whose names end in `suffix`, in any letter case."""
+        if self.member is None:
+            try:
+                names = sorted(n for n in os.listdir(self.path.parent) if n.lower().endswith(suffix))
+            except OSError:
+                return []
+            found = [Source(self.path.parent / name) for name in names]
+        else:
+            members = _archive(self.path).folders[self.member.rpartition("/")[0]]
+            found = [Source(self.path, member) for member in members if member.lower().endswith(suffix)]
+        return [source for source in found if not source.location.name.startswith(".")]
+
+    def members(self) -> list[Source]:
+        """The files of a zip."""
+        return [Source(self.path, member) for member in _archive(self.path).members]

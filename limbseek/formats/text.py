@@ -1,0 +1,56 @@
+"""The one place where the encodings and line ends of text files are dealt with."""
+
+import codecs
+import math
+
+from limbseek.errors import FormatError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:400]
+    if head[1::2].count(0) > len(head) // 3:
+        return "utf-16-le"
+    return "utf-16-be" if head[::2].count(0) > len(head) // 3 else None
+
+
+def narrowed(content: bytes, where: str) -> bytes:
+    """Bytes in which ASCII stands for itself and LF ends a line. Large files are not copied."""
+    if encoding := _wide_encoding(content):
+        content = content.decode(encoding, errors="replace").encode()
+    content = content.removeprefix(codecs.BOM_UTF8)
+    if content.endswith(b"\x1a"):  # the DOS end-of-file mark
+        content = content[:-1]
+    if content.count(b"\r", 0, 4096) > 2 * content.count(b"\n", 0, 4096) + 1:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not content or content.isspace():
+        raise FormatError(f"{where}: the file is empty")
+    return content
+
+
+def decoded(content: bytes) -> str:
+    """Narrowed bytes as text: UTF-8 if they are valid, else Windows-1252."""
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def number(word: str, where: str) -> float:
+    """One finite number of a header, with a decimal point or comma."""
+    try:
+        value = float(word.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise FormatError(f"{where}: expected a number, found {word[:40]!r}")
+    return value

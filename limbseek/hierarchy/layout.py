@@ -1,0 +1,89 @@
+"""Which feature columns belong to which part."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from limbseek.compute.arrays import offsets_of
+from limbseek.compute.types import Array
+from limbseek.hierarchy import tree
+
+BODY_RATE = 15.0
+TRAVEL_COLUMNS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Bodies, or plain channels, which are a hierarchy of one node and one block.
+
+    Within a block the first half of the columns is pose and the second half is velocity.
+    """
+
+    rate: float
+    edges: Array  # block b has the columns edges[b]:edges[b + 1]
+    centre: Array  # per plain channel; empty for bodies
+    spread: Array
+
+    @classmethod
+    def for_channels(cls, rate: float, centre: Array, spread: Array) -> Layout:
+        return cls(rate, np.array([0, 2 * len(centre)]), centre, spread)
+
+    @property
+    def is_body(self) -> bool:
+        return not len(self.centre)
+
+    @property
+    def width(self) -> int:
+        return int(self.edges[-1])
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return tree.NODES if self.is_body else (tree.ROOT,)
+
+    @cached_property
+    def block_weights(self) -> Array:
+        return np.array(tree.BLOCK_WEIGHTS if self.is_body else [1.0], np.float32)
+
+    @cached_property
+    def column_blocks(self) -> Array:
+        return np.repeat(np.arange(len(self.edges) - 1), np.diff(self.edges))
+
+    @cached_property
+    def node_blocks(self) -> Array:
+        """(nodes, blocks): which blocks lie under each node."""
+        if not self.is_body:
+            return np.ones((1, 1), np.bool_)
+        return np.array([[block in tree.blocks_of(node) for block in tree.BLOCKS] for node in tree.NODES])
+
+    @cached_property
+    def sub_bodies(self) -> dict[str, Array]:
+        """The blocks that each indexed sub-body is built on."""
+        if not self.is_body:
+            return {tree.ROOT: np.ones(1, np.bool_)}
+        return {name: np.array([b in blocks for b in tree.BLOCKS]) for name, blocks in tree.SUB_BODIES.items()}
+
+    def blocks(self, node: str) -> Array:
+        mask: Array = self.node_blocks[self.nodes.index(node)]
+        return mask
+
+    def columns(self, blocks: Array) -> Array:
+        return np.flatnonzero(blocks[self.column_blocks])
+
+    def weighted_columns(self, blocks: Array) -> tuple[Array, Array]:
+        """Columns, and factors for them under which squared distance is the weighted mean over blocks."""
+        columns, weights = self.columns(blocks), self.block_weights * blocks
+        return columns, np.sqrt(weights / weights.sum())[self.column_blocks[columns]]
+
+    def frames(self, seconds: float) -> int:
+        return max(1, round(seconds * self.rate))
+
+
+BODY = Layout(
+    BODY_RATE,
+    offsets_of([6 * len(tree.bones(leaf)) for leaf in tree.LEAVES] + [TRAVEL_COLUMNS]),
+    np.empty(0),
+    np.empty(0),
+)

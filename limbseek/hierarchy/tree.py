@@ -1,0 +1,89 @@
+"""The body hierarchy (Zhang and Guo, 2013): the one source of which joints make which part."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import networkx as nx
+
+from limbseek.motion.joints import SIDES
+
+ROOT = "body"
+# The body's path over the floor is no bone. It belongs to the node that carries the body.
+TRAVEL = "travel"
+
+
+def _build() -> nx.DiGraph[str]:
+    graph: nx.DiGraph[str] = nx.DiGraph()
+
+    def leaf(parent: str, name: str, weight: float, *bones: tuple[str, str]) -> None:
+        graph.add_node(name, bones=bones, weight=weight)
+        graph.add_edge(parent, name)
+
+    graph.add_edges_from([(ROOT, "upper_body"), (ROOT, "lower_body"), ("upper_body", "trunk")])
+    # Heads, hands and feet weigh little: they are short, noisy, and differ most between rigs.
+    leaf("trunk", "head", 0.2, ("neck", "head"))
+    leaf("trunk", "torso", 2.0, ("pelvis", "neck"), ("right_shoulder", "left_shoulder"))
+    for side in SIDES:
+        shoulder, elbow, wrist, hand = (f"{side}_{j}" for j in ("shoulder", "elbow", "wrist", "hand"))
+        graph.add_edge("upper_body", f"{side}_upper_limb")
+        leaf(f"{side}_upper_limb", f"{side}_arm", 1.0, (shoulder, elbow), (elbow, wrist))
+        leaf(f"{side}_upper_limb", f"{side}_hand", 0.1, (wrist, hand))
+    for side in SIDES:
+        hip, knee, ankle, toe = (f"{side}_{j}" for j in ("hip", "knee", "ankle", "toe"))
+        graph.add_edge("lower_body", f"{side}_lower_limb")
+        leaf(f"{side}_lower_limb", f"{side}_leg", 2.0, (hip, knee), (knee, ankle))
+        leaf(f"{side}_lower_limb", f"{side}_foot", 0.2, (ankle, toe))
+    graph.nodes["lower_body"]["travel_weight"] = 4.0
+
+    graph.graph["aliases"] = {
+        "arms": tuple(f"{side}_upper_limb" for side in SIDES),
+        "legs": ("lower_body",),
+    }
+    # Each sub-body that holds an index: the parts that it serves, and the leaves that it is built on.
+    limbs = [(f"{s}_{limb}_limb", f"{s}_{bone}") for limb, bone in (("upper", "arm"), ("lower", "leg")) for s in SIDES]
+    arms, legs = (tuple(f"{side}_{bone}" for side in SIDES) for bone in ("arm", "leg"))
+    graph.graph["sub_bodies"] = {
+        ROOT: ("torso", *arms, *legs, TRAVEL),
+        "arms": arms,
+        "legs": (*legs, TRAVEL),
+        **{limb: (bone,) for limb, bone in limbs},
+    }
+    return graph
+
+
+GRAPH = _build()
+NODES = tuple(nx.dfs_preorder_nodes(GRAPH, ROOT))
+LEAVES = tuple(node for node in NODES if not GRAPH.out_degree(node))
+ALIASES: dict[str, tuple[str, ...]] = GRAPH.graph["aliases"]
+SUB_BODIES: dict[str, tuple[str, ...]] = GRAPH.graph["sub_bodies"]
+
+# A block is a run of feature columns: one for each leaf, then travel.
+BLOCKS = (*LEAVES, TRAVEL)
+BLOCK_WEIGHTS = (
+    *(GRAPH.nodes[leaf]["weight"] for leaf in LEAVES),
+    GRAPH.nodes["lower_body"]["travel_weight"],
+)
+
+
+def bones(leaf: str) -> tuple[tuple[str, str], ...]:
+    found: tuple[tuple[str, str], ...] = GRAPH.nodes[leaf]["bones"]
+    return found
+
+
+@cache
+def children(node: str) -> tuple[str, ...]:
+    return tuple(GRAPH.successors(node))
+
+
+@cache
+def subtree(node: str) -> tuple[str, ...]:
+    """The node and all below it, parents first."""
+    return tuple(nx.dfs_preorder_nodes(GRAPH, node))
+
+
+@cache
+def blocks_of(node: str) -> tuple[str, ...]:
+    below = subtree(node)
+    carries = any("travel_weight" in GRAPH.nodes[name] for name in below)
+    return tuple(name for name in LEAVES if name in below) + (TRAVEL,) * carries

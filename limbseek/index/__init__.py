@@ -1,0 +1,1 @@
+"""What is learned from a library and stored to make searching it quick."""

@@ -1,0 +1,108 @@
+"""Eigenpairs of XᵀX for spans of frames, and the similarities built on them (Li and Prabhakaran, 2005)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from limbseek.compute.arrays import unit
+from limbseek.compute.kernels import fast_kernel
+from limbseek.compute.types import Array
+
+K = 6
+_BATCH_VALUES = 2**21
+_POWER_STEPS = 50
+
+
+@dataclass(frozen=True)
+class Spectra:
+    shares: Array  # (spans, k): eigenvalues over the sum of all of them, largest first
+    vectors: Array  # (spans, k, columns); zero past the rank
+    singular_shares: Array  # (spans, k): the same for the singular values of X
+
+    @classmethod
+    def zeros(cls, spans: int, k: int, columns: int) -> Spectra:
+        return cls(*(np.zeros(shape, np.float32) for shape in ((spans, k), (spans, k, columns), (spans, k))))
+
+    def __getitem__(self, rows: Array) -> Spectra:
+        return Spectra(self.shares[rows], self.vectors[rows], self.singular_shares[rows])
+
+    def __setitem__(self, rows: Array, other: Spectra) -> None:
+        self.shares[rows], self.vectors[rows] = other.shares, other.vectors
+        self.singular_shares[rows] = other.singular_shares
+
+
+def decompose(matrices: Array, k: int = K) -> Spectra:
+    """`matrices` is (spans, frames, columns). The smaller of XᵀX and XXᵀ is the one decomposed."""
+    spans, frames, columns = matrices.shape
+    matrices, rank = matrices.astype(np.float64), min(k, frames, columns)
+    wide = matrices.swapaxes(1, 2) if columns <= frames else matrices
+    values, vectors = np.linalg.eigh(wide @ wide.swapaxes(1, 2))
+    values, vectors = np.maximum(values[:, ::-1], 0), vectors[:, :, ::-1][:, :, :rank].swapaxes(1, 2)
+    result = Spectra.zeros(spans, k, columns)
+    real = values[:, :rank, None] > 1e-10 * values[:, :1, None]
+    result.vectors[:, :rank] = real * (vectors if columns <= frames else unit(vectors @ matrices))
+    for target, amounts in ((result.shares, values), (result.singular_shares, np.sqrt(values))):
+        target[:, :rank] = amounts[:, :rank] / np.maximum(amounts.sum(axis=1, keepdims=True), 1e-30)
+    return result
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Some columns of the features, shifted and weighted: the X whose spans are decomposed."""
+
+    columns: Array
+    origin: Array
+    factors: Array
+
+    def of(self, frames: Array) -> Array:
+        return np.ascontiguousarray((frames[..., self.columns] - self.origin) * self.factors, np.float32)
+
+    def spectra(self, features: Array, starts: Array, stops: Array, k: int = K) -> Spectra:
+        result, lengths = Spectra.zeros(len(starts), k, len(self.columns)), stops - starts
+        for length in np.unique(lengths).tolist():
+            rows, batch = (
+                np.flatnonzero(lengths == length),
+                max(1, _BATCH_VALUES // (length * features.shape[1])),
+            )
+            for first in range(0, len(rows), batch):
+                chosen = rows[first : first + batch]
+                result[chosen] = decompose(self.of(features[starts[chosen, None] + np.arange(length)]), k)
+        return result
+
+
+def kwas(queries: Spectra, others: Spectra, k: int = K) -> Array:
+    """(queries, others): Ψ = ½ Σᵢ (σᵢ/Σσ + λᵢ/Σλ) |uᵢ·vᵢ| over the first k eigenpairs."""
+    total = np.zeros((len(queries.shares), len(others.shares)), np.float32)
+    for i in range(k):
+        weights = queries.shares[:, i, None] + others.shares[:, i]
+        total += weights * np.abs(queries.vectors[:, i] @ others.vectors[:, i].T)
+    return total / 2
+
+
+@fast_kernel
+def first_singular_vectors(matrix: Array, starts: Array, stops: Array) -> Array:
+    """By power iteration from the mean row: far quicker than a full decomposition, since it dominates."""
+    columns = matrix.shape[1]
+    vectors, product = np.zeros((len(starts), columns), np.float32), np.empty(columns, np.float32)
+    for span in range(len(starts)):
+        vector = vectors[span]
+        for step in range(_POWER_STEPS):
+            product[:] = 0
+            for frame in range(starts[span], stops[span]):
+                row, along = matrix[frame], np.float32(step == 0)
+                for column in range(columns):
+                    along += row[column] * vector[column]
+                for column in range(columns):
+                    product[column] += along * row[column]
+            length, change = 1e-30, 0.0
+            for column in range(columns):
+                length += float(product[column]) ** 2
+            for column in range(columns):
+                new = product[column] / np.sqrt(length)
+                change += (new - vector[column]) ** 2
+                vector[column] = new
+            if change < 1e-7:
+                break
+    return vectors

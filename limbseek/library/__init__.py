@@ -1,0 +1,1 @@
+"""`Library`: the catalogue and shards on disk."""

@@ -1,0 +1,61 @@
+"""What is computed from the clips: a model learned from a sample of them, and shards encoded with it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from limbseek.compute.threads import single_threaded_blas, thread_map
+from limbseek.compute.types import Array, Arrays
+from limbseek.hierarchy.corpus import Corpus
+from limbseek.hierarchy.features import features_of, fit_layout
+from limbseek.hierarchy.layout import BODY, Layout
+from limbseek.index import trees
+from limbseek.library import store
+from limbseek.library.catalogue import ClipRow
+from limbseek.library.motions import read_motion
+from limbseek.library.snapshot import layout_of
+from limbseek.motion.motion import Motion
+
+SAMPLE_SECONDS = 3600.0
+# No one take may crowd the others out of the sample.
+SAMPLE_SECONDS_PER_CLIP = 60.0
+
+
+def _sample(folder: Path, rows: Sequence[ClipRow]) -> tuple[list[Motion], list[str | None]]:
+    """A bounded sample that depends on the clips' content, not on their names or order."""
+    cap = max(SAMPLE_SECONDS_PER_CLIP, SAMPLE_SECONDS / len(rows))
+    ordered = sorted(rows, key=lambda row: (row.crc, row.name))
+    count = np.searchsorted(np.cumsum([min(row.duration, cap) for row in ordered]), SAMPLE_SECONDS) + 1
+    motions = (read_motion(folder, row) for row in ordered[:count])
+    return [m.slice(0, min(cap, m.duration)) for m in motions], [row.label for row in ordered[:count]]
+
+
+def _layout_arrays(layout: Layout) -> dict[str, Array]:
+    if layout is BODY:
+        return {}
+    return {
+        "layout.rate": np.array([layout.rate]),
+        "layout.centre": layout.centre,
+        "layout.spread": layout.spread,
+    }
+
+
+def fit_model(
+    folder: Path, rows: Sequence[ClipRow], settings: trees.TreeSettings, earlier: Arrays | None = None
+) -> store.StoredFile:
+    """With an `earlier` model, its layout is kept."""
+    motions, labels = _sample(folder, rows)
+    layout = fit_layout(motions) if earlier is None else layout_of(earlier)
+    corpus = Corpus.of(list(thread_map(lambda motion: features_of(motion, layout), motions)), layout)
+    return store.write(folder, "model", _layout_arrays(layout) | trees.fit(corpus, labels, settings))
+
+
+def build_shard(folder: Path, model_file: str, rows: Sequence[ClipRow]) -> store.StoredFile:
+    model = store.MappedArrays(folder, model_file)
+    layout = layout_of(model)
+    with single_threaded_blas():
+        corpus = Corpus.of(list(thread_map(lambda row: features_of(read_motion(folder, row), layout), rows)), layout)
+        return store.write(folder, "shard", corpus.arrays() | trees.encode(corpus, model))

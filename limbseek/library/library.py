@@ -1,0 +1,246 @@
+"""The public face of a library on disk."""
+
+from __future__ import annotations
+
+import difflib
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from types import MappingProxyType
+from typing import TypeVar
+
+from limbseek.compute.threads import single_threaded_blas
+from limbseek.errors import LibraryError, QueryError
+from limbseek.formats.source import PathLike, Source
+from limbseek.hierarchy.parts import Parts, named_weights
+from limbseek.library.catalogue import Catalogue, ClipRow, storable, transaction
+from limbseek.library.motions import read_motion
+from limbseek.library.records import AddError, AddReport, Clip, Progress, no_progress
+from limbseek.library.snapshot import Snapshot, StaleSnapshotError
+from limbseek.library.store import DamagedFileError
+from limbseek.motion.motion import Motion
+from limbseek.retrieval.hits import Hit, part_scores
+from limbseek.retrieval.matches import Matches
+from limbseek.retrieval.search import Request, find_matches
+
+Answer = TypeVar("Answer")
+Sources = PathLike | Motion | Iterable[PathLike | Motion]
+
+
+class Library:
+    """A folder of searchable clips. Every call sees the latest committed state; threads may share one."""
+
+    def __init__(self, folder: PathLike) -> None:
+        self.folder = Path(os.path.abspath(os.path.expanduser(folder)))
+        with transaction(self.folder) as catalogue:
+            self._snapshot = Snapshot(self.folder, catalogue)
+        self._clips: tuple[str | None, Mapping[str, Clip]] = None, {}
+
+    @classmethod
+    def open(cls, folder: PathLike) -> Library:
+        return cls(folder)
+
+    @classmethod
+    def create(cls, folder: PathLike, *, exist_ok: bool = False) -> Library:
+        """Make an empty library in a new or empty folder. With `exist_ok`, open the one that is there."""
+        from limbseek.library.creation import create_library
+
+        create_library(Path(os.path.expanduser(folder)), exist_ok)
+        return cls(folder)
+
+    def __repr__(self) -> str:
+        return f"Library.open({str(self.folder)!r})"
+
+    def _read(self, answer: Callable[[Snapshot], Answer], *, indexed: bool = True) -> Answer:
+        """Answer from one committed state, starting again if a writer replaces it meanwhile."""
+        while True:
+            with transaction(self.folder) as catalogue:
+                if catalogue.get("state") != self._snapshot.state:
+                    self._snapshot = Snapshot(self.folder, catalogue)
+                snapshot = self._snapshot
+            if indexed and snapshot.outdated:
+                self.reindex()
+                continue
+            try:
+                with single_threaded_blas():
+                    return answer(snapshot)
+            except StaleSnapshotError:
+                continue
+            except DamagedFileError:
+                with transaction(self.folder) as catalogue:
+                    if catalogue.get("state") == snapshot.state:
+                        raise
+
+    def _row(self, catalogue: Catalogue, name: str, lead: str = "no clip") -> ClipRow:
+        if row := catalogue.clip(str(name)):
+            return row
+        names = [known for (known,) in catalogue.run("SELECT name FROM clips LIMIT 5000")]
+        close = difflib.get_close_matches(str(name), names, 3)
+        advice = f"Did you mean {', '.join(close)}?" if close else "`limbseek list` shows the clips."
+        raise LibraryError(f"{lead} named {name!r} in {self.folder}. {advice}")
+
+    @property
+    def clips(self) -> Mapping[str, Clip]:
+        """Every clip by name, in the order of adding."""
+        with transaction(self.folder) as catalogue:
+            if (state := catalogue.get("state")) != self._clips[0]:
+                clips = {
+                    r.name: Clip(r.name, r.duration, r.label, r.source, r.source_fps, r.take) for r in catalogue.clips()
+                }
+                self._clips = state, MappingProxyType(clips)
+        return self._clips[1]
+
+    def motion(self, name: str) -> Motion:
+        """A stored clip. A body recorded at 60 fps or more comes back at 30 to 45."""
+
+        def fetch(snapshot: Snapshot) -> Motion:
+            with snapshot.catalogue() as catalogue:
+                return read_motion(self.folder, self._row(catalogue, name))
+
+        return self._read(fetch, indexed=False)
+
+    def add(
+        self,
+        sources: Sources,
+        labels: Mapping[str, str] | PathLike | None = None,
+        *,
+        fps: float | None = None,
+        skeleton: PathLike | None = None,
+        take: str | None = None,
+        progress: Progress | None = None,
+    ) -> AddReport:
+        """Add files, folders, zips or named Motions. `labels` maps clip names to labels, or is a label table.
+
+        If some files are bad, the good ones are added and `AddError` is raised.
+        """
+        from limbseek.formats.labels import ClipFacts, clip_key, read_labels
+        from limbseek.formats.loading import read_options
+        from limbseek.library.adding import Addition
+
+        items = [sources] if isinstance(sources, str | os.PathLike | Motion) else list(sources)
+        if odd := [item for item in items if not isinstance(item, str | os.PathLike | Motion)]:
+            raise LibraryError(f"cannot add a {type(odd[0]).__name__}: give paths or Motions")
+        paths = [item for item in items if not isinstance(item, Motion)]
+        if labels is None or isinstance(labels, Mapping):
+            table = {clip_key(str(n)): ClipFacts(str(v)) for n, v in (labels or {}).items() if v is not None}
+        else:
+            table = read_labels(Source.of(labels))
+        addition = Addition(self.folder, read_options(fps, skeleton, take), table, progress or no_progress)
+        report = addition.run(paths, [item for item in items if isinstance(item, Motion)])
+        if report.failed:
+            raise AddError(report)
+        return report
+
+    def remove(self, names: str | Iterable[str]) -> None:
+        """Remove clips. If any name is unknown, none is removed."""
+        from limbseek.library.locking import writing
+        from limbseek.library.upkeep import Upkeep
+
+        with writing(self.folder), transaction(self.folder, write=True) as catalogue:
+            rows = [self._row(catalogue, name) for name in dict.fromkeys([names] if isinstance(names, str) else names)]
+            for row in rows:
+                catalogue.delete(row)
+            upkeep = Upkeep(self.folder, catalogue, no_progress)
+            upkeep.repack({row.file for row in rows})
+            upkeep.settle()
+
+    def set_labels(self, labels: Mapping[str, str | None]) -> None:
+        """Label stored clips; None clears a label."""
+        from limbseek.library.locking import writing
+
+        with writing(self.folder), transaction(self.folder, write=True) as catalogue:
+            for name, label in labels.items():
+                text = None if label is None else storable(str(label))
+                catalogue.run("UPDATE clips SET label = ? WHERE name = ?", [text, self._row(catalogue, name).name])
+
+    def reindex(
+        self,
+        *,
+        signature: str | None = None,
+        levels: int | None = None,
+        epsilon: float | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        """Learn again from all clips, and rebuild every index. The interval trees' settings are remembered."""
+        from limbseek.index.trees import TreeSettings
+        from limbseek.library.locking import writing
+        from limbseek.library.upkeep import Upkeep
+
+        changes = {"signature": signature, "levels": levels, "epsilon": epsilon}
+        with writing(self.folder, progress or no_progress), transaction(self.folder, write=True) as catalogue:
+            chosen = catalogue.get("tree_settings", {}) | {k: v for k, v in changes.items() if v is not None}
+            catalogue.set("tree_settings", {key: asdict(TreeSettings(**chosen))[key] for key in chosen})
+            upkeep = Upkeep(self.folder, catalogue, progress or no_progress)
+            upkeep.repack({row.file for row in catalogue.clips()}, waste_share=0)
+            upkeep.rebuild()
+
+    def search(
+        self,
+        query: Motion | PathLike,
+        parts: Parts = None,
+        top: int = 10,
+        per_clip: int | None = None,
+        method: str = "auto",
+        mirror: bool = False,
+        *,
+        start: float | None = None,
+        end: float | None = None,
+    ) -> list[Hit]:
+        """The spans most like `query`, best first.
+
+        `query` is a Motion, a file, or the name of a stored clip, whose own span is then left out. `start`
+        and `end` choose a span of it. `parts` is a name, a list of names or `{name: weight}`.
+        """
+        request = Request(parts, top, per_clip, method, mirror)
+        example = self._example(query)
+
+        def answer(snapshot: Snapshot) -> list[Hit]:
+            own_span = None
+            if isinstance(example, str):
+                with snapshot.catalogue() as catalogue:
+                    row = self._row(catalogue, example, "no file, and no clip")
+                motion = read_motion(self.folder, row).slice(start, end)
+                first = round((start or 0) * snapshot.layout.rate)
+                own_span = (
+                    row.shard or 0,
+                    row.slot or 0,
+                    first,
+                    first + snapshot.layout.frames(motion.duration),
+                )
+            else:
+                motion = example.slice(start, end)
+            if not snapshot.shard_rows:
+                named_weights(parts, snapshot.layout)
+                return []
+            matches, selection = find_matches(snapshot, motion, request, own_span)
+            return _hits(snapshot, matches, part_scores(matches, selection))
+
+        return self._read(answer)
+
+    def _example(self, query: Motion | PathLike) -> Motion | str:
+        """A motion, or what must be the name of a clip."""
+        if isinstance(query, Motion):
+            return query
+        if not isinstance(query, str | os.PathLike):
+            raise QueryError(f"a query is a Motion, a file or a clip's name, not a {type(query).__name__}")
+        if isinstance(query, str) and not os.path.isfile(Source.of(query).path):
+            return query
+        from limbseek.formats.loading import load
+
+        return load(query)
+
+
+def _hits(snapshot: Snapshot, matches: Matches, parts: list[dict[str, float]]) -> list[Hit]:
+    spans = (matches.places[:, 2:] / snapshot.layout.rate).tolist()
+    columns = zip(
+        snapshot.rows_at(matches.places),
+        spans,
+        matches.scores.round(6).tolist(),
+        parts,
+        matches.mirrored.tolist(),
+    )
+    return [
+        Hit(row.name, start, min(end, row.duration), score, scores, row.label, mirrored)
+        for row, (start, end), score, scores, mirrored in columns
+    ]

@@ -1,0 +1,82 @@
+"""One committed state of a library, mapped for searching."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from limbseek.compute.types import Array, Arrays
+from limbseek.hierarchy.corpus import Corpus
+from limbseek.hierarchy.layout import BODY, Layout
+from limbseek.library.catalogue import Catalogue, ClipRow, transaction
+from limbseek.library.store import MappedArrays
+from limbseek.retrieval.context import Result, Shard
+
+# Raise this when features or index arrays change. Libraries then rebuild them from their stored motions.
+INDEX_VERSION = 1
+
+
+class StaleSnapshotError(Exception):
+    """A writer committed meanwhile; the reader starts again."""
+
+
+def layout_of(model: Arrays) -> Layout:
+    if "layout.rate" not in model:
+        return BODY
+    return Layout.for_channels(float(model["layout.rate"][0]), model["layout.centre"], model["layout.spread"])
+
+
+class Snapshot:
+    """Files and catalogue rows are fetched when first needed, so opening a large library is quick."""
+
+    def __init__(self, folder: Path, catalogue: Catalogue) -> None:
+        self.folder = folder
+        self.state: str = catalogue.get("state")
+        self.model_file: str | None = catalogue.get("model")
+        self.outdated = self.model_file is not None and catalogue.get("index_version") != INDEX_VERSION
+        self.shard_rows = {row.number: row for row in catalogue.shards()}
+        self.vacated: dict[int, list[int]] = {number: [] for number in self.shard_rows}
+        for number, slot in catalogue.run("SELECT shard, slot FROM vacated"):
+            self.vacated[number].append(slot)
+        self._shards: dict[int, Shard] = {}
+        self._rows: dict[tuple[int, int], ClipRow] = {}
+
+    @contextmanager
+    def catalogue(self) -> Iterator[Catalogue]:
+        with transaction(self.folder) as catalogue:
+            if catalogue.get("state") != self.state:
+                raise StaleSnapshotError
+            yield catalogue
+
+    @cached_property
+    def model(self) -> Arrays:
+        return MappedArrays(self.folder, self.model_file) if self.model_file else {}
+
+    @cached_property
+    def layout(self) -> Layout:
+        return layout_of(self.model)
+
+    def shard(self, number: int) -> Shard:
+        if number not in self._shards:
+            row = self.shard_rows[number]
+            index, alive = MappedArrays(self.folder, row.file), np.ones(row.slots, np.bool_)
+            alive[self.vacated[number]] = False
+            self._shards[number] = Shard(number, Corpus.from_arrays(index, self.layout), index, self.model, alive)
+        return self._shards[number]
+
+    def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:
+        return [work(self.shard(number), *arguments) for number in (self.shard_rows if shards is None else shards)]
+
+    def rows_at(self, places: Array) -> list[ClipRow]:
+        """The clip of each (shard, slot, …)."""
+        keys = [(shard, slot) for shard, slot in places[:, :2].tolist()]
+        if missing := set(keys).difference(self._rows):
+            with self.catalogue() as catalogue:
+                for key in missing:
+                    (self._rows[key],) = catalogue.clips("shard = ? AND slot = ?", *key)
+        return [self._rows[key] for key in keys]

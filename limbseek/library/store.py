@@ -1,0 +1,99 @@
+"""The immutable files of a library.
+
+Each is one `.npy` record whose fields are arrays, so any number of arrays takes one file, one sync, one
+checksum and one memory map.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from limbseek.compute.types import Array, Arrays
+from limbseek.errors import LibraryError
+
+FOLDER = "arrays"
+_OURS = re.compile(r"(motions|shard|model)-[0-9a-f]{16}\.npy")
+
+
+class DamagedFileError(LibraryError):
+    """A file that the catalogue lists is gone or unreadable. To a reader, it may just have been replaced."""
+
+
+@dataclass(frozen=True)
+class StoredFile:
+    name: str
+    size: int
+    sha256: str
+
+
+def sync_folder(folder: Path) -> None:
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def write(library: Path, role: str, arrays: Arrays) -> StoredFile:
+    """A new synced file. It is part of the library only once the catalogue lists it."""
+    # The widest items come first, which keeps every field aligned without padding.
+    names = sorted(arrays, key=lambda name: -arrays[name].itemsize)
+    record = np.dtype([(name, arrays[name].dtype, arrays[name].shape) for name in names])
+    path = library / FOLDER / f"{role}-{os.urandom(8).hex()}.npy"
+    path.parent.mkdir(exist_ok=True)
+    with path.open("xb") as file:
+        header = {"descr": np.lib.format.dtype_to_descr(record), "fortran_order": False, "shape": ()}
+        np.lib.format.write_array_header_2_0(file, header)
+        for name in names:
+            file.write(np.ascontiguousarray(arrays[name]).reshape(-1).data)
+        file.flush()
+        os.fsync(file.fileno())
+    sync_folder(path.parent)
+    return StoredFile(path.name, path.stat().st_size, checksum(path))
+
+
+class MappedArrays(Mapping[str, Array]):
+    def __init__(self, library: Path, name: str) -> None:
+        path = library / FOLDER / name
+        try:
+            # Copy-on-write rather than read-only, or numba would compile every kernel a second time.
+            self.record = np.asarray(np.load(path, mmap_mode="c", max_header_size=2**20))
+        except (OSError, ValueError, EOFError, SyntaxError) as error:
+            cause = "is missing" if isinstance(error, FileNotFoundError) else f"cannot be read ({error})"
+            raise DamagedFileError(f"{path} {cause}. Run: limbseek reindex {library}") from error
+        self.fields: Mapping[str, object] = self.record.dtype.fields or {}
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.fields:
+            raise KeyError(name)
+        array: Array = self.record[name]
+        return array
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.fields)
+
+    def __len__(self) -> int:
+        return len(self.fields)
+
+
+def sweep(library: Path, listed: set[str]) -> None:
+    """Delete files that were replaced, or that an interrupted write left behind."""
+    with suppress(FileNotFoundError):
+        for name in os.listdir(library / FOLDER):
+            if name not in listed and _OURS.fullmatch(name):
+                with suppress(OSError):  # Windows keeps a file that a reader has mapped; a later write gets it
+                    (library / FOLDER / name).unlink()

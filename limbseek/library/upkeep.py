@@ -1,0 +1,126 @@
+"""Bringing the model, shards and motion files in line with the clips, inside a write transaction."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from limbseek.index.trees import TreeSettings
+from limbseek.library import store
+from limbseek.library.catalogue import Catalogue, ClipRow
+from limbseek.library.derived import build_shard, fit_model
+from limbseek.library.motions import read_motion, write_motions
+from limbseek.library.records import Progress
+from limbseek.library.snapshot import INDEX_VERSION
+
+SHARD_SECONDS = 4 * 3600.0
+SHARD_VALUES = 2**25
+# This many small shards of about one size are merged, so a clip is re-encoded only log(n) times.
+MERGE_COUNT = 8
+# A file or shard is rewritten once this share of it belongs to removed clips.
+WASTE_SHARE = 0.25
+# A model learned from less than this is refitted unasked whenever the library doubles: that costs little.
+SMALL_SECONDS = 600.0
+
+
+def _batches(rows: Sequence[ClipRow]) -> Iterator[list[ClipRow]]:
+    batch: list[ClipRow] = []
+    fullness = 0.0
+    for row in rows:
+        share = max(row.duration / SHARD_SECONDS, math.prod(row.shape) / SHARD_VALUES)
+        if batch and fullness + share > 1:
+            yield batch
+            batch, fullness = [], 0.0
+        batch.append(row)
+        fullness += share
+    if batch:
+        yield batch
+
+
+@dataclass(frozen=True)
+class Upkeep:
+    folder: Path
+    catalogue: Catalogue
+    progress: Progress
+
+    def settle(self) -> None:
+        """After clips were inserted or deleted. Costs about what those clips cost."""
+        catalogue = self.catalogue
+        seconds, fitted = self.seconds(), catalogue.get("fitted_seconds", 0.0)
+        if not seconds or catalogue.get("model") is None or catalogue.get("index_version") != INDEX_VERSION:
+            self.rebuild()
+        elif fitted < SMALL_SECONDS and seconds >= 2 * fitted:
+            self.rebuild(keep_learned=True)
+        else:
+            self._dissolve(self._untidy_shards())
+            self._encode_loose_clips()
+            catalogue.forget_unused_files()
+
+    def rebuild(self, *, keep_learned: bool = False) -> None:
+        catalogue, rows = self.catalogue, self.catalogue.clips()
+        earlier = store.MappedArrays(self.folder, catalogue.get("model")) if keep_learned else None
+        self._dissolve([shard.number for shard in catalogue.shards()])
+        catalogue.set("model", None)
+        if rows:
+            self.progress("Learning", 0, 1)
+            model = fit_model(self.folder, rows, TreeSettings(**catalogue.get("tree_settings", {})), earlier)
+            catalogue.register(model)
+            catalogue.set("model", model.name)
+            self._encode_loose_clips()
+        catalogue.set("index_version", INDEX_VERSION)
+        catalogue.set("fitted_seconds", self.seconds())
+        if not keep_learned:
+            catalogue.set("learned_seconds", self.seconds())
+        catalogue.forget_unused_files()
+
+    def seconds(self) -> float:
+        (seconds,) = self.catalogue.run(
+            """SELECT (SELECT total(duration) FROM clips WHERE shard IS NULL)
+            + (SELECT total(seconds) FROM shards) - (SELECT total(seconds) FROM vacated)"""
+        ).fetchone()
+        return float(seconds) if self.catalogue.run("SELECT 1 FROM clips LIMIT 1").fetchone() else 0.0
+
+    def repack(self, files: set[str], waste_share: float = WASTE_SHARE) -> None:
+        """Give back the space of removed clips in these motion files."""
+        sizes = {file.name: file.size for file in self.catalogue.files()}
+        for name in sorted(files & set(sizes)):
+            rows = self.catalogue.clips("file = ?", name)
+            if rows and sum(4 * math.prod(row.shape) for row in rows) < (1 - waste_share) * (sizes[name] - 256):
+                file, moved = write_motions(self.folder, [(row, read_motion(self.folder, row).data) for row in rows])
+                self.catalogue.register(file)
+                places = [(row.file, row.start, row.name) for row in moved]
+                self.catalogue.run_many("UPDATE clips SET file = ?, start = ? WHERE name = ?", places)
+
+    def _untidy_shards(self) -> list[int]:
+        vacated = dict(self.catalogue.run("SELECT shard, total(seconds) FROM vacated GROUP BY shard"))
+        wasteful, by_size = [], defaultdict(list)
+        for shard in self.catalogue.shards():
+            if vacated.get(shard.number, 0) > WASTE_SHARE * shard.seconds:
+                wasteful.append(shard.number)
+            elif shard.seconds < SHARD_SECONDS / MERGE_COUNT:
+                by_size[int(math.log(SHARD_SECONDS / max(shard.seconds, 30), MERGE_COUNT))].append(shard.number)
+        return wasteful + [number for group in by_size.values() if len(group) >= MERGE_COUNT for number in group]
+
+    def _dissolve(self, numbers: list[int]) -> None:
+        for statement in (
+            "UPDATE clips SET shard = NULL, slot = NULL WHERE shard = ?",
+            "DELETE FROM vacated WHERE shard = ?",
+            "DELETE FROM shards WHERE number = ?",
+        ):
+            self.catalogue.run_many(statement, [(number,) for number in numbers])
+
+    def _encode_loose_clips(self) -> None:
+        catalogue = self.catalogue
+        batches = list(_batches(catalogue.clips("shard IS NULL")))
+        for done, rows in enumerate(batches):
+            self.progress("Indexing", done, len(batches))
+            file = build_shard(self.folder, catalogue.get("model"), rows)
+            catalogue.register(file)
+            shard = (file.name, len(rows), sum(row.duration for row in rows))
+            number = catalogue.run("INSERT INTO shards VALUES (NULL, ?, ?, ?)", shard).lastrowid
+            places = [(number, slot, row.name) for slot, row in enumerate(rows)]
+            catalogue.run_many("UPDATE clips SET shard = ?, slot = ? WHERE name = ?", places)
+            self.progress("Indexing", done + 1, len(batches))

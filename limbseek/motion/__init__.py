@@ -1,0 +1,1 @@
+"""`Motion`, the 19 joints that every rig is reduced to, and kinematics."""

@@ -1,0 +1,75 @@
+"""Filtering and resampling along time, the first axis.
+
+Written with numpy alone: importing scipy.ndimage would take longer than a search.
+"""
+
+import math
+
+import numpy as np
+
+from limbseek.compute.types import Array
+
+
+def smooth(values: Array, sigma: float) -> Array:
+    """A Gaussian filter of `sigma` frames that continues the trend past both ends."""
+    radius = min(int(3 * sigma + 0.5), len(values) - 1)
+    if radius < 1:
+        return values
+    before, after = values[radius:0:-1], values[::-1][1 : radius + 1]
+    padded = np.concatenate([2 * values[0] - before, values, 2 * values[-1] - after])
+    taps = np.exp(-0.5 * (np.arange(-radius, radius + 1) / sigma) ** 2)
+    result = np.zeros_like(values)
+    for shift, tap in enumerate((taps / taps.sum()).tolist()):
+        result += tap * padded[shift : shift + len(values)]
+    return result
+
+
+def sample_at(values: Array, places: Array) -> Array:
+    """Linear interpolation at fractional frame numbers."""
+    places = np.minimum(np.maximum(places, 0), len(values) - 1)
+    below = places.astype(np.int64)
+    share = (places - below).astype(values.dtype).reshape(-1, *[1] * (values.ndim - 1))
+    low = values[below]
+    mixed: Array = low + share * (values[np.minimum(below + 1, len(values) - 1)] - low)
+    return mixed
+
+
+def resample(values: Array, fps: float, rate: float) -> Array:
+    """Change the frame rate, filtering out what the new rate cannot hold."""
+    count = max(1, math.floor((len(values) - 1) * rate / fps + 1e-3) + 1)
+    filtered = smooth(values, 0.4 * fps / rate) if fps > rate else values
+    return sample_at(filtered, np.arange(count) * (fps / rate))
+
+
+def rate_of_change(values: Array, rate: float) -> Array:
+    """Change per second by central differences; zero for a single frame."""
+    change = np.zeros_like(values)
+    if len(values) > 1:
+        change[1:-1] = (values[2:] - values[:-2]) * (rate / 2)
+        change[0] = (values[1] - values[0]) * rate
+        change[-1] = (values[-1] - values[-2]) * rate
+    return change
+
+
+def moving_mean(values: Array, radius: int) -> Array:
+    """The mean of the frames within `radius`, of which there are fewer near the ends."""
+    sums = np.zeros((len(values) + 1, *values.shape[1:]))
+    np.cumsum(values, axis=0, out=sums[1:])
+    frames = np.arange(len(values))
+    low, high = np.maximum(frames - radius, 0), np.minimum(frames + radius + 1, len(values))
+    means: Array = (sums[high] - sums[low]) / (high - low).reshape(-1, *[1] * (values.ndim - 1))
+    return means.astype(values.dtype)
+
+
+def fill_gaps(values: Array) -> Array:
+    """Bridge NaN with straight lines. A column with no value at all becomes zero."""
+    missing = np.isnan(values)
+    if not missing.any():
+        return values
+    filled = values.reshape(len(values), -1).copy()
+    missing = missing.reshape(filled.shape)
+    frames = np.arange(len(values))
+    for column in np.flatnonzero(missing.any(axis=0)):
+        known = ~missing[:, column]
+        filled[:, column] = np.interp(frames, frames[known], filled[known, column]) if known.any() else 0
+    return filled.reshape(values.shape)

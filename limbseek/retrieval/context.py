@@ -1,0 +1,61 @@
+"""What a search method is given: a query, and a library as shards of arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeVar
+
+from limbseek.compute.types import Array, Arrays
+from limbseek.hierarchy.corpus import Corpus
+from limbseek.hierarchy.layout import Layout
+from limbseek.hierarchy.parts import Selection
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Shard:
+    """Some of a library's clips. A removed clip keeps its slot until the shard is rebuilt."""
+
+    number: int
+    corpus: Corpus
+    index: Arrays
+    model: Arrays
+    alive: Array  # (clips,)
+    cache: dict[Any, Any] = field(default_factory=dict, compare=False)
+
+
+class Collection(Protocol):
+    @property
+    def layout(self) -> Layout: ...
+
+    @property
+    def model(self) -> Arrays: ...
+
+    def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:
+        """`work(shard, *arguments)` for every shard, or for those numbered."""
+
+
+@dataclass(frozen=True)
+class Query:
+    features: Array
+    selection: Selection
+    top: int
+    per_clip: int | None
+    # The query's own place in the library, which is no hit: shard, clip, first frame, frame past the last.
+    own_span: tuple[int, int, int, int] | None = None
+
+    def __len__(self) -> int:
+        return len(self.features)
+
+    def admitted(self, shard: Shard) -> Array:
+        """(clips,): the clips that can be hits."""
+        admitted: Array = shard.alive & self.selection.admits(shard.corpus.present)
+        return admitted
+
+    def weights(self, present: Array) -> Array:
+        """(clips, blocks): weights over the blocks that each clip shares with the query, summing to 1."""
+        weights = self.selection.block_weights * present
+        shares: Array = weights / weights.sum(axis=1, keepdims=True)
+        return shares

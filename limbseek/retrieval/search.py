@@ -1,0 +1,85 @@
+"""From a motion and a choice of parts to matches, by any method."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+
+from limbseek.errors import QueryError
+from limbseek.hierarchy.features import features_of
+from limbseek.hierarchy.layout import Layout
+from limbseek.hierarchy.parts import Parts, Selection
+from limbseek.motion.conditioning import conditioned
+from limbseek.motion.motion import Motion
+from limbseek.retrieval.context import Collection, Query
+from limbseek.retrieval.matches import Matches
+
+# Each method's module, imported when it is first used.
+METHODS = {"auto": "dtw", "dtw": "dtw", "kwas": "kwas"}
+MAX_QUERY_SECONDS = 120.0
+MAX_QUERY_FRAMES = 2400
+
+
+def checked_count(name: str, count: int) -> int:
+    if not isinstance(count, Integral) or count < 1:
+        raise QueryError(f"{name} must be a whole number of 1 or more, not {count!r}")
+    return min(int(count), 2**40)
+
+
+@dataclass(frozen=True)
+class Request:
+    parts: Parts
+    top: int
+    per_clip: int | None
+    method: str
+    mirror: bool
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise QueryError(f"unknown method {self.method!r}. The methods are {', '.join(METHODS)}.")
+        object.__setattr__(self, "top", checked_count("top", self.top))
+        if self.per_clip is not None:
+            object.__setattr__(self, "per_clip", checked_count("per_clip", self.per_clip))
+
+
+def kind_of(channels: int) -> str:
+    return f"{channels} plain channels" if channels else "a body"
+
+
+def check_kind(motion: Motion, layout: Layout) -> None:
+    if motion.channels != len(layout.centre):
+        holds = "bodies" if layout.is_body else f"clips of {kind_of(len(layout.centre))}"
+        raise QueryError(f"{motion.name or 'the query'} has {kind_of(motion.channels)}, but the library holds {holds}")
+
+
+def find_matches(
+    collection: Collection,
+    motion: Motion,
+    request: Request,
+    own_span: tuple[int, int, int, int] | None = None,
+) -> tuple[Matches, Selection]:
+    layout, owner = collection.layout, motion.name or "the query"
+    check_kind(motion, layout)
+    longest = min(MAX_QUERY_SECONDS, MAX_QUERY_FRAMES / layout.rate)
+    if motion.duration > longest + 0.1:
+        raise QueryError(
+            f"{owner} lasts {motion.duration:.0f} s, past the limit of {longest:.0f} s for a query. "
+            "Choose a span with --start and --end."
+        )
+    method: Callable[[Collection, Query], Matches]
+    method = importlib.import_module(f"limbseek.retrieval.{METHODS[request.method]}").search
+
+    def query_of(example: Motion, parts: Parts) -> Query:
+        features = features_of(example, layout)
+        selection = Selection.of(parts, layout, features.present, owner)
+        return Query(features.values, selection, request.top, request.per_clip, own_span)
+
+    motion = conditioned(motion)
+    query = query_of(motion, request.parts)
+    matches = method(collection, query)
+    if request.mirror:
+        images = method(collection, query_of(motion.mirrored(), query.selection.mirrored()))
+        matches = Matches.joined([matches, images.as_mirrored()]).best(request.top, request.per_clip)
+    return matches, query.selection

@@ -1,0 +1,61 @@
+import itertools
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import clip
+
+import limbseek
+from limbseek.cli import main
+from limbseek.datasets.synthetic import ARMS, LEGS
+
+settings.register_profile(
+    "quick", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def real():
+    folder = os.environ.get("LIMBSEEK_TEST_DATA")
+    if not folder:
+        pytest.skip("LIMBSEEK_TEST_DATA is not set")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def library(tmp_path_factory):
+    """Every pairing of legs and arms by two performers, labelled by legs. Tests must not change it."""
+    made = limbseek.Library.create(tmp_path_factory.mktemp("shared") / "moves.lib")
+    kinds = enumerate(itertools.product(LEGS, ARMS, (1, 2)), 1)
+    clips = [clip(legs, arms, seed, 5.0, f"{legs}_{arms}_{performer}") for seed, (legs, arms, performer) in kinds]
+    made.add(clips, {motion.name: motion.name.split("_")[0] for motion in clips})
+    return made
+
+
+@pytest.fixture
+def own_library(library, tmp_path):
+    """A copy of `library` to change."""
+    return limbseek.Library.open(shutil.copytree(library.folder, tmp_path / "own.lib"))
+
+
+@pytest.fixture
+def empty(tmp_path):
+    return limbseek.Library.create(tmp_path / "empty.lib")
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    """Run the command line; returns the exit code, standard output and standard error."""
+
+    def call(*words):
+        monkeypatch.setattr(sys, "argv", ["limbseek", *map(str, words)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return (stop.value.code, *capsys.readouterr())
+
+    return call

@@ -1,0 +1,77 @@
+from functools import cache
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import clip, places
+
+from limbseek.retrieval import dtw
+from limbseek.retrieval.matches import MAX_OVERLAP, Matches
+from limbseek.retrieval.warping import STALL_PENALTY, WARP_PENALTY, align, end_costs, local_minima, weighted_norms
+
+
+def slow_end_costs(query, frames, weights):
+    distance = np.sqrt((weights * (query[:, None] - frames) ** 2).sum(axis=2))
+
+    @cache
+    def cost(step, at, stalled):
+        if at < 0:
+            return np.inf
+        if step == 0:
+            return np.inf if stalled else distance[0, at]
+        if stalled:
+            ways = [cost(step - 1, at, False) + WARP_PENALTY, cost(step - 1, at, True) + STALL_PENALTY]
+        else:
+            ways = [cost(step - 1, at - n, s) + WARP_PENALTY * (n - 1) for n in (1, 2) for s in (False, True)]
+        return distance[step, at] + min(ways)
+
+    return np.array([min(cost(len(query) - 1, at, s) for s in (False, True)) for at in range(len(frames))]) / len(query)
+
+
+@given(st.integers(0, 10_000), st.integers(1, 8), st.integers(1, 20))
+def test_both_kernels_equal_the_recurrence(seed, length, size):
+    random = np.random.default_rng(seed)
+    query, frames = (random.normal(size=(rows, 4)).astype(np.float32) for rows in (length, size + 5))
+    weights = np.array([0.3, 0.3, 0.7, 0.7], np.float32)
+    expected = np.concatenate([slow_end_costs(query, piece, weights) for piece in (frames[:5], frames[5:])])
+    norms = weighted_norms(frames, 0, weights, 0, len(frames))
+    query_norms, edges = np.tile(query**2 @ weights, (2, 1)), np.array([0, 5, size + 5])
+    scanned = end_costs(-2 * (query * weights) @ frames.T, norms, query_norms, np.ones(2, np.float32), edges)
+    np.testing.assert_allclose(scanned, expected, atol=1e-3)
+
+    blocks, block_weights = np.array([0, 2, 4]), weights[None, ::2].copy()
+    for pinned, end in ((True, size + 4), (False, 5 + expected[5:].argmin())):
+        spans, costs, _ = align(query, frames, np.array([[5, size + 5]]), block_weights, blocks, pinned)
+        assert (spans[0, 1], costs[0]) == (end + 1, pytest.approx(expected[end], abs=1e-4))
+        assert slow_end_costs(query, frames[slice(*spans[0])], weights)[-1] == pytest.approx(costs[0], abs=1e-4)
+
+
+@given(st.lists(st.integers(0, 6), min_size=4, max_size=30), st.integers(1, 4))
+def test_local_minima_equal_a_plain_scan(values, radius):
+    expected = []
+    for start, stop in ((0, 3), (3, len(values))):
+        for at in range(start, stop):
+            near = range(max(start, at - radius), min(stop, at + radius + 1))
+            expected += [at] * (min(near, key=values.__getitem__) == at)
+    assert local_minima(np.array(values, np.float32), np.array([0, 3, len(values)]), radius).tolist() == expected
+
+
+@given(st.integers(0, 10_000), st.integers(1, 12), st.integers(1, 3))
+def test_choosing_hits_equals_a_plain_greedy_pass(seed, top, per_clip):
+    random = np.random.default_rng(seed)
+    starts, scores = random.integers(0, 60, 25), random.random(25)
+    spots = np.column_stack([random.integers(0, 2, (25, 2)), starts, starts + random.integers(1, 20, 25)])
+    kept = []
+    for shard, slot, start, stop in spots[np.argsort(-scores)].tolist():
+        same = [(a, b) for s, c, a, b in kept if (s, c) == (shard, slot)]
+        clear = all(min(b, stop) - max(a, start) <= MAX_OVERLAP * min(b - a, stop - start) for a, b in same)
+        if clear and len(same) < per_clip:
+            kept.append([shard, slot, start, stop])
+    assert Matches(spots, scores, scores[:, None], scores > 2).best(top, per_clip).places.tolist() == kept[:top]
+
+
+def test_chunking_changes_nothing(library, monkeypatch):
+    whole = library.search(clip(seconds=0.6), method="dtw", top=30)
+    monkeypatch.setattr(dtw, "CHUNK_FRAMES", 41)
+    assert places(library.search(clip(seconds=0.6), method="dtw", top=30)) == places(whole)
