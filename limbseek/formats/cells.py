@@ -25,6 +25,7 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
+_COMMENT = re.compile(r"\s*(%|//|#(?!N/A|[A-Z/0]+[!?]))")  # #N/A and #DIV/0! are cells
 _PLAIN_DIGITS = str.maketrans({"−": "-", "'": None, "’": None, "\xa0": None, "\u202f": None})
 _SNIFFED_LINES = 120
 _SNIFFED_BYTES = 2 * 2**20
@@ -41,7 +42,7 @@ class Grid:
 def split_rows(lines: Iterable[str], delimiter: str, where: str) -> Iterator[list[str]]:
     """One list of trimmed cells per line. A quoted cell cannot span lines."""
     for line in lines:
-        if line.lstrip().startswith(("#", "%", "//")) and not line.startswith("#N/A"):
+        if _COMMENT.match(line):
             yield []
         elif '"' not in line:
             yield line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
@@ -105,7 +106,7 @@ def _value(cell: str, mark: str) -> float | None:
 def _compiled_values(body: bytes, delimiter: str, mark: str, width: int) -> Array | None:
     """The quick way, for a table with a plain number in every cell."""
     spaced = body if delimiter in " \t" else body.replace(delimiter.encode(), b" ")
-    if (b"," if mark == "." else b".") in spaced:
+    if (b"," if mark == "." else b".") in spaced or b"#" in spaced:
         return None
     try:
         rows = parse_rows(spaced, 0, "")

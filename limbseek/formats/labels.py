@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from limbseek.errors import FormatError
 from limbseek.formats.source import Source
-from limbseek.formats.text import decoded, narrowed, number
+from limbseek.formats.text import decoded, in_unknown_code_page, narrowed, number
 from limbseek.motion.motion import checked_rate
 
 AUTOMATIC_TABLE = "clips.tsv"
@@ -47,8 +47,13 @@ def _rows_below_header(text: str, where: str) -> list[tuple[int, dict[str, str]]
 def read_labels(source: Source) -> dict[str, ClipFacts]:
     where = str(source)
     table: dict[str, ClipFacts] = {}
-    for line, row in _rows_below_header(decoded(narrowed(source.read(), where)), where):
-        place, clip, rate = f"{where}: line {line}", clip_key(row.get("clip", "")), row.get("fps")
+    content = narrowed(source.read(), where)
+    if in_unknown_code_page(content):
+        raise FormatError(
+            f"{where}: its text is in a code page that cannot be told apart from others. Save it as UTF-8."
+        )
+    for line, row in _rows_below_header(clip_key(decoded(content)), where):
+        place, clip, rate = f"{where}: line {line}", row.get("clip", ""), row.get("fps")
         facts = ClipFacts(row.get("label") or None, checked_rate(number(rate, place), place) if rate else None)
         if facts == ClipFacts():
             continue

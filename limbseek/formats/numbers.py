@@ -92,7 +92,7 @@ def _scan(text: Array, keyed: bool, powers: Array, values: Array, rows: Array) -
                 at += one
             exponent += sign * stated
         value = mantissa / powers[min(-exponent, 308)] if exponent < 0 else mantissa * powers[min(exponent, 308)]
-        if not digits or (at < size and (text[at] > _SPACE or text[at] == 0)) or not value < np.inf:
+        if not digits or (at < size and (text[at] > _SPACE or text[at] == 0)) or exponent > 308 or value == np.inf:
             rows[row, 0] = count
             return row, int(np.int64(start))
         values[count] = -value if negative else value

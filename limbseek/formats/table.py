@@ -21,10 +21,13 @@ _COUNTER = re.compile(r"((sub)?[ _]?frames?|samples?|index|row)[ _]?(#|no\.?|num
 
 
 def _column_names(grid: Grid) -> list[str]:
+    """The last header row, unless it holds the units of a row above it that names the time."""
     width = grid.values.shape[1]
-    header = grid.head[-1] if grid.head else []
-    fits = len(header) >= width and sum(map(bool, header)) > width / 2
-    return header[:width] if fits else [""] * width
+    headers = [row[:width] for row in grid.head[:-4:-1] if len(row) >= width and sum(map(bool, row)) > width / 2]
+    timed = [row for row in headers if any(_TIME.fullmatch(cell.lower()) for cell in row)]
+    if len(timed) == 1 and headers[0] is not timed[0]:
+        return [f"{name} ms" if unit.strip("()[]") == "ms" else name for name, unit in zip(timed[0], headers[0])]
+    return headers[0] if headers else [""] * width
 
 
 def _counts(column: Array) -> bool:

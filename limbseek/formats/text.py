@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import re
 
 from limbseek.errors import FormatError
 
@@ -11,6 +12,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("limbseek-cp1252", _as_windows_1252)
 
 
 def _wide_encoding(content: bytes) -> str | None:
@@ -38,11 +48,13 @@ def narrowed(content: bytes, where: str) -> bytes:
 
 
 def decoded(content: bytes) -> str:
-    """Narrowed bytes as text: UTF-8 if they are valid, else Windows-1252."""
-    try:
-        return content.decode()
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+    """Narrowed bytes as text: UTF-8 where they are valid, and Windows-1252 elsewhere."""
+    return content.decode(errors="limbseek-cp1252")
+
+
+def in_unknown_code_page(content: bytes) -> bool:
+    """Western text has accents here and there; a run of bytes that are not UTF-8 is another script."""
+    return re.search("\ufffd{3}", content.decode(errors="replace")) is not None
 
 
 def number(word: str, where: str) -> float:

@@ -42,7 +42,7 @@ def fuse(scores: Array, alpha: float = ALPHA) -> Array:
     fused = scores.copy()
     if scores.shape[1] == 1:
         return fused
-    scored = ~np.isnan(scores).all(axis=0)
+    scored = np.asarray(~np.isnan(scores).all(axis=0))
     for parent, below, weights in _steps():
         if scored[parent]:
             from_children = weighted_mean(fused[:, below], weights)

@@ -21,7 +21,7 @@ SIGNATURES = ("first", "two")
 WINDOW_SECONDS = (1.0, 2.0, 4.0, 8.0)
 WHOLE_CLIP = len(WINDOW_SECONDS)
 NEIGHBOURS = 15
-DELTA_QUANTILE = 0.97
+DELTA_QUANTILE = 0.985
 SAMPLE = 600
 
 
@@ -124,23 +124,26 @@ def _fit_tree(corpus: Corpus, labels: Sequence[str | None], sub_body: str, setti
     signatures = _signatures(matrix, corpus.features, entries, references)
 
     clips = np.flatnonzero(usable)[evenly_spaced(int(usable.sum()), SAMPLE)]
-    pairs, paired = _labelled_pairs([labels[clip] for clip in clips]), signatures
-    if pairs.shape[1] >= 2 * NEIGHBOURS:
-        paired = _signatures(matrix, corpus.features, entries_of(corpus)[clips], references)
-    else:
-        pairs = _similar_pairs(spectra, corpus.clip_at(entries[:, 0]))
-    differences = paired[pairs[0]] - paired[pairs[1]]
-    if len(differences) < 2 * NEIGHBOURS:  # too little to know what may be pruned
+    wholes = _signatures(matrix, corpus.features, entries_of(corpus)[clips], references)
+    similar = [
+        vectors[pairs[0]] - vectors[pairs[1]]
+        for vectors, pairs in (
+            (signatures, _similar_pairs(spectra, corpus.clip_at(entries[:, 0]))),
+            (wholes, _labelled_pairs([labels[clip] for clip in clips])),
+        )
+        if pairs.shape[1] >= 2 * NEIGHBOURS
+    ]
+    if not similar:  # too little to know what may be pruned
         return {}
-    basis = discriminant_directions(signatures, differences, settings.levels, shrinkage=1.0)
-    delta = np.quantile(np.abs(differences @ basis), DELTA_QUANTILE, axis=0)
+    basis = discriminant_directions(signatures, np.concatenate(similar), settings.levels, shrinkage=1.0)
+    delta = np.max([np.quantile(np.abs(apart @ basis), DELTA_QUANTILE, axis=0) for apart in similar], axis=0)
     intervals = Intervals.fit(signatures @ basis, delta, settings.epsilon)
     fitted = {"references": references, "basis": basis, "intervals": intervals.table}
     return {f"tree.{sub_body}.{key}": array for key, array in fitted.items()}
 
 
 def fit(corpus: Corpus, labels: Sequence[str | None], settings: TreeSettings) -> dict[str, Array]:
-    """δ is a high quantile of the differences between clips with one label, or else between kWAS neighbours."""
+    """δ is a high quantile of the differences between kWAS neighbours, or between clips with one label if wider."""
     counts = (np.diff(corpus.offsets) @ corpus.present)[corpus.layout.column_blocks]
     model = {"tree.mean": (corpus.features.sum(axis=0, dtype=np.float64) / np.maximum(counts, 1)).astype(np.float32)}
     for fitted in thread_map(lambda name: _fit_tree(corpus, labels, name, settings), corpus.layout.sub_bodies):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
 from limbseek.retrieval.warping import align
 
 # The share of a score that depends on frames coming in the same order.
-ORDER_SHARE = 0.5
+ORDER_SHARE = 0.75
 # Shards with more entries than this decompose their survivors anew, so that memory stays bounded.
 CACHED_ENTRIES = 20_000
 
@@ -56,16 +57,21 @@ def _spectra(shard: Shard, blocks: Array, rows: Array) -> Spectra:
     return wanted
 
 
-def node_similarities(shard: Shard, query: Query, rows: Array, nodes: Array) -> Array:
-    """(entries, nodes): kWAS over the blocks that both sides have, for the nodes in the mask."""
-    corpus = shard.corpus
-    shared = corpus.present[corpus.clip_at(shard.index["tree.entries"][rows, 0])] & query.selection.blocks
+def _by_shared_blocks(shard: Shard, query: Query, frames: Array) -> Iterator[tuple[Array, Array]]:
+    """Rows of `frames`, grouped by the chosen blocks that their clips have."""
+    shared = shard.corpus.present[shard.corpus.clip_at(frames)] & query.selection.blocks
     codes = shared @ (1 << np.arange(shared.shape[1]))
-    scores = np.full((len(rows), len(nodes)), np.nan)
     for code in np.unique(codes):
         group = np.flatnonzero(codes == code)
+        yield group, shared[group[0]]
+
+
+def node_similarities(shard: Shard, query: Query, rows: Array, nodes: Array) -> Array:
+    """(entries, nodes): kWAS over the blocks that both sides have, for the nodes in the mask."""
+    scores = np.full((len(rows), len(nodes)), np.nan)
+    for group, shared in _by_shared_blocks(shard, query, shard.index["tree.entries"][rows, 0]):
         for node in np.flatnonzero(nodes):
-            if (blocks := shared[group[0]] & corpus.layout.node_blocks[node]).any():
+            if (blocks := shared & shard.corpus.layout.node_blocks[node]).any():
                 wanted = decompose(_matrix(shard, blocks).of(query.features)[None])
                 # Against itself the query scores the share of its first k eigenvalues, which is made 1.
                 similarity = kwas(wanted, _spectra(shard, blocks, rows[group]))[0]
@@ -83,13 +89,14 @@ def regions_around(shard: Shard, query: Query, spans: Array) -> Array:
 
 def order_factors(shard: Shard, query: Query, regions: Array) -> Array:
     """kWAS ignores frame order; DTW of the projections on the query's first eigenvector does not."""
-    matrix = _matrix(shard, query.selection.blocks)
-    axis = np.zeros((query.features.shape[1], 1), np.float32)
-    axis[matrix.columns, 0] = decompose(matrix.of(query.features)[None], 1).vectors[0, 0] * matrix.factors
-    wanted = query.features @ axis
-    scale = 1 / np.float32(wanted.std() + 0.3)
-    weights = np.ones((len(regions), 1), np.float32)
-    _, costs, _ = align(wanted * scale, shard.corpus.features @ axis * scale, regions, weights, np.arange(2), False)
+    costs = np.empty(len(regions))
+    for group, shared in _by_shared_blocks(shard, query, regions[:, 0]):
+        matrix, axis = _matrix(shard, shared), np.zeros((query.features.shape[1], 1), np.float32)
+        axis[matrix.columns, 0] = decompose(matrix.of(query.features)[None], 1).vectors[0, 0] * matrix.factors
+        axis /= (query.features @ axis).std() + 0.3
+        weights, one_block = np.ones((len(group), 1), np.float32), np.arange(2)
+        curves = query.features @ axis, shard.corpus.features @ axis
+        costs[group] = align(*curves, regions[group], weights, one_block, False)[1]
     factors: Array = 1 - ORDER_SHARE + ORDER_SHARE / (1 + (2 * costs) ** 2)
     return factors
 

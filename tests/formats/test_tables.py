@@ -30,6 +30,7 @@ def load_text(tmp_path, text, **options):
         lambda text: text.replace("\n", ",\n"),
         lambda text: text.partition("\n")[2],
         lambda text: "".join(f"{n or 'Frame'},{line}\n" for n, line in enumerate(text.split())),
+        lambda text: text.replace("\n", "\ns,deg,deg,deg\n", 1),
         lambda text: text.replace("\n", ",ok\n"),
     ],
 )
@@ -62,13 +63,20 @@ def test_dropped_rows_keep_the_timing(tmp_path):
     [
         ("Notes on the session.\nNothing else.", "not a table"),
         (TEXT.replace("0.04,", "0.04,oops"), "line 4: 'oops"),
+        (TEXT.replace("0.04,", "#DIV/0!,"), "line 4: '#DIV/0!'"),
         (TEXT.replace("0.04,", ""), "line 4: 3 cells"),
     ],
-    ids=range(3),
+    ids=range(4),
 )
 def test_bad_tables_are_refused(tmp_path, text, cause):
     with pytest.raises(limbseek.FormatError, match=cause):
         load_text(tmp_path, text)
+
+
+def test_labels_in_another_code_page_are_refused(tmp_path):
+    (tmp_path / "l.csv").write_bytes("clip,label\na,ходьба".encode("cp1251"))
+    with pytest.raises(limbseek.FormatError, match="UTF-8"):
+        read_labels(Source(tmp_path / "l.csv"))
 
 
 def test_labels_as_a_spreadsheet_saves_them(tmp_path):
