@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from limbseek.library.records import AddError, AddReport, Clip
     from limbseek.motion.joints import JOINTS
     from limbseek.motion.motion import Motion
+    from limbseek.retrieval.browse import Pattern
     from limbseek.retrieval.hits import Hit
+    from limbseek.segmentation.segments import Segment, segment
 
 __version__ = "0.1.0"
 
@@ -29,10 +31,13 @@ __all__ = [
     "LibraryError",
     "LimbseekError",
     "Motion",
+    "Pattern",
     "QueryError",
     "Reading",
+    "Segment",
     "inspect",
     "load",
+    "segment",
 ]
 
 # Imported on first use, so that `limbseek --help` does not wait for numba.
@@ -42,7 +47,9 @@ _HOMES = {
     "library.records": ("AddError", "AddReport", "Clip"),
     "motion.joints": ("JOINTS",),
     "motion.motion": ("Motion",),
+    "retrieval.browse": ("Pattern",),
     "retrieval.hits": ("Hit",),
+    "segmentation.segments": ("Segment", "segment"),
 }
 
 if not TYPE_CHECKING:

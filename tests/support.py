@@ -12,7 +12,7 @@ from limbseek.datasets.synthetic import synthetic_bvh
 
 FIXTURES = Path(__file__).parent / "fixtures"
 EXAMPLES = Path(__file__).parent.parent / "data" / "examples"
-METHODS = ("auto", "dtw", "kwas")
+METHODS = ("auto", "dtw", "kwas", "patterns", "fused")
 LEG_JOINTS = [f"{side}_{joint}" for side in ("left", "right") for joint in ("hip", "knee", "ankle", "toe")]
 
 

@@ -2,11 +2,24 @@
 
 from __future__ import annotations
 
+from typing import Annotated
+
 import typer
 
 import limbseek
-from limbseek.cli.options import Csv, Fps, Json, MotionFile, SkeletonFile, TakeName, examples
-from limbseek.cli.output import Output, print_table, printable
+from limbseek.cli.options import (
+    Csv,
+    Fps,
+    Json,
+    MotionFile,
+    PartNames,
+    PlotFile,
+    SkeletonFile,
+    TakeName,
+    examples,
+    weighted_parts,
+)
+from limbseek.cli.output import Output, print_table, printable, tell, tell_warnings
 
 commands = typer.Typer()
 
@@ -59,3 +72,32 @@ def inspect(
         for facts, r in zip(records, readings)
     ]
     output.show(list(records[0]), records, whole)
+
+
+@commands.command(epilog=examples("segment take.bvh --plot cuts.png", "segment walk.bvh --part legs --level primitive"))
+def segment(
+    file: MotionFile,
+    part: PartNames = None,
+    level: Annotated[
+        str, typer.Option(metavar="action|primitive", help="A stretch of walking, or one step.")
+    ] = "action",
+    plot: PlotFile = None,
+    fps: Fps = None,
+    skeleton: SkeletonFile = None,
+    take: TakeName = None,
+    json: Json = False,
+    csv: Csv = False,
+) -> None:
+    """Cut a recording into segments. Those of one kind share a label."""
+    from limbseek.segmentation.segments import segmentation_of
+
+    output, parts = Output(json, csv), weighted_parts(part)
+    motion = limbseek.load(file, fps=fps, skeleton=skeleton, take=take)
+    tell_warnings(motion)
+    found = segmentation_of(motion, parts, level)
+    output.show(["start", "end", "label"], [piece._asdict() for piece in found.segments])
+    if plot:
+        from limbseek.plots.timeline import plot_segments
+
+        plot_segments(found, f"{motion.name}: {level}s of {', '.join(parts or ['body'])}", plot)
+        tell(f"Wrote {plot}")

@@ -34,6 +34,7 @@ PartNames = Annotated[
 Top = Annotated[int, typer.Option(min=1, metavar="N", help="How many hits.")]
 PerClip = Annotated[int | None, typer.Option(min=1, metavar="N", help="At most this many hits in one clip.")]
 
+PlotFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw it, as PNG, SVG or PDF.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 

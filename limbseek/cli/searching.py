@@ -53,7 +53,7 @@ def search(
     end: Annotated[float | None, typer.Option(metavar="S", help="Where it ends.")] = None,
     top: Top = 10,
     per_clip: PerClip = None,
-    method: Annotated[str, typer.Option(metavar="M", help="auto, dtw or kwas.")] = "auto",
+    method: Annotated[str, typer.Option(metavar="M", help="auto, dtw, kwas, patterns or fused.")] = "auto",
     mirror: Annotated[bool, typer.Option("--mirror", help="Also find the left-right mirror image.")] = False,
     fps: Fps = None,
     skeleton: SkeletonFile = None,

@@ -10,7 +10,7 @@ import typer
 
 import limbseek
 from limbseek.cli.options import examples
-from limbseek.cli.output import Output, printable, progress_bars
+from limbseek.cli.output import Output, counted, printable, progress_bars
 from limbseek.cli.searching import show_hits
 
 commands = typer.Typer()
@@ -42,3 +42,31 @@ def demo(
         print(f"\n{question}\n$ {_command('search', path, example, '--part', part, '--top', 8, '--per-clip', 1)}")
         show_hits(library.search(example, part, top=8, per_clip=1), Output(json=False, csv=False))
     print("\nNow try your own recordings:\n  limbseek add my.lib FOLDER")
+
+
+@commands.command(
+    epilog=examples("download cmu data/cmu", "download cmu data/cmu --trials 35_01 35_17 16_01"),
+    context_settings={"allow_extra_args": True},
+)
+def download(
+    context: typer.Context,
+    dataset: Annotated[str, typer.Argument(metavar="cmu", help="The CMU Graphics Lab database (1.1 GB).")],
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where it goes.")],
+    trials: Annotated[list[str] | None, typer.Option(metavar="35_01 ...", help="Only these trials.")] = None,
+    base_url: Annotated[str | None, typer.Option(metavar="URL", help="A mirror, in place of CMU's site.")] = None,
+    sha256: Annotated[str | None, typer.Option(metavar="HEX", help="The zip's checksum, if it has changed.")] = None,
+) -> None:
+    """Download public recordings. An interrupted download resumes."""
+    from limbseek.datasets import cmu
+
+    if dataset.lower() != "cmu":
+        raise typer.BadParameter(f"unknown data set {dataset!r}; the only one is cmu")
+    if context.args and not trials:
+        raise typer.BadParameter(f"unexpected {context.args[0]!r}; trials go after --trials")
+    for line in cmu.TERMS:
+        print(line, flush=True)
+    names = " ".join([*(trials or []), *context.args]).replace(",", " ").split()
+    with progress_bars() as progress:
+        fetched = cmu.download(folder, names, base_url, sha256, progress)
+    print(printable(f"{folder}: {counted(len(fetched), 'trial')}, with their frame rates in clips.tsv. Next:"))
+    print(f"  {_command('add', 'cmu.lib', folder)}")

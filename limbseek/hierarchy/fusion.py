@@ -33,21 +33,17 @@ def weighted_mean(scores: Array, weights: Array) -> Array:
     return mean
 
 
-def fuse(scores: Array, alpha: float = ALPHA) -> Array:
-    """parent ← α · (weighted mean of children) + (1 − α) · parent.
+def fuse(scores: Array, selection: Selection, alpha: float = ALPHA) -> Array:
+    """parent ← α · (weighted mean of children) + (1 − α) · parent, within the chosen subtrees.
 
-    `scores` is (spans, nodes), each row for one span of time. NaN marks a node with no score, which
-    stays so: for a sub-body query only its subtrees count.
+    `scores` is (spans, nodes), each row for one span of time. NaN marks a node with no score.
     """
     fused = scores.copy()
-    if scores.shape[1] == 1:
-        return fused
-    scored = np.asarray(~np.isnan(scores).all(axis=0))
-    for parent, below, weights in _steps():
-        if scored[parent]:
-            from_children = weighted_mean(fused[:, below], weights)
-            blend = alpha * from_children + (1 - alpha) * fused[:, parent]
-            fused[:, parent] = np.where(np.isnan(from_children), fused[:, parent], blend)
+    for parent, below, weights in _steps() if selection.layout.is_body else ():
+        if selection.scored_nodes[parent]:
+            own, children = fused[:, parent], weighted_mean(fused[:, below], weights)
+            blend = alpha * children + (1 - alpha) * own
+            fused[:, parent] = np.where(np.isnan(blend), np.fmax(own, children), blend)
     return fused
 
 

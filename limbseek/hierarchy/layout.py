@@ -19,7 +19,7 @@ TRAVEL_COLUMNS = 6
 class Layout:
     """Bodies, or plain channels, which are a hierarchy of one node and one block.
 
-    Within a block the first half of the columns is pose and the second half is velocity.
+    Within a leaf the first half of the columns is pose and the second half is velocity.
     """
 
     rate: float
@@ -50,6 +50,12 @@ class Layout:
     @cached_property
     def column_blocks(self) -> Array:
         return np.repeat(np.arange(len(self.edges) - 1), np.diff(self.edges))
+
+    @cached_property
+    def is_pose(self) -> Array:
+        """(columns,): False for velocities, and for all of travel."""
+        halves = np.arange(self.width) < (self.edges[:-1] + np.diff(self.edges) // 2)[self.column_blocks]
+        return np.asarray(halves & (self.column_blocks < len(tree.LEAVES)))
 
     @cached_property
     def node_blocks(self) -> Array:

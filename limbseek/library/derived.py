@@ -18,6 +18,7 @@ from limbseek.library.catalogue import ClipRow
 from limbseek.library.motions import read_motion
 from limbseek.library.snapshot import layout_of
 from limbseek.motion.motion import Motion
+from limbseek.patterns import alphabet
 
 SAMPLE_SECONDS = 3600.0
 # No one take may crowd the others out of the sample.
@@ -46,11 +47,14 @@ def _layout_arrays(layout: Layout) -> dict[str, Array]:
 def fit_model(
     folder: Path, rows: Sequence[ClipRow], settings: trees.TreeSettings, earlier: Arrays | None = None
 ) -> store.StoredFile:
-    """With an `earlier` model, its layout is kept."""
+    """With an `earlier` model, its layout and patterns are kept, since users may refer to those by number."""
     motions, labels = _sample(folder, rows)
     layout = fit_layout(motions) if earlier is None else layout_of(earlier)
     corpus = Corpus.of(list(thread_map(lambda motion: features_of(motion, layout), motions)), layout)
-    return store.write(folder, "model", _layout_arrays(layout) | trees.fit(corpus, labels, settings))
+    patterns = (
+        alphabet.fit(corpus) if earlier is None else {k: earlier[k] for k in earlier if k.startswith("patterns.")}
+    )
+    return store.write(folder, "model", _layout_arrays(layout) | patterns | trees.fit(corpus, labels, settings))
 
 
 def build_shard(folder: Path, model_file: str, rows: Sequence[ClipRow]) -> store.StoredFile:
@@ -58,4 +62,6 @@ def build_shard(folder: Path, model_file: str, rows: Sequence[ClipRow]) -> store
     layout = layout_of(model)
     with single_threaded_blas():
         corpus = Corpus.of(list(thread_map(lambda row: features_of(read_motion(folder, row), layout), rows)), layout)
-        return store.write(folder, "shard", corpus.arrays() | trees.encode(corpus, model))
+        return store.write(
+            folder, "shard", corpus.arrays() | trees.encode(corpus, model) | alphabet.encode(corpus, model)
+        )

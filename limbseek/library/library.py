@@ -14,14 +14,15 @@ from limbseek.compute.threads import single_threaded_blas
 from limbseek.errors import LibraryError, QueryError
 from limbseek.formats.source import PathLike, Source
 from limbseek.hierarchy.parts import Parts, named_weights
+from limbseek.library.answers import hits_of, occurrences_of, patterns_of
 from limbseek.library.catalogue import Catalogue, ClipRow, storable, transaction
 from limbseek.library.motions import read_motion
 from limbseek.library.records import AddError, AddReport, Clip, Progress, no_progress
 from limbseek.library.snapshot import Snapshot, StaleSnapshotError
 from limbseek.library.store import DamagedFileError
 from limbseek.motion.motion import Motion
+from limbseek.retrieval.browse import Pattern
 from limbseek.retrieval.hits import Hit, part_scores
-from limbseek.retrieval.matches import Matches
 from limbseek.retrieval.search import Request, find_matches
 
 Answer = TypeVar("Answer")
@@ -214,9 +215,17 @@ class Library:
                 named_weights(parts, snapshot.layout)
                 return []
             matches, selection = find_matches(snapshot, motion, request, own_span)
-            return _hits(snapshot, matches, part_scores(matches, selection))
+            return hits_of(snapshot, matches, part_scores(matches, selection))
 
         return self._read(answer)
+
+    def patterns(self, part: str = "body") -> list[Pattern]:
+        """The typical primitives of a part, commonest first."""
+        return self._read(lambda snapshot: patterns_of(snapshot, part))
+
+    def occurrences(self, part: str, number: int) -> list[Hit]:
+        """Every occurrence of one of `patterns(part)`, the most typical first."""
+        return self._read(lambda snapshot: occurrences_of(snapshot, part, number))
 
     def _example(self, query: Motion | PathLike) -> Motion | str:
         """A motion, or what must be the name of a clip."""
@@ -229,18 +238,3 @@ class Library:
         from limbseek.formats.loading import load
 
         return load(query)
-
-
-def _hits(snapshot: Snapshot, matches: Matches, parts: list[dict[str, float]]) -> list[Hit]:
-    spans = (matches.places[:, 2:] / snapshot.layout.rate).tolist()
-    columns = zip(
-        snapshot.rows_at(matches.places),
-        spans,
-        matches.scores.round(6).tolist(),
-        parts,
-        matches.mirrored.tolist(),
-    )
-    return [
-        Hit(row.name, start, min(end, row.duration), score, scores, row.label, mirrored)
-        for row, (start, end), score, scores, mirrored in columns
-    ]

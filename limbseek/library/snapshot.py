@@ -74,7 +74,7 @@ class Snapshot:
 
     def rows_at(self, places: Array) -> list[ClipRow]:
         """The clip of each (shard, slot, …)."""
-        keys = [(shard, slot) for shard, slot in places[:, :2].tolist()]
+        keys = list(zip(*places[:, :2].T.tolist()))
         if missing := set(keys).difference(self._rows):
             with self.catalogue() as catalogue:
                 for key in missing:

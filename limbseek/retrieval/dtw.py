@@ -23,6 +23,14 @@ def score_of(cost: Array) -> Array:
     return score
 
 
+def regions_around(shard: Shard, query: Query, spans: Array) -> Array:
+    """Room for the true span, which a window only overlaps."""
+    offsets, clips = shard.corpus.offsets, shard.corpus.clip_at(spans[:, 0])
+    margin = len(query) // 2 + np.maximum(len(query) - (spans[:, 1] - spans[:, 0]), 0)
+    starts, stops = spans[:, 0] - margin, spans[:, 1] + margin
+    return np.stack([np.maximum(starts, offsets[clips]), np.minimum(stops, offsets[clips + 1])], axis=1)
+
+
 def aligned(shard: Shard, query: Query, regions: Array, *, pinned: bool = False) -> Matches:
     """The best warp of the query inside each region, with every part scored along that one path."""
     corpus = shard.corpus
@@ -30,7 +38,7 @@ def aligned(shard: Shard, query: Query, regions: Array, *, pinned: bool = False)
     spans, costs, block_costs = align(
         query.features, corpus.features, regions, query.weights(present), corpus.layout.edges, pinned
     )
-    node_scores = fuse(score_of(np.sqrt(node_means(block_costs, present, query.selection))))
+    node_scores = fuse(score_of(np.sqrt(node_means(block_costs, present, query.selection))), query.selection)
     return Matches.in_shard(shard, spans, score_of(costs), node_scores)
 
 

@@ -12,7 +12,7 @@ from limbseek.hierarchy.fusion import fuse, overall
 from limbseek.index import trees
 from limbseek.index.spectra import K, Matrix, Spectra, decompose, kwas
 from limbseek.retrieval.context import Collection, Query, Shard
-from limbseek.retrieval.dtw import aligned
+from limbseek.retrieval.dtw import aligned, regions_around
 from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
 from limbseek.retrieval.warping import align
 
@@ -79,14 +79,6 @@ def node_similarities(shard: Shard, query: Query, rows: Array, nodes: Array) -> 
     return scores
 
 
-def regions_around(shard: Shard, query: Query, spans: Array) -> Array:
-    """Room for the true span, which a window only overlaps."""
-    offsets, clips = shard.corpus.offsets, shard.corpus.clip_at(spans[:, 0])
-    margin = len(query) // 2 + np.maximum(len(query) - (spans[:, 1] - spans[:, 0]), 0)
-    starts, stops = spans[:, 0] - margin, spans[:, 1] + margin
-    return np.stack([np.maximum(starts, offsets[clips]), np.minimum(stops, offsets[clips + 1])], axis=1)
-
-
 def order_factors(shard: Shard, query: Query, regions: Array) -> Array:
     """kWAS ignores frame order; DTW of the projections on the query's first eigenvector does not."""
     costs = np.empty(len(regions))
@@ -110,7 +102,9 @@ def search_shard(shard: Shard, query: Query) -> Matches:
 
     def refine(picked: Array) -> Matches:
         per_node = node_similarities(shard, query, rows[picked], selection.scored_nodes) * factors[picked, None]
-        return replace(aligned(shard, query, regions[picked]), scores=scores[picked], node_scores=fuse(per_node))
+        return replace(
+            aligned(shard, query, regions[picked]), scores=scores[picked], node_scores=fuse(per_node, selection)
+        )
 
     return refine_best(-scores, shard.corpus.clip_at(regions[:, 0]), refine, query)
 

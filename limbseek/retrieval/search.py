@@ -17,7 +17,7 @@ from limbseek.retrieval.context import Collection, Query
 from limbseek.retrieval.matches import Matches
 
 # Each method's module, imported when it is first used.
-METHODS = {"auto": "dtw", "dtw": "dtw", "kwas": "kwas"}
+METHODS = {"auto": "dtw", "dtw": "dtw", "kwas": "kwas", "patterns": "patterns", "fused": "fused"}
 MAX_QUERY_SECONDS = 120.0
 MAX_QUERY_FRAMES = 2400
 

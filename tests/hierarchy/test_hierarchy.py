@@ -62,7 +62,7 @@ def test_fusion_blends_a_parent_with_its_children():
         scores[0, tree.NODES.index(node)] = score
     arm, hand = (tree.GRAPH.nodes[leaf]["weight"] for leaf in ("left_arm", "left_hand"))
     left = 0.25 * (0.9 * arm + 0.1 * hand) / (arm + hand) + 0.75 * 0.5
-    fused = fuse(scores, alpha=0.25)
+    fused = fuse(scores, Selection.of("arms", BODY, EVERYTHING), alpha=0.25)
     assert fused[0, tree.NODES.index("left_upper_limb")] == pytest.approx(left)
     assert overall(fused, Selection.of("arms", BODY, EVERYTHING))[0] == pytest.approx((left + 0.2) / 2)
 

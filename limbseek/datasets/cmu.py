@@ -1,0 +1,90 @@
+"""The CMU Graphics Lab Motion Capture Database."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from limbseek.datasets.transfer import fetch
+from limbseek.errors import LimbseekError
+from limbseek.formats.labels import AUTOMATIC_TABLE, ClipFacts, read_labels
+from limbseek.formats.source import Source
+from limbseek.library.records import Progress
+from limbseek.library.store import checksum
+
+BASE_URL = "http://mocap.cs.cmu.edu"
+ARCHIVE = "allasfamc.zip"
+ARCHIVE_SHA256 = "4b0fc3a7ba3cbb2aa23948b4cefe7efa45edf864b2b5e00713659a4f2144a591"
+TERMS = (
+    "CMU's terms: the data is free for research and for use inside products, but may not be resold.",
+    "If you publish with it, acknowledge mocap.cs.cmu.edu and the grant that funded it, NSF EIA-0196217.",
+)
+# CMU asks people to take the zip and not to crawl the site.
+MOST_TRIALS = 100
+
+_TRIAL = re.compile(r"([0-9]{1,3})_([0-9]{1,3})")
+_SUBJECTS_AT_60 = {33, 34, 42, 60, 61, 62, 74, 75, 77, 79, 80, 87, 88, 89}
+_TRIALS_AT_60 = {"136_19"}
+
+
+def listed_rate(trial: str) -> float:
+    """The rate that CMU's site lists. AMC files do not state one."""
+    return 60.0 if int(trial.partition("_")[0]) in _SUBJECTS_AT_60 or trial in _TRIALS_AT_60 else 120.0
+
+
+def _trial_name(text: str) -> str:
+    if not (match := _TRIAL.fullmatch(text.removesuffix(".amc"))):
+        raise LimbseekError(f"{text!r} is not a CMU trial; a trial is named like 35_01")
+    return f"{int(match[1]):02}_{int(match[2]):02}"
+
+
+def _write_rates(folder: Path, trials: Sequence[str]) -> None:
+    """Labels and rates that the user has put in the table are kept."""
+    table = folder / AUTOMATIC_TABLE
+    rows = read_labels(Source(table)) if table.exists() else {}
+    for trial in trials:
+        known = rows.get(trial, ClipFacts())
+        rows[trial] = ClipFacts(known.label, known.fps or listed_rate(trial))
+    draft = table.with_suffix(".part")
+    with draft.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+        writer.writerow(["clip", "fps", "label"])
+        writer.writerows([clip, f"{row.fps:g}" if row.fps else "", row.label] for clip, row in sorted(rows.items()))
+    draft.replace(table)
+
+
+def _download_archive(folder: Path, base_url: str, sha256: str, progress: Progress) -> list[str]:
+    archive = folder / ARCHIVE
+    if not archive.exists():
+        fetch(f"{base_url}/{ARCHIVE}", archive, sha256, progress)
+    elif (found := checksum(archive)) != sha256.lower():
+        raise LimbseekError(
+            f"{archive}: its SHA-256 checksum is {found}, not {sha256}. "
+            "Delete it to download it again, or give the right checksum with --sha256."
+        )
+    trials = [m.stem for m in Source(archive).members() if m.suffix == ".amc" and _TRIAL.fullmatch(m.stem)]
+    _write_rates(folder, trials)
+    return trials
+
+
+def download(
+    folder: Path, trials: Sequence[str], base_url: str | None, sha256: str | None, progress: Progress
+) -> list[str]:
+    """The whole database as one zip, or only `trials`; and a table of their rates. Returns the trials."""
+    names, base_url = list(dict.fromkeys(map(_trial_name, trials))), (base_url or BASE_URL).rstrip("/")
+    if len(names) > MOST_TRIALS:
+        raise LimbseekError(f"for more than {MOST_TRIALS} trials, leave out --trials: CMU asks people to take the zip")
+    try:
+        if not names:
+            return _download_archive(folder, base_url, sha256 or ARCHIVE_SHA256, progress)
+        for trial in names:
+            subject = trial.partition("_")[0]
+            for file in (f"subjects/{subject}/{subject}.asf", f"subjects/{subject}/{trial}.amc"):
+                if not (folder / file).exists():
+                    fetch(f"{base_url}/{file}", folder / file, None, progress)
+            _write_rates(folder, [trial])
+    except OSError as error:
+        raise LimbseekError(f"{folder}: cannot write: {error.strerror}") from error
+    return names

@@ -1,0 +1,68 @@
+"""Fetching one file over HTTP, resuming where an earlier try stopped."""
+
+from __future__ import annotations
+
+import re
+import time
+from pathlib import Path
+
+import httpx
+
+from limbseek.errors import LimbseekError
+from limbseek.library.records import Progress
+from limbseek.library.store import checksum
+
+# Tries in a row that bring no new bytes before giving up.
+TRIES = 3
+PAUSE_SECONDS = 1.0
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0
+
+
+def _continue(client: httpx.Client, url: str, partial: Path, stage: str, progress: Progress) -> None:
+    have = _size(partial)
+    headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
+    with client.stream("GET", url, headers=headers) as response:
+        stated = response.headers.get("Content-Range", "")
+        if response.status_code == 416 and stated == f"bytes */{have}":
+            return
+        if response.status_code == 416 or (response.status_code == 206 and not re.match(f"bytes {have}-", stated)):
+            partial.unlink(missing_ok=True)
+            raise httpx.ProtocolError("the server could not resume")
+        if response.status_code not in (200, 206):
+            raise LimbseekError(f"{url}: the server answered {response.status_code} {response.reason_phrase}")
+        if response.headers.get("Content-Type", "").startswith("text/html"):
+            raise LimbseekError(f"{url}: the server sent a web page in place of the file")
+        done = have if response.status_code == 206 else 0
+        total = done + int(response.headers.get("Content-Length", 1))
+        with partial.open("ab" if done else "wb") as file:
+            for chunk in response.iter_bytes():
+                done += file.write(chunk)
+                progress(stage, done, total)
+
+
+def fetch(url: str, target: Path, sha256: str | None, progress: Progress) -> None:
+    """`target` appears only when it is whole. Until then the bytes are kept beside it, ending in `.part`."""
+    partial, failures, most = target.with_name(target.name + ".part"), 0, 0
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with httpx.Client(follow_redirects=True, timeout=30) as client:
+        while True:
+            try:
+                _continue(client, url, partial, f"Downloading {target.name}", progress)
+                break
+            except (httpx.InvalidURL, httpx.UnsupportedProtocol) as error:
+                raise LimbseekError(f"{url}: not an address that can be fetched ({error})") from error
+            except httpx.HTTPError as error:
+                failures, most = (0 if _size(partial) > most else failures + 1), max(most, _size(partial))
+                if failures == TRIES:
+                    raise LimbseekError(f"{url}: {error}. Run the command again to resume.") from error
+                time.sleep(PAUSE_SECONDS * failures)
+    if sha256 and (found := checksum(partial)) != sha256.lower():
+        partial.unlink()
+        raise LimbseekError(
+            f"{url}: the download's SHA-256 checksum is {found}, not {sha256}, so it was deleted. "
+            "Try again, or give the right checksum with --sha256."
+        )
+    partial.replace(target)

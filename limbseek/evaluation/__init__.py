@@ -1,0 +1,1 @@
+"""Figures of quality, measured on a labelled library."""

@@ -1,0 +1,1 @@
+"""ISOMAP curves, and the cuts that divide them into actions and primitives."""
