@@ -22,6 +22,7 @@ SHORTEST_SECONDS = 2.0
 STEP_SECONDS = 0.13
 # A long take is worked through in blocks, which keeps the time linear and the landmarks dense.
 BLOCK_SECONDS = 120.0
+MARGIN_SECONDS = 15.0
 # Distances are in units of the take's own spread, but sway and sensor noise are never magnified past this.
 LEAST_SPREAD = 0.2
 CHANGE_PENALTY = 2.0
@@ -84,11 +85,12 @@ def cut_actions(values: Array, rate: float) -> tuple[Array, Array, Array]:
     points = _principal(values)
     bounds = np.linspace(0, len(points), int(np.ceil(len(points) / rate / BLOCK_SECONDS)) + 1).astype(int)
     blocks = list(itertools.starmap(slice, itertools.pairwise(bounds.tolist())))
-    curves, starts = [], np.zeros(len(points), np.int64)
+    curves, starts, margin = [], np.zeros(len(points), np.int64), round(MARGIN_SECONDS * rate)
     for block in blocks:
-        curve, cuts = _curve_and_cuts(points[block], rate)
-        curves.append(curve)
-        starts[block.start + cuts] = 1
+        first = max(block.start - margin, 0)
+        curve, cuts = _curve_and_cuts(points[first : block.stop + margin], rate)
+        curves.append(curve[block.start - first : block.stop - first])
+        starts[[cut for cut in first + cuts if block.start <= cut < block.stop]] = 1
     states = np.cumsum(starts)
     for _ in range(2):
         states = _regrouped(points, states, blocks, rate)
