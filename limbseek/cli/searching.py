@@ -18,7 +18,6 @@ from limbseek.cli.options import (
     PerClip,
     SkeletonFile,
     TakeName,
-    Top,
     examples,
     weighted_parts,
 )
@@ -51,7 +50,13 @@ def search(
     part: PartNames = None,
     start: Annotated[float | None, typer.Option(metavar="S", help="Where the example starts, in seconds.")] = None,
     end: Annotated[float | None, typer.Option(metavar="S", help="Where it ends.")] = None,
-    top: Top = 10,
+    top: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="How many hits: 10, or all with --min-score.")
+    ] = None,
+    min_score: Annotated[
+        float | None,
+        typer.Option(min=0, max=1, metavar="X", help="Only hits this close; 0.5 is about the same action."),
+    ] = None,
     per_clip: PerClip = None,
     method: Annotated[str, typer.Option(metavar="M", help="auto, dtw, kwas, patterns or fused.")] = "auto",
     mirror: Annotated[bool, typer.Option("--mirror", help="Also find the left-right mirror image.")] = False,
@@ -68,5 +73,6 @@ def search(
     if os.path.isfile(query) or (fps, skeleton, take) != (None, None, None):
         example = limbseek.load(query, fps=fps, skeleton=skeleton, take=take)
         tell_warnings(example)
-    hits = library.search(example, parts, top, per_clip, method, mirror, start=start, end=end)
+    top = top or (10 if min_score is None else None)
+    hits = library.search(example, parts, top, per_clip, method, mirror, start=start, end=end, min_score=min_score or 0)
     show_hits(hits, output, list(parts or ()))

@@ -37,6 +37,7 @@ _USES_SHOULDERS = np.array([leaf in tree.subtree("upper_body") and leaf != "tors
 _FIRST_COLUMN = BODY.edges[_BONE_LEAF] + 3 * (np.arange(len(_BONES)) - np.searchsorted(_BONE_LEAF, _BONE_LEAF))
 POSE_COLUMNS = _FIRST_COLUMN[:, None] + np.arange(3)
 VELOCITY_COLUMNS = POSE_COLUMNS + 3 * _BONES_IN_LEAF[:, None]
+HEIGHT, CLIMB, TURN, SIDEWAYS, UPWARDS, FORWARDS = range(BODY.width - TRAVEL_COLUMNS, BODY.width)
 _HIPS, _SHOULDERS, _ANKLES = ([JOINT_INDEX[f"{s}_{j}"] for s in SIDES] for j in ("hip", "shoulder", "ankle"))
 _VELOCITY_GAINS = np.array(
     [[ARM_VELOCITY_GAIN if leaf.endswith(("_arm", "_hand")) else VELOCITY_GAIN] for leaf, _ in _BONES],

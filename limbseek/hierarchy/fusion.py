@@ -33,7 +33,7 @@ def weighted_mean(scores: Array, weights: Array) -> Array:
     return mean
 
 
-def fuse(scores: Array, selection: Selection, alpha: float = ALPHA) -> Array:
+def fuse(scores: Array, selection: Selection) -> Array:
     """parent ← α · (weighted mean of children) + (1 − α) · parent, within the chosen subtrees.
 
     `scores` is (spans, nodes), each row for one span of time. NaN marks a node with no score.
@@ -42,7 +42,7 @@ def fuse(scores: Array, selection: Selection, alpha: float = ALPHA) -> Array:
     for parent, below, weights in _steps() if selection.layout.is_body else ():
         if selection.scored_nodes[parent]:
             own, children = fused[:, parent], weighted_mean(fused[:, below], weights)
-            blend = alpha * children + (1 - alpha) * own
+            blend = ALPHA * children + (1 - ALPHA) * own
             fused[:, parent] = np.where(np.isnan(blend), np.fmax(own, children), blend)
     return fused
 

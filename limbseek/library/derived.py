@@ -12,7 +12,7 @@ from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import features_of, fit_layout
 from limbseek.hierarchy.layout import BODY, Layout
-from limbseek.index import trees
+from limbseek.index import trees, views
 from limbseek.library import store
 from limbseek.library.catalogue import ClipRow
 from limbseek.library.motions import read_motion
@@ -54,7 +54,9 @@ def fit_model(
     patterns = (
         alphabet.fit(corpus) if earlier is None else {k: earlier[k] for k in earlier if k.startswith("patterns.")}
     )
-    return store.write(folder, "model", _layout_arrays(layout) | patterns | trees.fit(corpus, labels, settings))
+    return store.write(
+        folder, "model", _layout_arrays(layout) | patterns | views.fit(corpus) | trees.fit(corpus, labels, settings)
+    )
 
 
 def build_shard(folder: Path, model_file: str, rows: Sequence[ClipRow]) -> store.StoredFile:
@@ -63,5 +65,10 @@ def build_shard(folder: Path, model_file: str, rows: Sequence[ClipRow]) -> store
     with single_threaded_blas():
         corpus = Corpus.of(list(thread_map(lambda row: features_of(read_motion(folder, row), layout), rows)), layout)
         return store.write(
-            folder, "shard", corpus.arrays() | trees.encode(corpus, model) | alphabet.encode(corpus, model)
+            folder,
+            "shard",
+            corpus.arrays()
+            | trees.encode(corpus, model)
+            | alphabet.encode(corpus, model)
+            | views.encode(corpus, model),
         )

@@ -180,20 +180,22 @@ class Library:
         self,
         query: Motion | PathLike,
         parts: Parts = None,
-        top: int = 10,
+        top: int | None = 10,
         per_clip: int | None = None,
         method: str = "auto",
         mirror: bool = False,
         *,
         start: float | None = None,
         end: float | None = None,
+        min_score: float = 0.0,
     ) -> list[Hit]:
         """The spans most like `query`, best first.
 
         `query` is a Motion, a file, or the name of a stored clip, whose own span is then left out. `start`
-        and `end` choose a span of it. `parts` is a name, a list of names or `{name: weight}`.
+        and `end` choose a span of it. `parts` is a name, a list of names or `{name: weight}`. With `top=None`
+        every hit of at least `min_score` is returned.
         """
-        request = Request(parts, top, per_clip, method, mirror)
+        request = Request(parts, top, per_clip, method, mirror, min_score)
         example = self._example(query)
 
         def answer(snapshot: Snapshot) -> list[Hit]:

@@ -9,7 +9,7 @@ from limbseek.compute.types import Array
 from limbseek.hierarchy.fusion import fuse, node_means
 from limbseek.retrieval.context import Collection, Query, Shard
 from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
-from limbseek.retrieval.warping import align, end_costs, local_minima, weighted_norms
+from limbseek.retrieval.warping import DISTANCE, align, end_costs, local_minima, weighted_norms
 
 # The cost at which a score is one half.
 HALF_SCORE_COST = 0.6
@@ -35,10 +35,10 @@ def aligned(shard: Shard, query: Query, regions: Array, *, pinned: bool = False)
     """The best warp of the query inside each region, with every part scored along that one path."""
     corpus = shard.corpus
     present = corpus.present[corpus.clip_at(regions[:, 0])]
-    spans, costs, block_costs = align(
+    spans, costs, moments = align(
         query.features, corpus.features, regions, query.weights(present), corpus.layout.edges, pinned
     )
-    node_scores = fuse(score_of(np.sqrt(node_means(block_costs, present, query.selection))), query.selection)
+    node_scores = fuse(score_of(np.sqrt(node_means(moments[DISTANCE], present, query.selection))), query.selection)
     return Matches.in_shard(shard, spans, score_of(costs), node_scores)
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable
-from dataclasses import dataclass
-from numbers import Integral
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
 
 from limbseek.errors import QueryError
 from limbseek.hierarchy.features import features_of
@@ -17,7 +17,8 @@ from limbseek.retrieval.context import Collection, Query
 from limbseek.retrieval.matches import Matches
 
 # Each method's module, imported when it is first used.
-METHODS = {"auto": "dtw", "dtw": "dtw", "kwas": "kwas", "patterns": "patterns", "fused": "fused"}
+METHODS = {"auto": "auto", "dtw": "dtw", "kwas": "kwas", "patterns": "patterns", "fused": "fused"}
+FIRST_DEPTH = 100
 MAX_QUERY_SECONDS = 120.0
 MAX_QUERY_FRAMES = 2400
 
@@ -31,17 +32,20 @@ def checked_count(name: str, count: int) -> int:
 @dataclass(frozen=True)
 class Request:
     parts: Parts
-    top: int
+    top: int | None
     per_clip: int | None
     method: str
     mirror: bool
+    min_score: float = 0.0
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise QueryError(f"unknown method {self.method!r}. The methods are {', '.join(METHODS)}.")
-        object.__setattr__(self, "top", checked_count("top", self.top))
-        if self.per_clip is not None:
-            object.__setattr__(self, "per_clip", checked_count("per_clip", self.per_clip))
+        if not isinstance(self.min_score, Real) or not 0 <= self.min_score <= 1:
+            raise QueryError(f"min_score must be between 0 and 1, not {self.min_score!r}")
+        for name in ("top", "per_clip"):
+            if (count := getattr(self, name)) is not None:
+                object.__setattr__(self, name, checked_count(name, count))
 
 
 def kind_of(channels: int) -> str:
@@ -74,12 +78,18 @@ def find_matches(
     def query_of(example: Motion, parts: Parts) -> Query:
         features = features_of(example, layout)
         selection = Selection.of(parts, layout, features.present, owner)
-        return Query(features.values, selection, request.top, request.per_clip, own_span)
+        return Query(features.values, selection, request.top or FIRST_DEPTH, request.per_clip, own_span)
 
     motion = conditioned(motion)
-    query = query_of(motion, request.parts)
-    matches = method(collection, query)
+    queries = [query_of(motion, request.parts)]
     if request.mirror:
-        images = method(collection, query_of(motion.mirrored(), query.selection.mirrored()))
-        matches = Matches.joined([matches, images.as_mirrored()]).best(request.top, request.per_clip)
-    return matches, query.selection
+        queries.append(query_of(motion.mirrored(), queries[0].selection.mirrored()))
+    while True:
+        matches, *images = (method(collection, query) for query in queries)
+        if images:
+            matches = Matches.joined([matches, images[0].as_mirrored()]).best(queries[0].top, request.per_clip)
+        matches = matches[matches.scores.round(6) >= request.min_score]
+        if request.top or len(matches) < queries[0].top:
+            return matches, queries[0].selection
+        # With no limit on their number, look deeper until the hits run out or fall below `min_score`.
+        queries = [replace(query, top=8 * query.top) for query in queries]

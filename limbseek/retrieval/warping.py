@@ -14,6 +14,8 @@ from limbseek.compute.types import Array
 
 WARP_PENALTY = np.float32(0.05)
 STALL_PENALTY = np.float32(0.5)
+# Moments along a path: the mean squared distance, the same without each side's mean, and both sides' variances.
+DISTANCE, MISMATCH, VARIANCE = range(3)
 _FAR = np.float32(1e30)
 
 
@@ -127,11 +129,11 @@ def align(
 ) -> tuple[Array, Array, Array]:
     """The best match inside each region (start, stop); with `pinned`, the best that ends at its stop.
 
-    `weights` is (regions, blocks). Returns each match's span, mean cost, and mean squared distance per block.
+    `weights` is (regions, blocks). Returns each match's span, mean cost, and (3, regions, blocks) of moments.
     """
     count, blocks = weights.shape
     spans, costs = np.empty((count, 2), np.int64), np.empty(count, np.float32)
-    block_costs = np.zeros((count, blocks), np.float32)
+    moments, sums = np.zeros((3, count, blocks), np.float32), np.empty((4, edges[-1]), np.float32)
     path, column_weights = np.empty(len(query), np.int64), np.empty(edges[-1], np.float32)
     for region in range(count):
         first, last = edges[-1], 0
@@ -143,11 +145,21 @@ def align(
         start, stop = regions[region, 0], regions[region, 1]
         costs[region] = _cheapest_path(query, frames[start:stop], first, column_weights[first:last], pinned, path)
         spans[region, 0], spans[region, 1] = start + path[0], start + path[-1] + 1
+        sums[:] = 0
         for step in range(len(query)):
-            for block in range(blocks):
-                if weights[region, block] > 0:
-                    total = np.float32(0)
-                    for column in range(edges[block], edges[block + 1]):
-                        total += (query[step, column] - frames[start + path[step], column]) ** 2
-                    block_costs[region, block] += total / len(query)
-    return spans, costs, block_costs
+            wanted, found = query[step, first:], frames[start + path[step], first:]
+            for column in range(last - first):
+                sums[0, column] += wanted[column]
+                sums[1, column] += found[column]
+                sums[2, column] += wanted[column] ** 2 + found[column] ** 2
+                sums[3, column] += (wanted[column] - found[column]) ** 2
+        for block in range(blocks):
+            for column in range(edges[block] - first, edges[block + 1] - first if weights[region, block] > 0 else 0):
+                wanted_mean, found_mean = sums[0, column] / len(query), sums[1, column] / len(query)
+                square = sums[3, column] / len(query)
+                moments[DISTANCE, region, block] += square
+                moments[MISMATCH, region, block] += max(square - (wanted_mean - found_mean) ** 2, 0)
+                moments[VARIANCE, region, block] += max(
+                    sums[2, column] / len(query) - wanted_mean**2 - found_mean**2, 0
+                )
+    return spans, costs, moments

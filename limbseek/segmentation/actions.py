@@ -65,6 +65,13 @@ def _gaussians(points: Array, states: Array) -> tuple[Array, Array]:
     return means, np.array([(g - mean).T @ (g - mean) / len(g) for g, mean in zip(groups, means)])
 
 
+def _with_margin(block: slice, rate: float) -> tuple[slice, slice]:
+    """The block widened, so that its borders cause no cuts; and where the block lies in that."""
+    margin = round(MARGIN_SECONDS * rate)
+    first = max(block.start - margin, 0)
+    return slice(first, block.stop + margin), slice(block.start - first, block.stop - first)
+
+
 def _regrouped(points: Array, states: Array, blocks: list[slice], rate: float) -> Array:
     states = np.unique(states, return_inverse=True)[1]
     kinds = group_by_diameter(_descriptors(*_gaussians(points, states)), DIAMETER)
@@ -74,9 +81,10 @@ def _regrouped(points: Array, states: Array, blocks: list[slice], rate: float) -
     whitening, volumes = np.linalg.inv(roots), np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
     refined = states.copy()
     for block in blocks:
-        near = np.unique(states[max(block.start - 1, 0) : block.stop + 1])
-        costs = [0.5 * (((points[block] - means[s]) @ whitening[s].T) ** 2).sum(axis=1) + volumes[s] for s in near]
-        refined[block] = near[cheapest_states(np.stack(costs, axis=1), SWITCH_COST * rate)]
+        wide, inner = _with_margin(block, rate)
+        near = np.unique(states[wide])
+        costs = [0.5 * (((points[wide] - means[s]) @ whitening[s].T) ** 2).sum(axis=1) + volumes[s] for s in near]
+        refined[block] = near[cheapest_states(np.stack(costs, axis=1), SWITCH_COST * rate)][inner]
     return refined
 
 
@@ -85,12 +93,12 @@ def cut_actions(values: Array, rate: float) -> tuple[Array, Array, Array]:
     points = _principal(values)
     bounds = np.linspace(0, len(points), int(np.ceil(len(points) / rate / BLOCK_SECONDS)) + 1).astype(int)
     blocks = list(itertools.starmap(slice, itertools.pairwise(bounds.tolist())))
-    curves, starts, margin = [], np.zeros(len(points), np.int64), round(MARGIN_SECONDS * rate)
+    curves, starts = [], np.zeros(len(points), np.int64)
     for block in blocks:
-        first = max(block.start - margin, 0)
-        curve, cuts = _curve_and_cuts(points[first : block.stop + margin], rate)
-        curves.append(curve[block.start - first : block.stop - first])
-        starts[[cut for cut in first + cuts if block.start <= cut < block.stop]] = 1
+        wide, inner = _with_margin(block, rate)
+        curve, cuts = _curve_and_cuts(points[wide], rate)
+        curves.append(curve[inner])
+        starts[[cut for cut in wide.start + cuts if block.start <= cut < block.stop]] = 1
     states = np.cumsum(starts)
     for _ in range(2):
         states = _regrouped(points, states, blocks, rate)

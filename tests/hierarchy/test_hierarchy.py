@@ -8,7 +8,7 @@ from support import LEG_JOINTS, clip, moved, rebuilt
 from limbseek import QueryError
 from limbseek.hierarchy import tree
 from limbseek.hierarchy.features import body_features
-from limbseek.hierarchy.fusion import fuse, overall
+from limbseek.hierarchy.fusion import ALPHA, fuse, overall
 from limbseek.hierarchy.layout import BODY
 from limbseek.hierarchy.parts import Selection
 from limbseek.motion.conditioning import conditioned
@@ -61,8 +61,8 @@ def test_fusion_blends_a_parent_with_its_children():
     for node, score in {"left_arm": 0.9, "left_hand": 0.1, "left_upper_limb": 0.5, "right_upper_limb": 0.2}.items():
         scores[0, tree.NODES.index(node)] = score
     arm, hand = (tree.GRAPH.nodes[leaf]["weight"] for leaf in ("left_arm", "left_hand"))
-    left = 0.25 * (0.9 * arm + 0.1 * hand) / (arm + hand) + 0.75 * 0.5
-    fused = fuse(scores, Selection.of("arms", BODY, EVERYTHING), alpha=0.25)
+    left = ALPHA * (0.9 * arm + 0.1 * hand) / (arm + hand) + (1 - ALPHA) * 0.5
+    fused = fuse(scores, Selection.of("arms", BODY, EVERYTHING))
     assert fused[0, tree.NODES.index("left_upper_limb")] == pytest.approx(left)
     assert overall(fused, Selection.of("arms", BODY, EVERYTHING))[0] == pytest.approx((left + 0.2) / 2)
 
