@@ -30,12 +30,15 @@ class LibraryError(LimbseekError):
     """A library cannot be opened or changed."""
 
 
+def missing_extra(package: str, extra: str, purpose: str) -> LimbseekError:
+    return LimbseekError(
+        f'{purpose} needs the package {package}. In the limbseek checkout, run: pip install ".[{extra}]"'
+    )
+
+
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise LimbseekError(
-            f"{purpose} needs the package {module.partition('.')[0]}. "
-            f'Install it by running this in the limbseek checkout: pip install ".[{extra}]"'
-        ) from error
+        raise missing_extra(module.partition(".")[0], extra, purpose) from error

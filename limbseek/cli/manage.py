@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import limbseek
-from limbseek.cli.options import Csv, Fps, Json, LibraryFolder, SkeletonFile, TakeName, examples
+from limbseek.cli.options import Csv, Fps, Json, LibraryFolder, RigFile, SkeletonFile, TakeName, examples
 from limbseek.cli.output import Output, counted, printable, progress_bars, tell
 
 commands = typer.Typer()
@@ -43,6 +43,7 @@ def add(
     ] = None,
     fps: Fps = None,
     skeleton: SkeletonFile = None,
+    rig: RigFile = None,
     take: TakeName = None,
     json: Json = False,
     csv: Csv = False,
@@ -54,7 +55,7 @@ def add(
     library = limbseek.Library.create(folder, exist_ok=True)
     try:
         with progress_bars() as progress:
-            report = library.add(paths, labels, fps=fps, skeleton=skeleton, take=take, progress=progress)
+            report = library.add(paths, labels, fps=fps, skeleton=skeleton, take=take, rig=rig, progress=progress)
     except limbseek.AddError as error:
         report = error.report
     finally:

@@ -20,6 +20,7 @@ Fps = Annotated[float | None, typer.Option(metavar="N", help="Frames a second, i
 SkeletonFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The ASF for AMC files, if it is not beside them.")
 ]
+RigFile = Annotated[Path | None, typer.Option(metavar="FILE", help="A rig file, as `inspect --write-rig` makes.")]
 TakeName = Annotated[str | None, typer.Option(metavar="NAME", help="Which take of a file that has several.")]
 
 PartNames = Annotated[

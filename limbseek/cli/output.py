@@ -8,10 +8,12 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
+from limbseek.errors import LimbseekError
 from limbseek.formats.spreadsheet import csv_text
 
 if TYPE_CHECKING:
@@ -36,6 +38,16 @@ def tell_warnings(motion: Motion) -> None:
     for note in motion.notes:
         if note.startswith("warning: "):
             tell(f"{motion.name}: {note}")
+
+
+def write_new(path: Path, text: str, overwrite: bool = False) -> None:
+    try:
+        with path.open("w" if overwrite else "x", encoding="utf-8") as file:
+            file.write(text)
+    except OSError as error:
+        cause = "it already exists; name a new file" if isinstance(error, FileExistsError) else error.strerror
+        raise LimbseekError(f"{path}: cannot write: {cause}") from error
+    tell(f"Wrote {path}")
 
 
 def counted(count: int, noun: str) -> str:

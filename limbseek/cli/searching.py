@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,12 +17,13 @@ from limbseek.cli.options import (
     LibraryFolder,
     PartNames,
     PerClip,
+    RigFile,
     SkeletonFile,
     TakeName,
     examples,
     weighted_parts,
 )
-from limbseek.cli.output import Output, tell_warnings
+from limbseek.cli.output import Output, counted, tell, tell_warnings
 
 commands = typer.Typer()
 _WHOLE_BODY_COLUMNS = ("torso", "left_arm", "right_arm", "left_leg", "right_leg")
@@ -42,6 +44,7 @@ def show_hits(hits: Sequence[limbseek.Hit], output: Output, named: Sequence[str]
         "search moves.lib walk.bvh",
         "search moves.lib 14_24 --start 2 --end 5 --part right_arm --mirror",
         "search moves.lib kick.bvh --part legs:3 --part torso --json",
+        "search moves.lib kick.bvh --min-score 0.6 --export kicks",
     )
 )
 def search(
@@ -60,8 +63,11 @@ def search(
     per_clip: PerClip = None,
     method: Annotated[str, typer.Option(metavar="M", help="auto, dtw, kwas, patterns or fused.")] = "auto",
     mirror: Annotated[bool, typer.Option("--mirror", help="Also find the left-right mirror image.")] = False,
+    export: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write each hit as BVH, with hits.csv.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files that are in the way.")] = False,
     fps: Fps = None,
     skeleton: SkeletonFile = None,
+    rig: RigFile = None,
     take: TakeName = None,
     json: Json = False,
     csv: Csv = False,
@@ -70,9 +76,11 @@ def search(
     output, parts = Output(json, csv), weighted_parts(part)
     library = limbseek.Library.open(folder)
     example: str | limbseek.Motion = query
-    if os.path.isfile(query) or (fps, skeleton, take) != (None, None, None):
-        example = limbseek.load(query, fps=fps, skeleton=skeleton, take=take)
+    if os.path.isfile(query) or any(option is not None for option in (fps, skeleton, take, rig)):
+        example = limbseek.load(query, fps=fps, skeleton=skeleton, take=take, rig=rig)
         tell_warnings(example)
     top = top or (10 if min_score is None else None)
     hits = library.search(example, parts, top, per_clip, method, mirror, start=start, end=end, min_score=min_score or 0)
+    if export:
+        tell(f"Wrote {counted(len(library.export(hits, export, overwrite=overwrite)), 'hit')} and hits.csv to {export}")
     show_hits(hits, output, list(parts or ()))

@@ -10,6 +10,7 @@ import numpy as np
 from limbseek.compute.arrays import offsets_of
 from limbseek.compute.types import Array
 from limbseek.errors import FormatError
+from limbseek.formats import limits
 from limbseek.formats.asf import AsfSkeleton, find_skeleton, parse_asf
 from limbseek.formats.numbers import Rows, parse_rows, word_key
 from limbseek.formats.source import Source
@@ -110,6 +111,8 @@ def read_amc(content: bytes, source: Source, options: ReadOptions) -> list[Take]
     content = narrowed(content, where)
     asf_file = options.skeleton or find_skeleton(source)
     asf = parse_asf(asf_file.read(), str(asf_file))
+    if len(content) > 2 * limits.FRAMES:
+        limits.check(where, "frames", max(content.count(b"root"), content.count(b"ROOT")), limits.FRAMES)
     values, notes = _frames(content, asf, where, asf_file.location.name)
     notes.append(f"skeleton: {asf_file.location.name}")
     if any(set(bone.freedoms) - {"rx", "ry", "rz"} for bone in asf.bones[1:]):

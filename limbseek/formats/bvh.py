@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass, field
 
@@ -18,7 +19,7 @@ from limbseek.motion.kinematics import EulerRig
 
 _HEADER_BYTES = 4 * 2**20
 _MOTION = re.compile(rb"\bMOTION\s+Frames\s*:?[ \t]*(\S*)\s+Frame\s*Time\s*:?[ \t]*(\S*)", re.IGNORECASE)
-_CHANNEL = re.compile(r"([xyz])(position|rotation|scale)")
+_CHANNELS = {axis + kind for axis in "xyz" for kind in ("position", "rotation", "scale")}
 _KEYWORDS = {"root", "joint", "end", "offset", "channels", "{", "}"}
 
 
@@ -35,7 +36,6 @@ class BvhNode:
 @dataclass(frozen=True)
 class BvhFile:
     nodes: list[BvhNode]
-    hierarchy: str
     values: Array  # (frames, channels)
     frame_time: float
     notes: tuple[str, ...]
@@ -47,11 +47,9 @@ class _HierarchyParser:
     def __init__(self, text: str, where: str) -> None:
         self.where = where
         lines = text.replace("{", " { ").replace("}", " } ").split("\n")
+        rows = [(place, line.split()) for place, line in enumerate(lines, 1)]
         self.words = [
-            (word, place)
-            for place, line in enumerate(lines, 1)
-            if not line.lstrip().startswith(("#", "//"))
-            for word in line.split()
+            (word, place) for place, row in rows if row and not row[0].startswith(("#", "//")) for word in row
         ]
         self.at = self.columns = 0
         self.nodes: list[BvhNode] = []
@@ -73,7 +71,8 @@ class _HierarchyParser:
             if keyword == "root" or (self.open and keyword in ("joint", "end")):
                 self.begin_node(keyword)
             elif self.open and keyword == "offset":
-                offset = tuple(number(self.next_word(), self.here()) for _ in range(3))
+                here = self.here()
+                offset = tuple(number(self.next_word(), here) for _ in range(3))
                 self.nodes[self.open[-1]].offset = offset
             elif self.open and keyword == "channels":
                 self.read_channels(self.nodes[self.open[-1]])
@@ -107,7 +106,7 @@ class _HierarchyParser:
         if count not in range(10) or node.channels:
             raise FormatError(f"{self.here()}: {node.name!r} needs one CHANNELS line of 0 to 9 channels")
         node.channels = [self.next_word().lower() for _ in range(int(count))]
-        if bad := [channel for channel in node.channels if not _CHANNEL.fullmatch(channel)]:
+        if bad := [channel for channel in node.channels if channel not in _CHANNELS]:
             raise FormatError(f"{self.here()}: {bad[0][:40]!r} is not a channel such as Xrotation")
         if sum(channel.endswith("rotation") for channel in node.channels) > 3:
             raise FormatError(f"{self.here()}: {node.name!r} has more than three rotation channels")
@@ -120,8 +119,8 @@ def _frames(rows: Rows, width: int, stated: float, where: str) -> tuple[Array, l
     frames = len(rows.values) // width
     wrong = np.flatnonzero(counts != width)
     # Some writers wrap a frame over several lines; then every frame must still end at a line's end.
-    wrapped = len(rows.values) == stated * width and np.isin(np.arange(frames) * width, rows.offsets).all()
-    if len(wrong) and not wrapped:
+    complete = len(rows.values) == stated * width
+    if len(wrong) and not (complete and np.isin(np.arange(frames) * width, rows.offsets).all()):
         if wrong[0] < len(counts) - 1 or counts[-1] > width:
             raise FormatError(
                 f"{where}: line {rows.lines[wrong[0]]}: {counts[wrong[0]]} values, "
@@ -151,7 +150,7 @@ def parse_bvh(content: bytes, where: str) -> BvhFile:
         limits.check(where, "frames", content.count(b"\n", motion.end()) - 1, limits.FRAMES)
     rows = parse_rows(content, motion.end(), where)
     values, notes = _frames(rows, sum(len(node.channels) for node in nodes), stated, where)
-    return BvhFile(nodes, hierarchy, values, frame_time, tuple(notes))
+    return BvhFile(nodes, values, frame_time, tuple(notes))
 
 
 def _rig(file: BvhFile) -> EulerRig:
@@ -167,9 +166,13 @@ def _rig(file: BvhFile) -> EulerRig:
                 step += 1
             elif channel.endswith("position"):
                 positions[index, axis] = column
-        # Position channels that are zero throughout are placeholders: the bone keeps its OFFSET.
-        moved = positions[index][positions[index] >= 0]
-        if len(moved) and node.parent >= 0 and not file.values[0, moved].any() and not file.values[:, moved].any():
+        # Position channels that are next to zero throughout are placeholders: the bone keeps its OFFSET.
+        moved, tiny = positions[index][positions[index] >= 0], 0.02 * math.hypot(*node.offset or ())
+        if (
+            len(moved)
+            and node.parent >= 0
+            and all(np.abs(rows[:, moved]).max() <= tiny for rows in (file.values[:1], file.values))
+        ):
             positions[index] = -1
     return EulerRig(
         parents=np.array([node.parent for node in file.nodes], np.int64),

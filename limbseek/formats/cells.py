@@ -103,7 +103,7 @@ def _value(cell: str, mark: str) -> float | None:
         return None
 
 
-def _compiled_values(body: bytes, delimiter: str, mark: str, width: int) -> Array | None:
+def compiled_values(body: bytes, delimiter: str, mark: str, width: int) -> Array | None:
     """The quick way, for a table with a plain number in every cell."""
     spaced = body if delimiter in " \t" else body.replace(delimiter.encode(), b" ")
     if (b"," if mark == "." else b".") in spaced or b"#" in spaced:
@@ -116,7 +116,7 @@ def _compiled_values(body: bytes, delimiter: str, mark: str, width: int) -> Arra
     return rows.values.reshape(-1, width) if whole and (np.diff(rows.offsets) == width).all() else None
 
 
-def _careful_values(
+def careful_values(
     rows: Iterable[tuple[int, list[str]]], mark: str, width: int, text_columns: list[int], where: str
 ) -> tuple[Array, list[str]]:
     values, short = array("d"), ""
@@ -169,8 +169,8 @@ def read_grid(content: bytes, where: str) -> Grid:
     text_columns = [c for c in range(width) if all(_value(row[c], mark) is None for row in sample)]
     body = content[sum(len(line) + 1 for line in raw_lines[: data[0]]) :]
     notes: list[str] = []
-    values = _compiled_values(body, delimiter, mark, width)
+    values = compiled_values(body, delimiter, mark, width)
     if values is None:
         numbered_rows = enumerate(split_rows(decoded(body).split("\n"), delimiter, where), data[0] + 1)
-        values, notes = _careful_values(numbered_rows, mark, width, text_columns, where)
+        values, notes = careful_values(numbered_rows, mark, width, text_columns, where)
     return Grid([row for row in rows[: data[0]] if any(row)], values, text_columns, notes)

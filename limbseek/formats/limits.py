@@ -10,6 +10,7 @@ SECONDS = 24 * 3600
 JOINTS = 2_000
 DEPTH = 200
 CHANNELS = 4_096
+VALUES = 2**28
 TAKES = 2_000
 
 ADVICE = "Split or simplify the recording."

@@ -18,7 +18,8 @@ _SHORTEST_TIP = 0.03
 def _upper_joint(tree: RigTree, middle: int, roles: tuple[str, ...], fallback: str) -> int | None:
     above = [n for n in tree.ancestors(middle) if tree.names[n].side == tree.names[middle].side]
     if named := tree.with_role(above, *roles):
-        return named[-1]  # a bone split in several starts at its first piece
+        # A bone split in several starts at its first piece; a link from the trunk is not in line with it.
+        return next(n for n in reversed(named) if n == named[0] or tree.is_straight([n, named[0], middle], 0.96))
     return next(iter(tree.with_role(above, fallback) or above), None)
 
 
@@ -37,7 +38,7 @@ def limb_tip(tree: RigTree, end: int, upper_length: float) -> tuple[int, ...]:
     tips, waiting = [], list(tree.children[end])
     for node in waiting:
         words = tree.names[node].words
-        if "thumb" in words or "heel" in words:
+        if ("thumb" in words and "foot" not in words) or "heel" in words:
             continue
         if tree.distance(end, node) > _SHORTEST_TIP * upper_length:
             tips.append(node)

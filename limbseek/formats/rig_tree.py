@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from limbseek.compute.arrays import evenly_spaced
+from limbseek.compute.types import Array
 from limbseek.formats.names import parse_name
 from limbseek.formats.take import Skeleton
 
 # Each of the 19 joints is the mean of one or more nodes.
 JointMap = dict[str, tuple[int, ...]]
 
-_SAMPLED_FRAMES = 12
+_SAMPLED_FRAMES = 16
 
 
 class RigTree:
@@ -48,11 +51,21 @@ class RigTree:
     def with_role(self, nodes: list[int], *roles: str) -> list[int]:
         return [node for node in nodes if self.names[node].role in roles]
 
+    def is_straight(self, nodes: list[int], tolerance: float) -> bool:
+        """Whether the ends are always at least `tolerance` of the path through `nodes` apart."""
+        poses = self.poses[:, nodes]
+        path = np.linalg.norm(np.diff(poses, axis=1), axis=2).sum(axis=1)
+        return bool((np.linalg.norm(poses[:, -1] - poses[:, 0], axis=1) >= tolerance * path).all())
+
     def distance(self, first: int | tuple[int, ...], second: int | tuple[int, ...]) -> float:
         """The typical distance between two nodes, or between the middles of two groups."""
-        one, other = (
-            self.poses[:, nodes].mean(axis=1) if isinstance(nodes, tuple) else self.poses[:, nodes]
-            for nodes in (first, second)
-        )
-        squares = np.sort(((one - other) ** 2).sum(axis=1))
-        return float(np.sqrt(squares[len(squares) // 2]))
+        apart = self._middle(first) - self._middle(second)
+        squares = sorted(square for square in np.vecdot(apart, apart).tolist() if not math.isnan(square))
+        return math.sqrt(squares[len(squares) // 2]) if squares else 0.0
+
+    def _middle(self, nodes: int | tuple[int, ...]) -> Array:
+        if isinstance(nodes, int):
+            return self.poses[:, nodes]
+        if len(nodes) == 1:
+            return self.poses[:, nodes[0]]
+        return np.asarray(sum(self.poses[:, node] for node in nodes) / len(nodes))

@@ -15,7 +15,7 @@ from limbseek.errors import FormatError
 from limbseek.formats import limits
 
 PathLike = str | os.PathLike[str]
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
 
 class _Archive:
@@ -41,7 +41,7 @@ def _archive(path: Path) -> _Archive:
         return _cached_archive(path, (status.st_size, status.st_mtime_ns, os.getpid()))
     except OSError as error:
         raise FormatError(f"{path}: {error.strerror or error}") from error
-    except _ZIP_ERRORS as error:
+    except ZIP_ERRORS as error:
         raise FormatError(f"{path}: not a readable zip ({error}). It may be cut off.") from error
 
 
@@ -95,7 +95,7 @@ class Source:
             raise FormatError(f"{self}: no such file") from error
         except OSError as error:
             raise FormatError(f"{self}: {error.strerror or error}") from error
-        except _ZIP_ERRORS as error:
+        except ZIP_ERRORS as error:
             raise FormatError(f"{self}: cannot be read ({error})") from error
 
     def siblings(self, suffix: str) -> list[Source]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from limbseek.compute.types import Array
 from limbseek.errors import FormatError, NotMotionError
 from limbseek.formats import limits
 from limbseek.formats.cells import Grid, read_grid
+from limbseek.formats.points import point_takes
 from limbseek.formats.source import Source
+from limbseek.formats.table_points import point_columns, stated_rate
 from limbseek.formats.take import ReadOptions, Take
 from limbseek.motion.signal import sample_at
 
@@ -93,4 +96,9 @@ def read_table(content: bytes, source: Source, options: ReadOptions) -> list[Tak
     kept = [c for c in range(len(names)) if c not in {*times, *counters, *grid.text_columns}]
     if not kept or not len(values):
         raise NotMotionError(f"{where}: the table has no columns of measurements")
-    return [Take(source.stem, values[:, kept], fps, tuple(notes))]
+    fps = fps or stated_rate(grid.head)
+    points = point_columns(grid.head, names)
+    if len(points) < 3:
+        return [Take(source.stem, values[:, kept], fps, tuple(notes))]
+    takes = point_takes(list(points), values[:, np.array(list(points.values()))], fps, notes, source)
+    return [replace(take, channels=values[:, kept]) for take in takes]

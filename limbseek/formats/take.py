@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from limbseek.compute.types import Array
+from limbseek.formats.rig_file import Rig
 from limbseek.formats.source import Source
 
 END_SUFFIX = "/end"
@@ -16,6 +17,7 @@ class ReadOptions:
     fps: float | None = None
     skeleton: Source | None = None
     take: str | None = None
+    rig: Rig | None = None
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,11 @@ class Skeleton:
     frames: int
     positions: Callable[[Array, Array], Array]  # (frame numbers, node numbers) -> (frames, nodes, 3)
 
+    @property
+    def is_cloud(self) -> bool:
+        """Loose points, with no hierarchy."""
+        return max(self.parents) < 0
+
 
 @dataclass(frozen=True)
 class Take:
@@ -37,3 +44,4 @@ class Take:
     content: Skeleton | Array
     fps: float | None
     notes: tuple[str, ...] = ()
+    channels: Array | None = None  # what to use if `content` is no body, in place of its positions

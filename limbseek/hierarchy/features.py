@@ -18,7 +18,7 @@ from limbseek.hierarchy import tree
 from limbseek.hierarchy.layout import BODY, BODY_RATE, TRAVEL_COLUMNS, Layout
 from limbseek.motion.joints import JOINT_INDEX, JOINTS, SIDES
 from limbseek.motion.motion import Motion
-from limbseek.motion.signal import rate_of_change, resample, smooth
+from limbseek.motion.signal import moving_mean, rate_of_change, resample, smooth
 
 HEADING_SECONDS = 0.25
 # How much velocity counts beside pose. People hold their arms in more personal ways than their legs.
@@ -29,6 +29,7 @@ CHANNEL_VELOCITY_GAIN = 1.0
 # The shortest clips of a channel library should have this many frames.
 CHANNEL_FRAMES = 16
 
+_BELT_FRAMES = 12
 _BONES = [(leaf, bone) for leaf in tree.LEAVES for bone in tree.bones(leaf)]
 _BONE_LEAF = np.array([tree.LEAVES.index(leaf) for leaf, _ in _BONES])
 _BONE_START, _BONE_END = np.array([[JOINT_INDEX[joint] for joint in bone] for _, bone in _BONES]).T
@@ -73,6 +74,19 @@ def _in_heading(vectors: Array, left: Array) -> Array:
     return turned
 
 
+def _belt_speed(ankles: Array, velocity: Array, left: Array) -> Array:
+    """How fast the ground runs backwards under a body that stays in place: a treadmill, or a game's loop."""
+    slides = -_in_heading(rate_of_change(ankles, BODY_RATE), left[:, None])[..., 2]
+    above = ankles[..., 1] - ankles[..., 1].min(axis=1, keepdims=True)
+    # A foot is on the ground when it is the lower one, and low for that stretch of time.
+    lowest = ankles[..., 1].min(axis=1)
+    lifted = above + np.maximum(lowest - moving_mean(lowest, _BELT_FRAMES), 0)[:, None]
+    planted = np.exp(-lifted / 0.02)
+    sums = moving_mean(np.column_stack([(planted * slides).sum(axis=1), planted.sum(axis=1), velocity]), _BELT_FRAMES)
+    belt, travelling = sums[:, 0] / (sums[:, 1] + 1e-6), np.hypot(sums[:, 2], sums[:, 4])
+    return np.asarray(belt * np.clip(4 * belt - 1, 0, 1) * np.clip(2 - 5 * travelling, 0, 1))
+
+
 def _travel(positions: Array, left: Array, leg_length: float) -> Array:
     """Hip height over the lower ankle, that ankle's climb, turning, and the hips' velocity; in leg lengths."""
     hips = positions[:, _HIPS].mean(axis=1) / leg_length
@@ -82,7 +96,9 @@ def _travel(positions: Array, left: Array, leg_length: float) -> Array:
     travel[:, 0] = hips[:, 1] - lower_ankle
     travel[:, 1:2] = TRAVEL_GAIN * compress(rate_of_change(lower_ankle, BODY_RATE)[:, None])
     travel[:, 2:3] = 0.3 * TRAVEL_GAIN * compress(left[:, 1:] * change[:, :1] - left[:, :1] * change[:, 1:])
-    travel[:, 3:] = TRAVEL_GAIN * compress(_in_heading(rate_of_change(hips, BODY_RATE), left))
+    velocity = _in_heading(rate_of_change(hips, BODY_RATE), left)
+    velocity[:, 2] += _belt_speed(positions[:, _ANKLES] / leg_length, velocity, left)
+    travel[:, 3:] = TRAVEL_GAIN * compress(velocity)
     return travel
 
 

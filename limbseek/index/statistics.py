@@ -18,6 +18,7 @@ MEAN, HIGHEST, LOWEST, MAGNITUDE, TREND, FIRST_BAND = range(6)
 KINDS = FIRST_BAND + BANDS
 COVARIANCE_AXES = 14
 
+# Covariances and rhythm are for bodies: on the brief clips of a glove they rank worse.
 COVARIANCE_WEIGHT = 1.5
 EXTREME_WEIGHT = 0.3
 TREND_WEIGHT = 0.6

@@ -119,7 +119,9 @@ def _fit_view(corpus: Corpus, name: str, stats: Array, starts: Array, stops: Arr
     axes = np.zeros((layout.width, min(statistics.COVARIANCE_AXES, len(columns))), np.float32)
     axes[columns] = _leading_axes(frames - frames.mean(axis=0), axes.shape[1]) * factors[:, None]
     pairs, recipe = statistics.covariances(corpus.features @ axes, starts, stops), statistics.recipe(layout, blocks)
-    weights = np.append(recipe.weights, np.full(pairs.shape[1], statistics.COVARIANCE_WEIGHT, np.float32))
+    weights = np.append(
+        recipe.weights, np.full(pairs.shape[1], statistics.COVARIANCE_WEIGHT * layout.is_body, np.float32)
+    )
     described = np.hstack([stats[usable][:, recipe.statistics], pairs]) * weights
     mean, has_graph = described.mean(axis=0), name in layout.sub_bodies
     basis = _leading_axes(described - mean, LOOK_DIMENSIONS if has_graph else LEAF_DIMENSIONS)

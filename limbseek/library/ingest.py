@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from limbseek.errors import LimbseekError
 from limbseek.formats.asf import find_skeleton
+from limbseek.formats.gltf import outside_buffers
 from limbseek.formats.loading import choose_take, interpret, read_takes
 from limbseek.formats.source import Source
 from limbseek.formats.take import ReadOptions
@@ -29,12 +30,19 @@ class Outcome:
     errors: list[LimbseekError] = field(default_factory=list)
 
 
+def content_digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
 def _fingerprint(content: bytes, job: Job) -> str:
-    digest = hashlib.sha256(content)
+    """The content's digest, then that of all else that its reading depends on."""
+    digest = hashlib.sha256(repr((job.options.fps, job.options.rig)).encode())
     if job.source.suffix == ".amc":
         digest.update((job.options.skeleton or find_skeleton(job.source)).read())
-    digest.update(repr(job.options.fps).encode())
-    return digest.hexdigest()
+    elif job.source.suffix in (".gltf", ".glb"):
+        for buffer in outside_buffers(content, job.source):
+            digest.update(buffer.read())
+    return content_digest(content) + digest.hexdigest()[:32]
 
 
 def ingest(job: Job) -> Outcome:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from types import MappingProxyType
@@ -81,6 +81,10 @@ class Library:
         advice = f"Did you mean {', '.join(close)}?" if close else "`limbseek list` shows the clips."
         raise LibraryError(f"{lead} named {name!r} in {self.folder}. {advice}")
 
+    def _stored(self, snapshot: Snapshot, name: str, lead: str = "no clip") -> ClipRow:
+        with snapshot.catalogue() as catalogue:
+            return self._row(catalogue, name, lead)
+
     @property
     def clips(self) -> Mapping[str, Clip]:
         """Every clip by name, in the order of adding."""
@@ -95,11 +99,7 @@ class Library:
     def motion(self, name: str) -> Motion:
         """A stored clip. A body recorded at 60 fps or more comes back at 30 to 45."""
 
-        def fetch(snapshot: Snapshot) -> Motion:
-            with snapshot.catalogue() as catalogue:
-                return read_motion(self.folder, self._row(catalogue, name))
-
-        return self._read(fetch, indexed=False)
+        return self._read(lambda snapshot: read_motion(self.folder, self._stored(snapshot, name)), indexed=False)
 
     def add(
         self,
@@ -109,6 +109,7 @@ class Library:
         fps: float | None = None,
         skeleton: PathLike | None = None,
         take: str | None = None,
+        rig: PathLike | None = None,
         progress: Progress | None = None,
     ) -> AddReport:
         """Add files, folders, zips or named Motions. `labels` maps clip names to labels, or is a label table.
@@ -127,7 +128,7 @@ class Library:
             table = {clip_key(str(n)): ClipFacts(str(v)) for n, v in (labels or {}).items() if v is not None}
         else:
             table = read_labels(Source.of(labels))
-        addition = Addition(self.folder, read_options(fps, skeleton, take), table, progress or no_progress)
+        addition = Addition(self.folder, read_options(fps, skeleton, take, rig), table, progress or no_progress)
         report = addition.run(paths, [item for item in items if isinstance(item, Motion)])
         if report.failed:
             raise AddError(report)
@@ -201,8 +202,7 @@ class Library:
         def answer(snapshot: Snapshot) -> list[Hit]:
             own_span = None
             if isinstance(example, str):
-                with snapshot.catalogue() as catalogue:
-                    row = self._row(catalogue, example, "no file, and no clip")
+                row = self._stored(snapshot, example, "no file, and no clip")
                 motion = read_motion(self.folder, row).slice(start, end)
                 first = round((start or 0) * snapshot.layout.rate)
                 own_span = (
@@ -220,6 +220,25 @@ class Library:
             return hits_of(snapshot, matches, part_scores(matches, selection))
 
         return self._read(answer)
+
+    def span_file(self, clip: str, start: float, end: float) -> tuple[str, str]:
+        """A span as a file: a name for it, and its text.
+
+        A clip from a BVH file that is still there keeps its rig and channels. Any other body is BVH on a plain
+        skeleton, and plain channels are CSV.
+        """
+        from limbseek.library.export import span_file
+
+        return self._read(
+            lambda snapshot: span_file(self.folder, self._stored(snapshot, clip), start, end), indexed=False
+        )
+
+    def export(self, hits: Sequence[Hit], folder: PathLike, *, overwrite: bool = False) -> list[Path]:
+        """Write each hit's `span_file`, and `hits.csv`. Returns the hits' paths."""
+        from limbseek.library.export import write_hits
+
+        files = [self.span_file(hit.clip, hit.start, hit.end) for hit in hits]
+        return write_hits(hits, files, Path(os.path.expanduser(folder)), overwrite)
 
     def patterns(self, part: str = "body") -> list[Pattern]:
         """The typical primitives of a part, commonest first."""

@@ -32,10 +32,12 @@ def checked_rate(fps: float, owner: str) -> float:
 
 def _numbers(values: ArrayLike, owner: str) -> Array:
     try:
-        array = np.array(values, dtype=np.float64)
+        array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise LimbseekError(f"{owner}: not an array of numbers ({error})") from error
-    array[np.isinf(array)] = np.nan
+    if array.size and -MAX_VALUE <= array.min() <= array.max() <= MAX_VALUE:
+        return array
+    array = np.where(np.isinf(array), np.nan, array)
     if (np.abs(array) > MAX_VALUE).any():
         raise LimbseekError(f"{owner}: has values beyond ±{MAX_VALUE:g}, which no recording has")
     return array
@@ -71,7 +73,7 @@ class Motion:
                 f"{owner}: every joint needs the same shape (frames, 3), with at least one frame; "
                 f"got {sorted(shapes) or 'no joints'}"
             )
-        seen = {joint: track for joint, track in tracks.items() if np.isfinite(track.sum(axis=1)).any()}
+        seen = {joint: track for joint, track in tracks.items() if not np.isnan(track).all()}
         if not seen:
             raise LimbseekError(f"{owner}: every position is NaN")
         return cls(np.stack(list(seen.values()), axis=1), checked_rate(fps, owner), tuple(seen), name)
@@ -87,7 +89,7 @@ class Motion:
             raise LimbseekError(f"{owner}: expected a frames × channels array, got shape {values.shape}")
         if np.isnan(values).all():
             raise LimbseekError(f"{owner}: every value is NaN")
-        return cls(values, checked_rate(fps, owner), (), name)
+        return cls(values.copy(), checked_rate(fps, owner), (), name)
 
     @property
     def frames(self) -> int:
