@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from limbseek.errors import FormatError, LibraryError, LimbseekError, QueryError
 
 if TYPE_CHECKING:
+    from limbseek.evaluation.report import Evaluation, evaluate
     from limbseek.formats.loading import Reading, inspect, load
     from limbseek.library.library import Library
     from limbseek.library.records import AddError, AddReport, Clip
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from limbseek.motion.motion import Motion
     from limbseek.retrieval.browse import Pattern
     from limbseek.retrieval.hits import Hit
+    from limbseek.retrieval.recognition import Piece, Recognizer
     from limbseek.segmentation.segments import Segment, segment
 
 __version__ = "0.1.0"
@@ -25,6 +27,7 @@ __all__ = [
     "AddError",
     "AddReport",
     "Clip",
+    "Evaluation",
     "FormatError",
     "Hit",
     "Library",
@@ -32,9 +35,12 @@ __all__ = [
     "LimbseekError",
     "Motion",
     "Pattern",
+    "Piece",
     "QueryError",
     "Reading",
+    "Recognizer",
     "Segment",
+    "evaluate",
     "inspect",
     "load",
     "segment",
@@ -42,6 +48,8 @@ __all__ = [
 
 # Imported on first use, so that `limbseek --help` does not wait for numba.
 _HOMES = {
+    "evaluation.report": ("Evaluation", "evaluate"),
+    "retrieval.recognition": ("Piece", "Recognizer"),
     "formats.loading": ("Reading", "inspect", "load"),
     "library.library": ("Library",),
     "library.records": ("AddError", "AddReport", "Clip"),

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import limbseek
-from limbseek.cli import browsing, files, manage, searching, start
+from limbseek.cli import browsing, files, manage, naming, searching, start
 from limbseek.cli.options import examples
 from limbseek.cli.output import tell
 
@@ -40,7 +40,7 @@ def _root(
     """Search motion capture by example, for the whole body or any part of it."""
 
 
-for _module in (start, manage, searching, browsing, files):
+for _module in (start, manage, searching, naming, browsing, files):
     app.add_typer(_module.commands)
 
 

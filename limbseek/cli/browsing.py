@@ -55,3 +55,9 @@ def patterns(
 
         plot_patterns(found, library.motion, plot)
         tell(f"Wrote {plot}")
+
+
+@commands.command(epilog=examples("tree moves.lib"))
+def tree(folder: LibraryFolder) -> None:
+    """Print the decision tree that orders the joints for --method keyspace."""
+    print(limbseek.Library.open(folder).decision_tree(), end="")

@@ -20,6 +20,7 @@ from limbseek.cli.options import (
     RigFile,
     SkeletonFile,
     TakeName,
+    Top,
     examples,
     weighted_parts,
 )
@@ -27,6 +28,26 @@ from limbseek.cli.output import Output, counted, tell, tell_warnings
 
 commands = typer.Typer()
 _WHOLE_BODY_COLUMNS = ("torso", "left_arm", "right_arm", "left_leg", "right_leg")
+
+
+ExportFolder = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write each hit as BVH, with hits.csv.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that are in the way.")]
+
+
+def motion_or_clip(
+    name: str, fps: float | None, skeleton: Path | None, rig: Path | None, take: str | None
+) -> str | limbseek.Motion:
+    """A file is read; anything else is left for the library to look up."""
+    if not os.path.isfile(name) and all(option is None for option in (fps, skeleton, rig, take)):
+        return name
+    motion = limbseek.load(name, fps=fps, skeleton=skeleton, take=take, rig=rig)
+    tell_warnings(motion)
+    return motion
+
+
+def _write_files(library: limbseek.Library, hits: Sequence[limbseek.Hit], export: Path | None, overwrite: bool) -> None:
+    if export:
+        tell(f"Wrote {counted(len(library.export(hits, export, overwrite=overwrite)), 'hit')} and hits.csv to {export}")
 
 
 def show_hits(hits: Sequence[limbseek.Hit], output: Output, named: Sequence[str] = ()) -> None:
@@ -61,10 +82,12 @@ def search(
         typer.Option(min=0, max=1, metavar="X", help="Only hits this close; 0.5 is about the same action."),
     ] = None,
     per_clip: PerClip = None,
-    method: Annotated[str, typer.Option(metavar="M", help="auto, dtw, kwas, patterns or fused.")] = "auto",
+    method: Annotated[
+        str, typer.Option(metavar="M", help="auto, dtw, kwas, patterns, fused, keyspace or keyspace_all.")
+    ] = "auto",
     mirror: Annotated[bool, typer.Option("--mirror", help="Also find the left-right mirror image.")] = False,
-    export: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write each hit as BVH, with hits.csv.")] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files that are in the way.")] = False,
+    export: ExportFolder = None,
+    overwrite: Overwrite = False,
     fps: Fps = None,
     skeleton: SkeletonFile = None,
     rig: RigFile = None,
@@ -75,12 +98,26 @@ def search(
     """Find the spans most like an example."""
     output, parts = Output(json, csv), weighted_parts(part)
     library = limbseek.Library.open(folder)
-    example: str | limbseek.Motion = query
-    if os.path.isfile(query) or any(option is not None for option in (fps, skeleton, take, rig)):
-        example = limbseek.load(query, fps=fps, skeleton=skeleton, take=take, rig=rig)
-        tell_warnings(example)
+    example = motion_or_clip(query, fps, skeleton, rig, take)
     top = top or (10 if min_score is None else None)
     hits = library.search(example, parts, top, per_clip, method, mirror, start=start, end=end, min_score=min_score or 0)
-    if export:
-        tell(f"Wrote {counted(len(library.export(hits, export, overwrite=overwrite)), 'hit')} and hits.csv to {export}")
+    _write_files(library, hits, export, overwrite)
     show_hits(hits, output, list(parts or ()))
+
+
+@commands.command(epilog=examples("find moves.lib jump", "find moves.lib wave --per-clip 1 --export waves"))
+def find(
+    folder: LibraryFolder,
+    word: Annotated[str, typer.Argument(metavar="WORD", help="walk, run, jump, wave, kick, punch, or a label's word.")],
+    top: Top = 10,
+    per_clip: PerClip = None,
+    export: ExportFolder = None,
+    overwrite: Overwrite = False,
+    json: Json = False,
+    csv: Csv = False,
+) -> None:
+    """Find spans by keyword, with no example."""
+    output, library = Output(json, csv), limbseek.Library.open(folder)
+    hits = library.find(word, top, per_clip)
+    _write_files(library, hits, export, overwrite)
+    show_hits(hits, output)

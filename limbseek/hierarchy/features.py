@@ -21,6 +21,8 @@ from limbseek.motion.motion import Motion
 from limbseek.motion.signal import moving_mean, rate_of_change, resample, smooth
 
 HEADING_SECONDS = 0.25
+# Speeds below this are not compressed, or noise would be magnified.
+GENTLE_SPEED = 0.3
 # How much velocity counts beside pose. People hold their arms in more personal ways than their legs.
 VELOCITY_GAIN = 0.3
 ARM_VELOCITY_GAIN = 0.7
@@ -56,7 +58,7 @@ class Features:
 def compress(velocity: Array) -> Array:
     """About the square root of speed, so that one fast flick does not outweigh the rest."""
     speed = np.sqrt(np.einsum("...i,...i->...", velocity, velocity))[..., None]
-    compressed: Array = velocity / np.sqrt(speed + 0.3)
+    compressed: Array = velocity / np.sqrt(speed + GENTLE_SPEED)
     return compressed
 
 

@@ -31,6 +31,10 @@ class Intervals:
         width = np.maximum(np.maximum(reach, extent / MAX_ENTRIES), 1e-9)
         return cls(np.array([low, width, np.clip(np.ceil(extent / width), 1, MAX_ENTRIES), reach], np.float64))
 
+    @property
+    def reach(self) -> Array:
+        return np.asarray(self.table[_REACH])
+
     def entry(self, vectors: Array) -> Array:
         """The first and last entry are open-ended, so later additions and queries always have one."""
         places = np.floor((vectors - self.table[_LOW]) / self.table[_WIDTH])

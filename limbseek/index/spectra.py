@@ -33,19 +33,25 @@ class Spectra:
         self.singular_shares[rows] = other.singular_shares
 
 
-def decompose(matrices: Array, k: int = K) -> Spectra:
-    """`matrices` is (spans, frames, columns). The smaller of XᵀX and XXᵀ is the one decomposed."""
-    spans, frames, columns = matrices.shape
-    matrices, rank = matrices.astype(np.float64), min(k, frames, columns)
-    wide = matrices.swapaxes(1, 2) if columns <= frames else matrices
-    values, vectors = np.linalg.eigh(wide @ wide.swapaxes(1, 2))
-    values, vectors = np.maximum(values[:, ::-1], 0), vectors[:, :, ::-1][:, :, :rank].swapaxes(1, 2)
-    result = Spectra.zeros(spans, k, columns)
+def of_scatter(scatters: Array, k: int = K) -> Spectra:
+    """From (spans, columns, columns) of XᵀX."""
+    values, vectors = np.linalg.eigh(scatters)
+    result, rank = Spectra.zeros(len(scatters), k, scatters.shape[1]), min(k, scatters.shape[1])
+    values = np.maximum(values[:, ::-1], 0)
     real = values[:, :rank, None] > 1e-10 * values[:, :1, None]
-    result.vectors[:, :rank] = real * (vectors if columns <= frames else unit(vectors @ matrices))
+    result.vectors[:, :rank] = real * vectors[:, :, ::-1][:, :, :rank].swapaxes(1, 2)
     for target, amounts in ((result.shares, values), (result.singular_shares, np.sqrt(values))):
         target[:, :rank] = amounts[:, :rank] / np.maximum(amounts.sum(axis=1, keepdims=True), 1e-30)
     return result
+
+
+def decompose(matrices: Array, k: int = K) -> Spectra:
+    """From (spans, frames, columns) of X. The smaller of XᵀX and XXᵀ is the one decomposed."""
+    matrices = matrices.astype(np.float64)
+    if matrices.shape[2] <= matrices.shape[1]:
+        return of_scatter(matrices.swapaxes(1, 2) @ matrices, k)
+    left = of_scatter(matrices @ matrices.swapaxes(1, 2), k)
+    return Spectra(left.shares, unit(left.vectors @ matrices).astype(np.float32), left.singular_shares)
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,12 @@ def kwas(queries: Spectra, others: Spectra, k: int = K) -> Array:
         weights = queries.shares[:, i, None] + others.shares[:, i]
         total += weights * np.abs(queries.vectors[:, i] @ others.vectors[:, i].T)
     return total / 2
+
+
+def eros(queries: Spectra, others: Spectra) -> Array:
+    """(queries, others): the paper's baseline, Σᵢ wᵢ |uᵢ·vᵢ|, where w is the mean of the others' eigenvalue shares."""
+    weights = others.shares.mean(axis=0)
+    return np.asarray(sum(w * np.abs(queries.vectors[:, i] @ others.vectors[:, i].T) for i, w in enumerate(weights)))
 
 
 @fast_kernel

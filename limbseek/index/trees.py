@@ -111,7 +111,7 @@ class Tree:
         return self.intervals.search(bitsets, self.vectors(query, np.array([[0, len(query)]]))[0], entries)
 
 
-def _fit_tree(corpus: Corpus, labels: Sequence[str | None], sub_body: str, settings: TreeSettings) -> Arrays:
+def fit_tree(corpus: Corpus, labels: Sequence[str | None], sub_body: str, settings: TreeSettings) -> Arrays:
     layout, entries = corpus.layout, entries_of(corpus)
     usable = corpus.has(layout.sub_bodies[sub_body])
     entries = entries[comparable(entries, layout.frames(2.0), layout) & usable[corpus.clip_at(entries[:, 0])]]
@@ -146,7 +146,7 @@ def fit(corpus: Corpus, labels: Sequence[str | None], settings: TreeSettings) ->
     """δ is a high quantile of the differences between kWAS neighbours, or between clips with one label if wider."""
     counts = (np.diff(corpus.offsets) @ corpus.present)[corpus.layout.column_blocks]
     model = {"tree.mean": (corpus.features.sum(axis=0, dtype=np.float64) / np.maximum(counts, 1)).astype(np.float32)}
-    for fitted in thread_map(lambda name: _fit_tree(corpus, labels, name, settings), corpus.layout.sub_bodies):
+    for fitted in thread_map(lambda name: fit_tree(corpus, labels, name, settings), corpus.layout.sub_bodies):
         model.update(fitted)
     return model
 

@@ -6,11 +6,14 @@ import numpy as np
 
 from limbseek.errors import QueryError
 from limbseek.hierarchy import tree
+from limbseek.hierarchy.corpus import Corpus
+from limbseek.hierarchy.features import Features
 from limbseek.hierarchy.parts import canonical_part
 from limbseek.library.snapshot import Snapshot
 from limbseek.retrieval.browse import Pattern, commonest, occurrences
 from limbseek.retrieval.hits import Hit
 from limbseek.retrieval.matches import Matches
+from limbseek.retrieval.recognition import MOST_TEMPLATES, Known, even_by_label
 
 
 def hits_of(snapshot: Snapshot, matches: Matches, parts: list[dict[str, float]]) -> list[Hit]:
@@ -58,3 +61,15 @@ def occurrences_of(snapshot: Snapshot, part: str, number: int) -> list[Hit]:
         raise QueryError(f"{part} has no pattern {number}; it has {count}, numbered from 1")
     matches, symbols = occurrences(snapshot, node)
     return _occurrence_hits(snapshot, matches[symbols[:, 0] == number], node)
+
+
+def labelled_clips(snapshot: Snapshot) -> Known:
+    """At most `MOST_TEMPLATES` of them, shared among the labels."""
+    with snapshot.catalogue() as catalogue:
+        rows = catalogue.clips("label IS NOT NULL AND label != ''")
+    if not rows:
+        raise QueryError(f"{snapshot.folder} has no labelled clips. Give some with: limbseek add --labels FILE")
+    rows = [rows[place] for place in even_by_label([row.label or "" for row in rows], MOST_TEMPLATES)]
+    places = [(snapshot.shard(row.shard or 0).corpus, row.slot or 0) for row in rows]
+    corpus = Corpus.of([Features(corpus.clip(slot), corpus.present[slot]) for corpus, slot in places], snapshot.layout)
+    return Known(corpus, [row.name for row in rows], [row.label or "" for row in rows])

@@ -12,13 +12,14 @@ from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import features_of, fit_layout
 from limbseek.hierarchy.layout import BODY, Layout
-from limbseek.index import trees, views
+from limbseek.index import keyspaces, trees, views
 from limbseek.library import store
 from limbseek.library.catalogue import ClipRow
 from limbseek.library.motions import read_motion
 from limbseek.library.snapshot import layout_of
 from limbseek.motion.motion import Motion
 from limbseek.patterns import alphabet
+from limbseek.retrieval import keyspace_training, keywords
 
 SAMPLE_SECONDS = 3600.0
 # No one take may crowd the others out of the sample.
@@ -54,9 +55,8 @@ def fit_model(
     patterns = (
         alphabet.fit(corpus) if earlier is None else {k: earlier[k] for k in earlier if k.startswith("patterns.")}
     )
-    return store.write(
-        folder, "model", _layout_arrays(layout) | patterns | views.fit(corpus) | trees.fit(corpus, labels, settings)
-    )
+    model = _layout_arrays(layout) | patterns | views.fit(corpus) | trees.fit(corpus, labels, settings)
+    return store.write(folder, "model", model | keyspace_training.fit(corpus, labels))
 
 
 def build_shard(folder: Path, model_file: str, rows: Sequence[ClipRow]) -> store.StoredFile:
@@ -64,11 +64,7 @@ def build_shard(folder: Path, model_file: str, rows: Sequence[ClipRow]) -> store
     layout = layout_of(model)
     with single_threaded_blas():
         corpus = Corpus.of(list(thread_map(lambda row: features_of(read_motion(folder, row), layout), rows)), layout)
+        index = trees.encode(corpus, model) | alphabet.encode(corpus, model) | views.encode(corpus, model)
         return store.write(
-            folder,
-            "shard",
-            corpus.arrays()
-            | trees.encode(corpus, model)
-            | alphabet.encode(corpus, model)
-            | views.encode(corpus, model),
+            folder, "shard", corpus.arrays() | index | keyspaces.encode(corpus) | keywords.encode(corpus)
         )

@@ -14,7 +14,7 @@ from limbseek.compute.threads import single_threaded_blas
 from limbseek.errors import LibraryError, QueryError
 from limbseek.formats.source import PathLike, Source
 from limbseek.hierarchy.parts import Parts, named_weights
-from limbseek.library.answers import hits_of, occurrences_of, patterns_of
+from limbseek.library.answers import hits_of, labelled_clips, occurrences_of, patterns_of
 from limbseek.library.catalogue import Catalogue, ClipRow, storable, transaction
 from limbseek.library.motions import read_motion
 from limbseek.library.records import AddError, AddReport, Clip, Progress, no_progress
@@ -23,7 +23,8 @@ from limbseek.library.store import DamagedFileError
 from limbseek.motion.motion import Motion
 from limbseek.retrieval.browse import Pattern
 from limbseek.retrieval.hits import Hit, part_scores
-from limbseek.retrieval.search import Request, find_matches
+from limbseek.retrieval.recognition import Piece, Recognizer
+from limbseek.retrieval.search import Request, checked_count, find_matches
 
 Answer = TypeVar("Answer")
 Sources = PathLike | Motion | Iterable[PathLike | Motion]
@@ -220,6 +221,31 @@ class Library:
             return hits_of(snapshot, matches, part_scores(matches, selection))
 
         return self._read(answer)
+
+    def find(self, word: str, top: int = 10, per_clip: int | None = None) -> list[Hit]:
+        """Spans of walk, run, jump, wave, kick or punch, found by rule; and clips whose label has the word."""
+        from limbseek.library.finding import find
+
+        limits = checked_count("top", top), None if per_clip is None else checked_count("per_clip", per_clip)
+        return self._read(lambda snapshot: find(snapshot, str(word), *limits))
+
+    def decision_tree(self) -> str:
+        """The ID3 tree of the `keyspace` method, drawn as text."""
+        from limbseek.index.keyspaces import JOINT_NAMES
+        from limbseek.retrieval.keyspace import stored_tree
+
+        return self._read(lambda snapshot: stored_tree(snapshot.model).describe(JOINT_NAMES))
+
+    def recognizer(self, fps: float, parts: Parts = None, method: str = "auto") -> Recognizer:
+        """For a stream that arrives at `fps`: `feed` it frames, then `finish`. `method` is "auto" or "kwas"."""
+        return Recognizer(self._read(labelled_clips), fps, parts, method)
+
+    def recognize(self, stream: Motion | PathLike, parts: Parts = None, method: str = "auto") -> list[Piece]:
+        """Cut a recording without gaps, and name each piece after the labelled clip that it matches."""
+        example = self._example(stream)
+        motion = self.motion(example) if isinstance(example, str) else example
+        recognizer = self.recognizer(motion.fps, parts, method)
+        return recognizer.feed(motion) + recognizer.finish()
 
     def span_file(self, clip: str, start: float, end: float) -> tuple[str, str]:
         """A span as a file: a name for it, and its text.

@@ -141,3 +141,20 @@ class Motion:
     def __repr__(self) -> str:
         shape = f"{len(self.joints)} joints" if self.joints else f"{self.channels} channels"
         return f"<Motion {self.name!r}: {shape}, {self.duration:.2f} s at {self.fps:g} fps>"
+
+
+def stream_frames(frames: Mapping[str, ArrayLike] | ArrayLike, fps: float, is_body: bool) -> Motion:
+    """Some frames of a stream. A joint that is NaN here is kept, since it may be seen in the next ones."""
+    joints, axes = JOINTS if is_body else (), 3 if is_body else 2
+    if isinstance(frames, Mapping):
+        joints = tuple(joint for joint in JOINTS if joint in frames)
+        tracks = [np.atleast_2d(_numbers(frames[joint], joint)) for joint in joints]
+        if not tracks or len(joints) < len(frames) or len({track.shape for track in tracks}) > 1:
+            raise QueryError(f"frames by name need positions of one shape, for joints among {', '.join(JOINTS)}")
+        frames, axes = np.stack(tracks, axis=1), 3
+    data = _numbers(frames, "the stream")
+    data = data[None] if data.ndim == axes - 1 else data
+    if data.ndim != axes or (joints and data.shape[1:] != (len(joints), 3)):
+        wanted = f"{len(joints)} joints × 3" if joints else "channels"
+        raise QueryError(f"expected frames × {wanted}, got an array of shape {data.shape}")
+    return Motion(data.copy(), fps, joints, "the stream")

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from limbseek.plots.canvas import INK, colour, picture, shortened
+from limbseek.plots.canvas import FAINT, INK, colour, picture, shortened
+from limbseek.retrieval.recognition import Piece
 from limbseek.segmentation.segments import Segmentation
 
 
@@ -33,3 +35,18 @@ def plot_segments(found: Segmentation, title: str, path: Path) -> None:
         axes.set(xlim=(0, duration), xlabel="seconds", ylabel="ISOMAP curve")
         axes.set_title(shortened(title, 110), loc="left", pad=18)
         figure.legend(loc="outside upper right", ncols=3, frameon=False)
+
+
+def plot_pieces(pieces: Sequence[Piece], title: str, path: Path) -> None:
+    """A lane for each label."""
+    lanes = sorted({piece.label for piece in pieces}, key=lambda label: (label is None, label))
+    with picture(path, 12, 1.1 + 0.35 * len(lanes)) as figure:
+        axes = figure.subplots()
+        for piece in pieces:
+            lane, length = lanes.index(piece.label), piece.end - piece.start
+            axes.barh(lane, length, 0.7, piece.start, color=colour(lane) if piece.label else FAINT, edgecolor="white")
+            if piece.label and length > 0.03 * pieces[-1].end:
+                axes.text(piece.start + length / 2, lane, f"{piece.score:.2f}", ha="center", va="center", color="white")
+        axes.set_yticks(range(len(lanes)), [shortened(label or "(unnamed)", 32) for label in lanes])
+        axes.set(xlim=(0, pieces[-1].end), ylim=(len(lanes) - 0.5, -0.5), xlabel="seconds")
+        axes.set_title(shortened(title, 110), loc="left")

@@ -6,6 +6,7 @@ import numpy as np
 
 from limbseek.compute.threads import thread_map
 from limbseek.compute.types import Array
+from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.fusion import fuse, node_means
 from limbseek.retrieval.context import Collection, Query, Shard
 from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
@@ -45,9 +46,9 @@ def aligned(shard: Shard, query: Query, regions: Array, *, pinned: bool = False)
 class _Scan:
     """The cost of ending at every frame. Long clips are cut into pieces that overlap by a whole match."""
 
-    def __init__(self, shard: Shard, query: Query) -> None:
-        self.corpus, self.reach = shard.corpus, 2 * len(query)
-        layout, block_weights = shard.corpus.layout, query.selection.block_weights
+    def __init__(self, corpus: Corpus, query: Query) -> None:
+        self.corpus, self.reach = corpus, 2 * len(query)
+        layout, block_weights = corpus.layout, query.selection.block_weights
         weights = block_weights[layout.column_blocks]
         used = np.flatnonzero(weights)
         self.columns = slice(int(used[0]), int(used[-1]) + 1)
@@ -79,21 +80,27 @@ class _Scan:
             self.costs[first_new:stop] = costs[first_new - start :]
 
 
-def search_shard(shard: Shard, query: Query) -> Matches:
-    corpus, scan = shard.corpus, _Scan(shard, query)
+def costs_of_ending(corpus: Corpus, query: Query) -> Array:
+    """(frames,): the cost of the best match that ends at each."""
+    scan = _Scan(corpus, query)
     chunks = scan.chunks()
     tasks = [chunks[first : first + CHUNKS_PER_TASK] for first in range(0, len(chunks), CHUNKS_PER_TASK)]
     list(thread_map(scan.fill, tasks))
-    ends = local_minima(scan.costs, corpus.offsets, max(1, len(query) // 3))
+    return scan.costs
+
+
+def search_shard(shard: Shard, query: Query) -> Matches:
+    corpus, costs = shard.corpus, costs_of_ending(shard.corpus, query)
+    ends = local_minima(costs, corpus.offsets, max(1, len(query) // 3))
     clips = corpus.clip_at(ends)
     admitted = query.admitted(shard)[clips]
     ends, clips = ends[admitted], clips[admitted]
 
     def refine(rows: Array) -> Matches:
-        starts = np.maximum(ends[rows] + 1 - scan.reach, corpus.offsets[clips[rows]])
+        starts = np.maximum(ends[rows] + 1 - 2 * len(query), corpus.offsets[clips[rows]])
         return aligned(shard, query, np.stack([starts, ends[rows] + 1], axis=1), pinned=True)
 
-    return refine_best(scan.costs[ends], clips, refine, query)
+    return refine_best(costs[ends], clips, refine, query)
 
 
 def search(collection: Collection, query: Query) -> Matches:

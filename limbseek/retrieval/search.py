@@ -16,8 +16,9 @@ from limbseek.motion.motion import Motion
 from limbseek.retrieval.context import Collection, Query
 from limbseek.retrieval.matches import Matches
 
-# Each method's module, imported when it is first used.
-METHODS = {"auto": "auto", "dtw": "dtw", "kwas": "kwas", "patterns": "patterns", "fused": "fused"}
+# Each method's module, imported when it is first used, and its function.
+METHODS = {name: (name, "search") for name in ("auto", "dtw", "kwas", "patterns", "fused", "keyspace")}
+METHODS["keyspace_all"] = ("keyspace", "search_all_joints")
 FIRST_DEPTH = 100
 MAX_QUERY_SECONDS = 120.0
 MAX_QUERY_FRAMES = 2400
@@ -72,8 +73,9 @@ def find_matches(
             f"{owner} lasts {motion.duration:.0f} s, past the limit of {longest:.0f} s for a query. "
             "Choose a span with --start and --end."
         )
+    module, function = METHODS[request.method]
     method: Callable[[Collection, Query], Matches]
-    method = importlib.import_module(f"limbseek.retrieval.{METHODS[request.method]}").search
+    method = getattr(importlib.import_module(f"limbseek.retrieval.{module}"), function)
 
     def query_of(example: Motion, parts: Parts) -> Query:
         features = features_of(example, layout)
