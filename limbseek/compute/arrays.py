@@ -28,7 +28,7 @@ def evenly_spaced(count: int, most: int) -> Array:
 
 def unit(vectors: Array) -> Array:
     """Scale along the last axis to length one; a zero vector stays zero."""
-    lengths = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))[..., None]
+    lengths = np.sqrt(np.vecdot(vectors, vectors))[..., None]
     scaled: Array = vectors / np.maximum(lengths, 1e-20)
     return scaled
 

@@ -1,6 +1,7 @@
 """The one way in which functions are compiled."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,20 +11,58 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Sums may be reordered so that they vectorise, but infinities keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz", "nnan"}
 
+# Called, if set, whenever a kernel is not in the cache and has to be compiled.
+on_compile: Callable[[], None] | None = None
 
-def _compile(function: Function, fastmath: set[str] | bool) -> Function:
-    options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
+
+def _streamline(cache: Any) -> None:
+    """Load cached code without first importing numba's compiler and scipy.linalg, which takes longer than a search.
+
+    This reaches into numba, so anything unexpected falls back to its own way. A cache that cannot be written,
+    as on a full disk, costs time and nothing else.
+    """
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        found = None
+        with suppress(Exception):
+            numba.core.runtime.rtsys.initialize(context)
+            found = cache._load_overload(signature, context)
+        with suppress(Exception):
+            found = found or load(signature, context)
+        if found is None and on_compile:
+            on_compile()
+        return found
+
+    def save_overload(signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            save(signature, compiled)
+
+    cache.load_overload, cache.save_overload = load_overload, save_overload
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
         return cast(Function, numba.njit(**options)(function))
+    with suppress(AttributeError):
+        _streamline(compiled._cache)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
     """Compile with strict floating point."""
-    return _compile(function, fastmath=False)
+    return _compile(function)
 
 
 def fast_kernel(function: Function) -> Function:
     """Compile with vectorised sums and minima. The input must hold no NaN."""
     return _compile(function, fastmath=_FAST_MATH)
+
+
+def inlined(function: Function) -> Function:
+    """A step of a hot loop, compiled into its callers. It makes no arrays, so it counts no references."""
+    options = {"fastmath": _FAST_MATH, "error_model": "numpy", "forceinline": True, "_nrt": False}
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -34,6 +35,28 @@ class Corpus:
 
     def __len__(self) -> int:
         return len(self.present)
+
+    @cached_property
+    def kinds(self) -> Array:
+        """(clips,): a bit for each block that the clip has."""
+        return np.asarray(self.present @ (1 << np.arange(self.present.shape[1])))
+
+    def narrowed(self, blocks: Array) -> tuple[Array, int]:
+        """Features that include the blocks' columns, and which column they start at.
+
+        Scanning one limb out of whole frames wastes most of the memory's speed, so the last few narrow choices
+        are kept as copies.
+        """
+        columns = self.layout.columns(blocks)
+        span = int(columns[0]), int(columns[-1]) + 1
+        if span[1] - span[0] > self.layout.width // 4:
+            return self.features, 0
+        return self._copies(span), span[0]
+
+    @cached_property
+    def _copies(self) -> Callable[[tuple[int, int]], Array]:
+        features = self.features
+        return lru_cache(maxsize=2)(lambda span: np.ascontiguousarray(features[:, slice(*span)]))
 
     def clip(self, index: int) -> Array:
         return self.features[self.offsets[index] : self.offsets[index + 1]]

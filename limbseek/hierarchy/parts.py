@@ -6,7 +6,7 @@ import difflib
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -58,12 +58,22 @@ class Selection:
 
     @classmethod
     def of(cls, parts: Parts, layout: Layout, present: Array, owner: str = "the query") -> Selection:
-        named = named_weights(parts, layout)
+        weights = tuple(named_weights(parts, layout).items())
+        try:
+            return cls._of(weights, layout, present.tobytes())
+        except QueryError as error:
+            raise QueryError(f"{owner} {error}") from None
+
+    @classmethod
+    @lru_cache(maxsize=64)
+    def _of(cls, weights: tuple[tuple[str, float], ...], layout: Layout, presence: bytes) -> Selection:
+        """Shared between searches, so that what is derived below is derived once."""
+        named, present = dict(weights), np.frombuffer(presence, np.bool_).copy()
         nodes: dict[str, float] = {}
         for part, weight in named.items():
             members = [n for n in tree.ALIASES.get(part, (part,)) if (layout.blocks(n) & present).any()]
             if not members:
-                raise QueryError(f"{owner} lacks the joints of the part {part}; choose a part that it has")
+                raise QueryError(f"lacks the joints of the part {part}; choose a part that it has")
             for node in members:
                 nodes[node] = nodes.get(node, 0.0) + weight / max(named.values()) / len(members)
         total = sum(nodes.values())
@@ -91,9 +101,21 @@ class Selection:
         below = {n for node in self.nodes for n in (tree.subtree(node) if self.layout.is_body else (node,))}
         return np.array([n in below and (self.layout.blocks(n) & self.present).any() for n in self.layout.nodes])
 
+    @cached_property
+    def node_weights(self) -> Array:
+        return np.array([self.nodes.get(node, 0.0) for node in self.layout.nodes])
+
+    @cached_property
+    def blocks_in_nodes(self) -> Array:
+        """(nodes, blocks): the weights of each scored node's blocks."""
+        layout = self.layout
+        return np.asarray(
+            layout.node_blocks * (layout.block_weights * self.blocks) * self.scored_nodes[:, None], np.float64
+        )
+
     def admits(self, present: Array) -> Array:
         """(clips,): the clips that share something of every chosen part with the query."""
-        wanted = np.array([self.layout.blocks(node) & self.present for node in self.nodes])
+        wanted = self.layout.node_blocks[self.node_weights > 0] & self.present
         return np.asarray((present @ wanted.T).all(axis=1))
 
     @cached_property

@@ -6,6 +6,7 @@ import numpy as np
 
 from limbseek.compute.types import Array
 from limbseek.hierarchy import features, tree
+from limbseek.hierarchy.frame_kernels import GENTLE_SPEED, TRAVEL_GAIN
 from limbseek.motion.joints import SIDES
 
 # In leg lengths.
@@ -39,8 +40,8 @@ def puppet(values: Array) -> dict[str, Array]:
 
 
 def travel_velocity(values: Array, first: int, count: int = 1) -> Array:
-    """(frames, count) in leg lengths a second: columns of travel with `features.compress` undone."""
-    compressed = values[:, first : first + count] / features.TRAVEL_GAIN
+    """(frames, count) in leg lengths a second: columns of travel with their compression undone."""
+    compressed = values[:, first : first + count] / TRAVEL_GAIN
     square = np.vecdot(compressed, compressed)[:, None]
-    speed = (square + np.sqrt(square * square + 4 * features.GENTLE_SPEED * square)) / 2
-    return np.asarray(compressed * np.sqrt(speed + features.GENTLE_SPEED))
+    speed = (square + np.sqrt(square * square + 4 * GENTLE_SPEED * square)) / 2
+    return np.asarray(compressed * np.sqrt(speed + GENTLE_SPEED))

@@ -16,9 +16,9 @@ TRAVEL = "travel"
 def _build() -> nx.DiGraph[str]:
     graph: nx.DiGraph[str] = nx.DiGraph()
 
-    def leaf(parent: str, name: str, weight: float, *bones: tuple[str, str]) -> None:
+    def leaf(above: str, name: str, weight: float, *bones: tuple[str, str]) -> None:
         graph.add_node(name, bones=bones, weight=weight)
-        graph.add_edge(parent, name)
+        graph.add_edge(above, name)
 
     graph.add_edges_from([(ROOT, "upper_body"), (ROOT, "lower_body"), ("upper_body", "trunk")])
     # Heads, hands and feet weigh little: they are short, noisy, and differ most between rigs.
@@ -71,9 +71,8 @@ def bones(leaf: str) -> tuple[tuple[str, str], ...]:
     return found
 
 
-@cache
-def children(node: str) -> tuple[str, ...]:
-    return tuple(GRAPH.successors(node))
+def parent(node: str) -> str:
+    return next(GRAPH.predecessors(node))
 
 
 @cache

@@ -18,6 +18,7 @@ from limbseek.hierarchy import tree
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.layout import Layout
 from limbseek.index import diffusion, statistics
+from limbseek.index.window_lists import fill_lists, fit_centres
 
 WINDOW_SECONDS = 2.0
 HOP_SECONDS = 0.5
@@ -85,22 +86,22 @@ class View:
     shift: Array
     passages: Array  # (passages, dimensions); none for a small leaf
     embedding: Array  # (passages, diffusion dimensions)
-
-    @classmethod
-    def load(cls, model: Arrays, name: str) -> View | None:
-        if f"view.{name}.axes" not in model:
-            return None
-        return cls(*(model[f"view.{name}.{field.name}"] for field in fields(cls)))
+    centres: Array  # of the inverted lists
 
     def looks(self, stats: Array, features: Array, starts: Array, stops: Array) -> Array:
         first, last = starts[0], stops[-1]
         pairs = statistics.covariances(features[first:last] @ self.axes, starts - first, stops - first)
-        return unit(np.hstack([np.take(stats, self.statistics, axis=1), pairs]) @ self.projection - self.shift)
+        return unit(np.concatenate([stats.take(self.statistics, axis=1), pairs], axis=1) @ self.projection - self.shift)
 
     def kin(self, looks: Array) -> Array:
         if not len(self.passages):
             return np.empty((len(looks), 0), np.float32)
         return diffusion.place(looks @ self.passages.T, self.embedding)
+
+
+def learned_views(model: Arrays, layout: Layout) -> dict[str, View]:
+    names = [name for name in view_blocks(layout) if f"view.{name}.axes" in model]
+    return {name: View(*(model[f"view.{name}.{field.name}"] for field in fields(View))) for name in names}
 
 
 def _fit_view(corpus: Corpus, name: str, stats: Array, starts: Array, stops: Array) -> View | None:
@@ -128,11 +129,13 @@ def _fit_view(corpus: Corpus, name: str, stats: Array, starts: Array, stops: Arr
     basis = basis @ _whitening(unit((described - mean) @ basis), clips)
 
     chosen = evenly_spaced(len(firsts), MOST_PASSAGES if has_graph else 0)
-    passages = unit(np.add.reduceat(unit((described - mean) @ basis), firsts))[chosen]
+    looks = unit((described - mean) @ basis)
+    passages = unit(np.add.reduceat(looks, firsts))[chosen]
     # Stretches of a few long takes count as clips of their own, or they would have no neighbours.
     owners = clips[firsts] if len(np.unique(clips)) >= LEAST_PASSAGES else np.arange(len(firsts))
     embedding = diffusion.embed_graph(passages, owners[chosen]) if has_graph else np.empty((0, 0), np.float32)
-    return View(recipe.statistics, axes, basis * weights[:, None], mean @ basis, passages, embedding)
+    centres = fit_centres(np.hstack([looks, diffusion.place(looks @ passages.T, embedding)]) if has_graph else looks)
+    return View(recipe.statistics, axes, basis * weights[:, None], mean @ basis, passages, embedding, centres)
 
 
 def fit(corpus: Corpus) -> dict[str, Array]:
@@ -156,8 +159,8 @@ def _with_context(looks: Array, firsts: Array, stops: Array) -> Array:
 
 
 def encode(corpus: Corpus, model: Arrays) -> dict[str, Array]:
-    """The windows' middle frames and clips, each clip's first window, and each view's vectors."""
-    views = {name: view for name in view_blocks(corpus.layout) if (view := View.load(model, name))}
+    """The windows' middles and clips, each clip's first window, all views' vectors side by side, and their lists."""
+    views = learned_views(model, corpus.layout)
     if not views:
         return {}
     starts, stops = windows_of(corpus)
@@ -172,12 +175,18 @@ def encode(corpus: Corpus, model: Arrays) -> dict[str, Array]:
         for name, view in views.items():
             looks[name][rows] = view.looks(stats, corpus.features, starts[rows], stops[rows])
 
-    def vectors(name: str) -> Array:
+    def listed(name: str) -> tuple[Array, Array, Array]:
         context = _with_context(looks[name], offsets[clips], offsets[clips + 1])
-        kin = np.concatenate([views[name].kin(context[rows]) for rows in batches])
-        return np.asarray(np.rint(np.hstack([looks[name], kin]) * QUANTUM), np.int8)
+        vectors = np.hstack([looks.pop(name), np.concatenate([views[name].kin(context[rows]) for rows in batches])])
+        usable = corpus.has(view_blocks(corpus.layout)[name])[clips]
+        return np.rint(vectors * QUANTUM).astype(np.int8), *fill_lists(vectors, views[name].centres, usable)
 
     list(thread_map(describe, batches))
-    index = {f"windows.{name}": array for name, array in zip(views, thread_map(vectors, views))}
-    table = np.stack([(starts + stops) // 2, clips], axis=1).astype(np.int32)
-    return index | {"windows": table, "windows.offsets": offsets}
+    vectors, lists, list_offsets = zip(*thread_map(listed, views))
+    return {
+        "windows": np.stack([(starts + stops) // 2, clips], axis=1).astype(np.int32),
+        "windows.offsets": offsets,
+        "windows.vectors": np.hstack(vectors),
+        "windows.lists": np.array(lists),
+        "windows.list_offsets": np.array(list_offsets),
+    }

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import sqlite3
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -130,28 +131,68 @@ def storable(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
 
 
+def _identity(folder: Path) -> tuple[int, ...]:
+    """Of the catalogue's file and this process; a connection is good only while both stay the same."""
+    try:
+        status = os.stat(os.path.join(folder, FILE))
+    except (OSError, ValueError) as error:
+        cause = f"it has no {FILE}" if os.path.isdir(folder) else "there is no such folder"
+        raise LibraryError(
+            f"{folder}: not a limbseek library: {cause}. Make one with: limbseek add LIBRARY PATH"
+        ) from error
+    return status.st_dev, status.st_ino, os.getpid()
+
+
+class Connection:
+    """A connection that is kept between transactions, since opening one takes a good part of a search."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self._lock = folder, threading.RLock()
+        self._connection: sqlite3.Connection | None = None
+        self._identity: tuple[int, ...] = ()
+
+    def close(self) -> None:
+        if self._connection:
+            self._connection.close()
+        self._connection = None
+
+    __del__ = close
+
+    @contextmanager
+    def transaction(self, *, write: bool = False) -> Iterator[Catalogue]:
+        """A consistent view; with `write`, committed only if the block ends without an error."""
+        identity = _identity(self.folder)
+        with self._lock:
+            try:
+                if self._connection is None or identity != self._identity:
+                    self.close()
+                    self._connection = sqlite3.connect(
+                        self.folder / FILE, timeout=60, isolation_level=None, check_same_thread=False
+                    )
+                    self._identity = identity
+                    # Spilling to disk before the commit would lock readers out for the whole write.
+                    self._connection.execute("PRAGMA cache_spill = OFF")
+                try:
+                    yield from self._run(Catalogue(self._connection), write)
+                finally:
+                    self._connection.rollback()
+            except sqlite3.Error as error:
+                raise LibraryError(f"{self.folder / FILE}: {error}. The library was not changed.") from error
+
+    def _run(self, catalogue: Catalogue, write: bool) -> Iterator[Catalogue]:
+        catalogue.run("BEGIN IMMEDIATE" if write else "BEGIN")
+        if (version := catalogue.get("format_version")) != FORMAT_VERSION:
+            raise LibraryError(
+                f"{self.folder}: the library has format version {version}, and this limbseek reads up to "
+                f"version {FORMAT_VERSION}. Upgrade limbseek to open it."
+            )
+        yield catalogue
+        if write:
+            catalogue.set("state", os.urandom(8).hex())
+            catalogue.run("COMMIT")
+
+
 @contextmanager
 def transaction(folder: Path, *, write: bool = False) -> Iterator[Catalogue]:
-    """A consistent view; with `write`, committed only if the block ends without an error."""
-    path = folder / FILE
-    if not os.path.isfile(path):
-        cause = f"it has no {FILE}" if os.path.isdir(folder) else "there is no such folder"
-        raise LibraryError(f"{folder}: not a limbseek library: {cause}. Make one with: limbseek add LIBRARY PATH")
-    try:
-        with closing(sqlite3.connect(path, timeout=60, isolation_level=None)) as connection:
-            catalogue = Catalogue(connection)
-            if write:
-                # Spilling to disk before the commit would lock readers out for the whole write.
-                catalogue.run("PRAGMA cache_spill = OFF")
-            catalogue.run("BEGIN IMMEDIATE" if write else "BEGIN")
-            if (version := catalogue.get("format_version")) != FORMAT_VERSION:
-                raise LibraryError(
-                    f"{folder}: the library has format version {version}, and this limbseek reads up to "
-                    f"version {FORMAT_VERSION}. Upgrade limbseek to open it."
-                )
-            yield catalogue
-            if write:
-                catalogue.set("state", os.urandom(8).hex())
-                catalogue.run("COMMIT")
-    except sqlite3.Error as error:
-        raise LibraryError(f"{path}: {error}. The library was not changed.") from error
+    with closing(Connection(folder)) as connection, connection.transaction(write=write) as catalogue:
+        yield catalogue

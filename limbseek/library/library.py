@@ -15,7 +15,7 @@ from limbseek.errors import LibraryError, QueryError
 from limbseek.formats.source import PathLike, Source
 from limbseek.hierarchy.parts import Parts, named_weights
 from limbseek.library.answers import hits_of, labelled_clips, occurrences_of, patterns_of
-from limbseek.library.catalogue import Catalogue, ClipRow, storable, transaction
+from limbseek.library.catalogue import Catalogue, ClipRow, Connection, storable, transaction
 from limbseek.library.motions import read_motion
 from limbseek.library.records import AddError, AddReport, Clip, Progress, no_progress
 from limbseek.library.snapshot import Snapshot, StaleSnapshotError
@@ -35,8 +35,9 @@ class Library:
 
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(os.path.abspath(os.path.expanduser(folder)))
-        with transaction(self.folder) as catalogue:
-            self._snapshot = Snapshot(self.folder, catalogue)
+        self._connection = Connection(self.folder)
+        with self._connection.transaction() as catalogue:
+            self._snapshot = Snapshot(self._connection, catalogue)
         self._clips: tuple[str | None, Mapping[str, Clip]] = None, {}
 
     @classmethod
@@ -54,12 +55,15 @@ class Library:
     def __repr__(self) -> str:
         return f"Library.open({str(self.folder)!r})"
 
+    def __reduce__(self) -> tuple[type[Library], tuple[Path]]:
+        return Library, (self.folder,)
+
     def _read(self, answer: Callable[[Snapshot], Answer], *, indexed: bool = True) -> Answer:
         """Answer from one committed state, starting again if a writer replaces it meanwhile."""
         while True:
-            with transaction(self.folder) as catalogue:
+            with self._connection.transaction() as catalogue:
                 if catalogue.get("state") != self._snapshot.state:
-                    self._snapshot = Snapshot(self.folder, catalogue)
+                    self._snapshot = Snapshot(self._connection, catalogue)
                 snapshot = self._snapshot
             if indexed and snapshot.outdated:
                 self.reindex()
@@ -70,7 +74,7 @@ class Library:
             except StaleSnapshotError:
                 continue
             except DamagedFileError:
-                with transaction(self.folder) as catalogue:
+                with self._connection.transaction() as catalogue:
                     if catalogue.get("state") == snapshot.state:
                         raise
 
@@ -89,7 +93,7 @@ class Library:
     @property
     def clips(self) -> Mapping[str, Clip]:
         """Every clip by name, in the order of adding."""
-        with transaction(self.folder) as catalogue:
+        with self._connection.transaction() as catalogue:
             if (state := catalogue.get("state")) != self._clips[0]:
                 clips = {
                     r.name: Clip(r.name, r.duration, r.label, r.source, r.source_fps, r.take) for r in catalogue.clips()

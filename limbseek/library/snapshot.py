@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.layout import BODY, Layout
-from limbseek.library.catalogue import Catalogue, ClipRow, transaction
+from limbseek.library.catalogue import Catalogue, ClipRow, Connection
 from limbseek.library.store import MappedArrays
 from limbseek.retrieval.context import Result, Shard
 
 # Raise this when features or index arrays change. Libraries then rebuild them from their stored motions.
 INDEX_VERSION = 1
+
+
+_MOST_REMEMBERED = 256
 
 
 class StaleSnapshotError(Exception):
@@ -34,8 +36,8 @@ def layout_of(model: Arrays) -> Layout:
 class Snapshot:
     """Files and catalogue rows are fetched when first needed, so opening a large library is quick."""
 
-    def __init__(self, folder: Path, catalogue: Catalogue) -> None:
-        self.folder = folder
+    def __init__(self, connection: Connection, catalogue: Catalogue) -> None:
+        self.folder, self._connection = connection.folder, connection
         self.state: str = catalogue.get("state")
         self.model_file: str | None = catalogue.get("model")
         self.outdated = self.model_file is not None and catalogue.get("index_version") != INDEX_VERSION
@@ -43,12 +45,13 @@ class Snapshot:
         self.vacated: dict[int, list[int]] = {number: [] for number in self.shard_rows}
         for number, slot in catalogue.run("SELECT shard, slot FROM vacated"):
             self.vacated[number].append(slot)
+        self._remembered: dict[Hashable, Any] = {}
         self._shards: dict[int, Shard] = {}
         self._rows: dict[tuple[int, int], ClipRow] = {}
 
     @contextmanager
     def catalogue(self) -> Iterator[Catalogue]:
-        with transaction(self.folder) as catalogue:
+        with self._connection.transaction() as catalogue:
             if catalogue.get("state") != self.state:
                 raise StaleSnapshotError
             yield catalogue
@@ -71,6 +74,12 @@ class Snapshot:
 
     def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:
         return [work(self.shard(number), *arguments) for number in (self.shard_rows if shards is None else shards)]
+
+    def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        known = self._remembered = self._remembered if len(self._remembered) < _MOST_REMEMBERED else {}
+        if key not in known:
+            known[key] = compute()
+        return cast(Result, known[key])
 
     def rows_at(self, places: Array) -> list[ClipRow]:
         """The clip of each (shard, slot, …)."""

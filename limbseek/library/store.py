@@ -76,12 +76,14 @@ class MappedArrays(Mapping[str, Array]):
             cause = "is missing" if isinstance(error, FileNotFoundError) else f"cannot be read ({error})"
             raise DamagedFileError(f"{path} {cause}. Run: limbseek reindex {library}") from error
         self.fields: Mapping[str, object] = self.record.dtype.fields or {}
+        self.arrays: dict[str, Array] = {}
 
     def __getitem__(self, name: str) -> Array:
-        if name not in self.fields:
-            raise KeyError(name)
-        array: Array = self.record[name]
-        return array
+        if name not in self.arrays:
+            if name not in self.fields:
+                raise KeyError(name)
+            self.arrays[name] = self.record[name]
+        return self.arrays[name]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.fields)

@@ -16,8 +16,8 @@ from limbseek.library.motions import read_motion, write_motions
 from limbseek.library.records import Progress
 from limbseek.library.snapshot import INDEX_VERSION
 
-SHARD_SECONDS = 4 * 3600.0
-SHARD_VALUES = 2**25
+SHARD_SECONDS = 6 * 3600.0
+SHARD_VALUES = 2**26
 # This many small shards of about one size are merged, so a clip is re-encoded only log(n) times.
 MERGE_COUNT = 8
 # A file or shard is rewritten once this share of it belongs to removed clips.

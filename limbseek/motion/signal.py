@@ -1,26 +1,31 @@
 """Filtering and resampling along time, the first axis.
 
-Written with numpy alone: importing scipy.ndimage would take longer than a search.
+scipy.ndimage is not used, since importing it would take longer than a search.
 """
 
 import math
 
 import numpy as np
 
+from limbseek.compute.kernels import fast_kernel
 from limbseek.compute.types import Array
 
 
-def smooth(values: Array, sigma: float) -> Array:
-    """A Gaussian filter of `sigma` frames that continues the trend past both ends."""
-    radius = min(int(3 * sigma + 0.5), len(values) - 1)
-    if radius < 1:
-        return values
-    before, after = values[radius:0:-1], values[::-1][1 : radius + 1]
-    padded = np.concatenate([2 * values[0] - before, values, 2 * values[-1] - after])
-    taps = np.exp(-0.5 * (np.arange(-radius, radius + 1) / sigma) ** 2)
-    result = np.zeros_like(values)
-    for shift, tap in enumerate((taps / taps.sum()).tolist()):
-        result += tap * padded[shift : shift + len(values)]
+@fast_kernel
+def smooth_columns(values: Array, sigma: float) -> Array:
+    """A Gaussian filter of `sigma` frames over (frames, columns) that continues the trend past both ends."""
+    last = len(values) - 1
+    radius, result, total = min(int(3 * sigma + 0.5), last), np.zeros_like(values), 0.0
+    for shift in range(-radius, radius + 1):
+        total += math.exp(-0.5 * (shift / sigma) ** 2)
+    for shift in range(-radius, radius + 1):
+        tap = math.exp(-0.5 * (shift / sigma) ** 2) / total
+        for frame in range(last + 1):
+            # Past an end, a value is as far from the end's as its mirror image is on the other side.
+            end = min(max(frame + shift, 0), last)
+            out, pivot, image = result[frame], values[end], values[2 * end - frame - shift]
+            for column in range(len(out)):
+                out[column] += tap * (2 * pivot[column] - image[column])
     return result
 
 
@@ -37,8 +42,11 @@ def sample_at(values: Array, places: Array) -> Array:
 def resample(values: Array, fps: float, rate: float) -> Array:
     """Change the frame rate, filtering out what the new rate cannot hold."""
     count = max(1, math.floor((len(values) - 1) * rate / fps + 1e-3) + 1)
-    filtered = smooth(values, 0.4 * fps / rate) if fps > rate else values
-    return sample_at(filtered, np.arange(count) * (fps / rate))
+    if fps > rate:
+        values = smooth_columns(values.reshape(len(values), -1).copy(), 0.4 * fps / rate).reshape(values.shape)
+    if (fps / rate).is_integer():
+        return values[:: int(fps / rate)]
+    return sample_at(values, np.arange(count) * (fps / rate))
 
 
 def rate_of_change(values: Array, rate: float) -> Array:

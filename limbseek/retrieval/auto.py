@@ -1,21 +1,23 @@
-"""The default ranking: window statistics, diffusion and warping, scored per node and fused up the hierarchy."""
+"""The default ranking: window statistics, diffusion and warping, scored per node and fused up the hierarchy.
+
+The index's lists give some thousands of windows, the leading views keep some hundreds, all views keep a
+shortlist, and only that is warped.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from limbseek.compute.arrays import rank_within, smallest
-from limbseek.compute.kernels import kernel
 from limbseek.compute.types import Array
-from limbseek.hierarchy.fusion import fuse, node_means, overall, weighted_mean
-from limbseek.hierarchy.parts import Selection
+from limbseek.hierarchy.fusion import fuse, node_means, overall
 from limbseek.index import views
-from limbseek.retrieval import dtw
+from limbseek.retrieval.candidates import Windows, best_nearby, distances_at, probed_windows, regions_at, share_to_probe
 from limbseek.retrieval.context import Collection, Query, Shard
-from limbseek.retrieval.matches import Matches, best_of_shards
-from limbseek.retrieval.probe import Probe
+from limbseek.retrieval.matches import Matches
+from limbseek.retrieval.probe import Plan, Probe, probe_of
 from limbseek.retrieval.warping import align
 
 # Along the warping path: the squared distance, and the mismatch of shape that is left once each side's mean is removed.
@@ -26,128 +28,114 @@ STILL = 0.02
 # Below about this warping cost a span is a copy of the query, and what was learned stops counting.
 COPY_COST = 0.2
 HALF_SCORE_DISTANCE = 1.0
-SHORTLIST = 120
+
+SHORTLIST = 200
 SPANS_PER_HIT = 3
+WINDOWS_PER_SPAN = 5
 SPARES = 3
 
 
-def score_of(distance: Array) -> Array:
-    score: Array = 1 / (1 + (distance / HALF_SCORE_DISTANCE) ** 3)
-    return score
+class Effort(NamedTuple):
+    spans: int  # to warp
+    probed: float  # the share of the library's windows to read
+    kept: float  # the share to compare in all views
 
 
-def _node_views(selection: Selection, probe: Probe) -> Array:
-    """(nodes,): for each node, the place in `probe.looks` of the largest view within it, or -1."""
-    layout = selection.layout
-    blocks = np.array([views.view_blocks(layout)[name] for name in probe.looks])
-    sizes = (blocks @ layout.block_weights) * ~(~layout.node_blocks @ blocks.T)
-    # A view must be most of a node to speak for it.
-    enough = sizes.max(axis=1) > 0.4 * ((layout.node_blocks & selection.present) @ layout.block_weights)
-    return np.where(selection.scored_nodes & enough, sizes.argmax(axis=1), -1)
+def _windows(shard: Shard) -> Windows:
+    index, corpus = shard.index, shard.corpus
+    return index["windows.vectors"], index["windows"], index["windows.offsets"], corpus.offsets, corpus.kinds
 
 
-@dataclass(frozen=True)
-class Plan:
-    query: Query
-    probe: Probe
-    node_views: Array
-    view_weights: Array  # how much each view counts in the final score
-
-    @classmethod
-    def of(cls, query: Query, probe: Probe) -> Plan:
-        node_views = _node_views(query.selection, probe)
-        # Fusion is linear, so fusing one view at a time gives that view's weight.
-        single = np.where(node_views >= 0, node_views == np.arange(len(probe.looks))[:, None], np.nan)
-        return cls(query, probe, node_views, np.nan_to_num(overall(fuse(single, query.selection), query.selection)))
-
-    @property
-    def radius(self) -> int:
-        """Windows this close to a better one would give the same hit."""
-        return len(self.query) // (2 * self.query.selection.layout.frames(views.HOP_SECONDS))
-
-    def view_distances(self, shard: Shard, windows: Array) -> Array:
-        """(windows, views); NaN where the window's clip lacks the view's blocks."""
-        bounds, layout = self.probe.bounds(shard, windows), shard.corpus.layout
-        distances = np.stack([self.probe.distances(shard, name, bounds) for name in self.probe.looks], axis=1)
-        absent = ~shard.corpus.present[shard.index["windows"][windows, 1]]
-        distances[absent @ np.array([views.view_blocks(layout)[name] for name in self.probe.looks]).T] = np.nan
-        return distances
+def _radius(query: Query) -> int:
+    """Windows this close to a better one would give the same hit."""
+    return len(query) // (2 * query.selection.layout.frames(views.HOP_SECONDS))
 
 
-@kernel
-def best_nearby(windows: Array, clips: Array, distances: Array, radius: int) -> Array:
-    """Which of the ascending `windows` survive when, closest first, each removes the others within `radius`."""
-    kept, removed = np.zeros(len(windows), np.bool_), np.zeros(len(windows), np.bool_)
-    for row in np.argsort(distances, kind="mergesort"):
-        if not removed[row]:
-            kept[row] = True
-            for step in (-1, 1):
-                other = row + step
-                while (
-                    0 <= other < len(windows)
-                    and clips[other] == clips[row]
-                    and abs(windows[other] - windows[row]) <= radius
-                ):
-                    removed[other] = True
-                    other += step
-    return kept
-
-
-def _closest(distances: Array, clips: Array, count: int, per_clip: int | None) -> Array:
-    """The rows worth warping. With a cap per clip, a clip gets a few spares that do not count."""
+def _within_cap(clips: Array, count: int, per_clip: int | None) -> Array | slice:
+    """Of rows in order, those worth warping. With a cap per clip, a clip gets a few spares that do not count."""
     if per_clip is None:
-        return smallest(distances, count)
-    rows = np.argsort(distances, kind="stable")
-    ranks = rank_within(clips[rows])
-    return np.asarray(rows[(ranks < per_clip + SPARES) & (np.cumsum(ranks < per_clip) <= count)])
+        return slice(count)
+    ranks = rank_within(clips)
+    return np.flatnonzero((ranks < per_clip + SPARES) & (np.cumsum(ranks < per_clip) <= count))
 
 
-def shortlist(shard: Shard, plan: Plan, count: int) -> tuple[Array, Array]:
-    """(n, 3) of shard, clip and window where the query fits best by the index alone, and how far it is there."""
-    query, table = plan.query, shard.index["windows"]
-    windows = np.flatnonzero(query.admitted(shard)[table[:, 1]])
-    distances = np.nan_to_num(weighted_mean(plan.view_distances(shard, windows), plan.view_weights + 1e-6), nan=1.0)
-    clips = table[windows, 1]
-    rows = np.flatnonzero(best_nearby(windows, clips, distances, plan.radius))
-    rows = rows[_closest(distances[rows], clips[rows], count, query.per_clip)]
-    return np.stack([np.full(len(rows), shard.number), clips[rows], windows[rows]], axis=1), distances[rows]
+def shortlist(shard: Shard, query: Query, probe: Probe, effort: Effort) -> tuple[Array, Array, Array]:
+    """(n, 3) of shard, clip and window; how far the query is there in each view; and overall."""
+    windows, index = _windows(shard), shard.index
+    table = windows[1]
+    budget, kept = (int(min(share, 1) * len(table)) + effort.spans // 4 for share in (effort.probed, effort.kept))
+    chosen = probed_windows(
+        windows, index["windows.lists"], index["windows.list_offsets"], query.admitted(shard), probe, budget
+    )
+    if len(chosen) > kept:
+        first_pass = distances_at(windows, chosen, probe, probe.weights[0])[1]
+        chosen = chosen[first_pass <= np.partition(first_pass, kept)[kept]]
+    by_view, distances = distances_at(windows, chosen, probe, probe.weights[1])
+    clips = table[chosen, 1].astype(np.int64)
+    rows = best_nearby(chosen, clips, np.argsort(distances, kind="stable"), _radius(query))
+    rows = rows[_within_cap(clips[rows], effort.spans, query.per_clip)]
+    places = np.empty((len(rows), 3), np.int64)
+    places[:, 0], places[:, 1], places[:, 2] = shard.number, clips[rows], chosen[rows]
+    return places, by_view[rows], distances[rows]
 
 
-def _regions(shard: Shard, plan: Plan, windows: Array) -> Array:
-    """Room for the query, played slower, at a window or at any that it suppressed."""
-    offsets, hop = shard.corpus.offsets, shard.corpus.layout.frames(views.HOP_SECONDS)
-    middles, clips = shard.index["windows"][windows].T
-    _, first, last = plan.probe.bounds(shard, windows).T
-    reach = round(0.7 * len(plan.query) + (plan.radius + 0.5) * hop)
-    starts = np.where(windows - first <= plan.radius, 0, middles - reach)
-    stops = np.where(last - windows <= plan.radius, offsets[-1], middles + reach)
-    return np.stack([np.maximum(starts, offsets[clips]), np.minimum(stops, offsets[clips + 1])], axis=1)
-
-
-def examine(shard: Shard, plan: Plan, chosen: dict[int, Array]) -> Matches:
-    query, corpus, windows = plan.query, shard.corpus, chosen[shard.number]
-    present = corpus.present[shard.index["windows"][windows, 1]]
-    regions = _regions(shard, plan, windows)
+def examine(shard: Shard, query: Query, places: Array) -> tuple[Array, Array, Array]:
+    """For this shard's `places`: the spans in their clips, their clips' blocks, and the moments along their paths."""
+    corpus, radius = shard.corpus, _radius(query)
+    _, clips, chosen = places[places[:, 0] == shard.number].T.copy()
+    # Room for the query, played slower, at a window or at any that it suppressed.
+    reach = round(0.7 * len(query) + (radius + 0.5) * corpus.layout.frames(views.HOP_SECONDS))
+    regions, present = regions_at(_windows(shard), chosen, radius, reach), corpus.present[clips]
     spans, _, moments = align(
         query.features, corpus.features, regions, query.weights(present), corpus.layout.edges, False
     )
-    distance, mismatch, variance = (node_means(block_values, present, query.selection) for block_values in moments)
-    warp, shape = np.sqrt(distance), np.sqrt(mismatch / (variance + STILL))
-    learned = np.where(plan.node_views >= 0, plan.view_distances(shard, windows)[:, plan.node_views], np.nan)
-    learned = fuse(learned, query.selection)
-    distances = (WARP_WEIGHT * distance + SHAPE_WEIGHT * shape + np.where(np.isnan(learned), warp, learned)) * np.tanh(
-        warp / COPY_COST
+    return spans - corpus.offsets[clips, None], present, moments.swapaxes(0, 1)
+
+
+def node_scores(query: Query, plan: Plan, by_view: Array, present: Array, moments: Array) -> Array:
+    selection = query.selection
+    scored = np.flatnonzero(selection.scored_nodes)
+    distance, mismatch, variance = (node_means(moments[:, kind], present, selection)[:, scored] for kind in range(3))
+    learned = fuse(np.where(plan.node_views >= 0, by_view[:, plan.node_views], np.nan), selection)[:, scored]
+    warp = np.sqrt(distance)
+    apart = WARP_WEIGHT * distance + SHAPE_WEIGHT * np.sqrt(mismatch / (variance + STILL))
+    apart = (apart + np.where(np.isnan(learned), warp, learned)) * np.tanh(warp / COPY_COST) / HALF_SCORE_DISTANCE
+    scores = np.full((len(present), len(selection.scored_nodes)), np.nan)
+    scores[:, scored] = 1 / (1 + apart * apart * apart)
+    return scores
+
+
+def _attempt(collection: Collection, query: Query, plan: Plan, probe: Probe, effort: Effort) -> Matches:
+    places, by_view, distances = map(np.concatenate, zip(*collection.map(shortlist, query, probe, effort)))
+    if not len(places):
+        return Matches.none(len(plan.node_views))
+    rows = smallest(distances, len(distances) if query.per_clip else effort.spans)
+    rows = np.sort(rows[_within_cap(places[rows, 0] << 32 | places[rows, 1], effort.spans, query.per_clip)])
+    places = places[rows]
+    examined = collection.map(examine, query, places, shards=list(dict.fromkeys(places[:, 0].tolist())))
+    spans, present, moments = map(np.concatenate, zip(*examined))
+    scores = node_scores(query, plan, by_view[rows], present, moments)
+    found = Matches(
+        np.hstack([places[:, :2], spans]), overall(scores, query.selection), scores, np.zeros(len(rows), np.bool_)
     )
-    node_scores = score_of(distances)
-    return Matches.in_shard(shard, spans, overall(node_scores, query.selection), node_scores)
+    return found.best(query.top, query.per_clip, query.own_span)
 
 
 def search(collection: Collection, query: Query) -> Matches:
-    probe = Probe.of(query, collection.model)
-    if not probe.looks:
+    plan = collection.remember(("plan", query.selection), lambda: Plan.of(query.selection, collection.model))
+    if plan is None:
+        from limbseek.retrieval import dtw
+
         return dtw.search(collection, query)
-    plan, count = Plan.of(query, probe), max(SHORTLIST, SPANS_PER_HIT * query.top)
-    places, distances = map(np.concatenate, zip(*collection.map(shortlist, plan, count)))
-    places = places[_closest(distances, places[:, 0] << 32 | places[:, 1], count, query.per_clip)]
-    chosen = {shard: places[places[:, 0] == shard, 2] for shard in np.unique(places[:, 0]).tolist()}
-    return best_of_shards(collection.map(examine, plan, chosen, shards=list(chosen)), query)
+    windows = collection.remember("windows", lambda: sum(collection.map(count_windows)))
+    probe, spans = probe_of(query.features, query.selection, plan), max(SHORTLIST, SPANS_PER_HIT * query.top)
+    while True:
+        kept = WINDOWS_PER_SPAN * spans / windows
+        found = _attempt(collection, query, plan, probe, Effort(spans, max(share_to_probe(windows), 4 * kept), kept))
+        if len(found) == query.top or spans >= windows:
+            return found
+        spans *= 8  # the shortlist crowded into a few places
+
+
+def count_windows(shard: Shard) -> int:
+    return len(shard.index["windows"])

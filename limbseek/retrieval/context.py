@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
@@ -36,6 +36,9 @@ class Collection(Protocol):
     def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:
         """`work(shard, *arguments)` for every shard, or for those numbered."""
 
+    def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """Computed once for as long as the library stays the same."""
+
 
 @dataclass(frozen=True)
 class Query:
@@ -51,7 +54,10 @@ class Query:
 
     def admitted(self, shard: Shard) -> Array:
         """(clips,): the clips that can be hits."""
-        admitted: Array = shard.alive & self.selection.admits(shard.corpus.present)
+        key = ("admitted", tuple(self.selection.nodes), self.selection.present.tobytes())
+        if key not in shard.cache:
+            shard.cache[key] = shard.alive & self.selection.admits(shard.corpus.present)
+        admitted: Array = shard.cache[key]
         return admitted
 
     def weights(self, present: Array) -> Array:

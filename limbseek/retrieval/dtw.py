@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
-from limbseek.compute.threads import thread_map
+from limbseek.compute.threads import thread_count, thread_map
 from limbseek.compute.types import Array
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.fusion import fuse, node_means
 from limbseek.retrieval.context import Collection, Query, Shard
 from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
-from limbseek.retrieval.warping import DISTANCE, align, end_costs, local_minima, weighted_norms
+from limbseek.retrieval.warping import DISTANCE, NO_CEILING, align, end_costs, local_minima
 
 # The cost at which a score is one half.
 HALF_SCORE_COST = 0.6
-# Frames per matrix product: small enough for its result to stay in the cache.
-CHUNK_FRAMES = 2048
-CHUNKS_PER_TASK = 8
+# Fewer frames than this are not worth a thread.
+CHUNK_FRAMES = 16_384
+EVERY_COST = 2**40
 
 
 def score_of(cost: Array) -> Array:
@@ -43,64 +45,59 @@ def aligned(shard: Shard, query: Query, regions: Array, *, pinned: bool = False)
     return Matches.in_shard(shard, spans, score_of(costs), node_scores)
 
 
-class _Scan:
-    """The cost of ending at every frame. Long clips are cut into pieces that overlap by a whole match."""
+def costs_of_ending(corpus: Corpus, query: Query, wanted: int = EVERY_COST) -> tuple[Array, float]:
+    """(frames,): the cost of the best match that ends at each, exact up to a ceiling that `wanted` matches are under.
 
-    def __init__(self, corpus: Corpus, query: Query) -> None:
-        self.corpus, self.reach = corpus, 2 * len(query)
-        layout, block_weights = corpus.layout, query.selection.block_weights
-        weights = block_weights[layout.column_blocks]
-        used = np.flatnonzero(weights)
-        self.columns = slice(int(used[0]), int(used[-1]) + 1)
-        self.weights = weights[self.columns]
-        self.factors = -2 * self.weights * query.features[:, self.columns]
-        self.block_norms = np.add.reduceat(query.features**2, layout.edges[:-1], axis=1).T * block_weights[:, None]
-        self.block_weights = block_weights
-        self.costs = np.empty(len(self.corpus.features), np.float32)
+    The work is cut where clips have other parts, and into chunks that overlap by the longest possible match.
+    """
+    offsets, weights = corpus.offsets, query.selection.block_weights
+    kinds = corpus.kinds & (query.selection.blocks @ (1 << np.arange(len(weights))))
+    step = max(CHUNK_FRAMES, -(-int(offsets[-1]) // thread_count()), 4 * len(query))
+    cuts = sorted(
+        {*range(0, offsets[-1], step), *offsets[1 + np.flatnonzero(np.diff(kinds))].tolist(), int(offsets[-1])}
+    )
+    costs, (frames, first_column) = np.empty(offsets[-1], np.float32), corpus.narrowed(query.selection.blocks)
+    wanted_frames = np.ascontiguousarray(query.features[:, first_column : first_column + frames.shape[1]])
 
-    def chunks(self) -> list[tuple[int, int]]:
-        total, step = len(self.costs), max(CHUNK_FRAMES, 2 * self.reach)
-        return [(start, min(start + step, total)) for start in range(0, total, step)]
+    def fill(chunk: tuple[int, int]) -> float:
+        begin, stop = chunk
+        first, last = corpus.clip_at(np.array([begin, stop - 1])).tolist()
+        if not kinds[first]:
+            costs[begin:stop] = np.inf
+            return NO_CEILING
+        starts, shared = offsets[first : last + 1].copy(), weights * corpus.present[first]
+        starts[0] = max(starts[0], begin - 2 * len(query))
+        edges = corpus.layout.edges - first_column
+        found, ceiling = end_costs(wanted_frames, frames, starts, stop, shared / shared.sum(), edges, wanted)
+        costs[begin:stop] = found[begin - starts[0] :]
+        return ceiling
 
-    def fill(self, chunks: list[tuple[int, int]]) -> None:
-        offsets, features = self.corpus.offsets, self.corpus.features
-        for first_new, stop in chunks:
-            first, last = np.searchsorted(offsets, [first_new, stop - 1], side="right") - 1
-            start = max(int(offsets[first]), first_new - self.reach)
-            edges = offsets[first : last + 2] - start
-            edges[0], edges[-1] = 0, stop - start
-            present = self.corpus.present[first : last + 1].astype(np.float32)
-            costs = end_costs(
-                self.factors @ features[start:stop, self.columns].T,
-                weighted_norms(features, self.columns.start, self.weights, start, stop),
-                present @ self.block_norms,
-                1 / np.maximum(present @ self.block_weights, 1e-6),
-                edges,
-            )
-            self.costs[first_new:stop] = costs[first_new - start :]
-
-
-def costs_of_ending(corpus: Corpus, query: Query) -> Array:
-    """(frames,): the cost of the best match that ends at each."""
-    scan = _Scan(corpus, query)
-    chunks = scan.chunks()
-    tasks = [chunks[first : first + CHUNKS_PER_TASK] for first in range(0, len(chunks), CHUNKS_PER_TASK)]
-    list(thread_map(scan.fill, tasks))
-    return scan.costs
+    ceiling = min(thread_map(fill, itertools.pairwise(cuts)))
+    return costs, ceiling
 
 
 def search_shard(shard: Shard, query: Query) -> Matches:
-    corpus, costs = shard.corpus, costs_of_ending(shard.corpus, query)
-    ends = local_minima(costs, corpus.offsets, max(1, len(query) // 3))
-    clips = corpus.clip_at(ends)
-    admitted = query.admitted(shard)[clips]
-    ends, clips = ends[admitted], clips[admitted]
+    corpus, admitted = shard.corpus, query.admitted(shard)
 
-    def refine(rows: Array) -> Matches:
-        starts = np.maximum(ends[rows] + 1 - 2 * len(query), corpus.offsets[clips[rows]])
-        return aligned(shard, query, np.stack([starts, ends[rows] + 1], axis=1), pinned=True)
+    def best_under_ceiling(wanted: int) -> tuple[Matches, bool]:
+        costs, ceiling = costs_of_ending(corpus, query, wanted)
+        ends = local_minima(costs, corpus.offsets, max(1, len(query) // 3), ceiling)
+        ends = ends[admitted[corpus.clip_at(ends)]]
+        clips = corpus.clip_at(ends)
 
-    return refine_best(costs[ends], clips, refine, query)
+        def refine(rows: Array) -> Matches:
+            starts = np.maximum(ends[rows] + 1 - 2 * len(query), corpus.offsets[clips[rows]])
+            return aligned(shard, query, np.stack([starts, ends[rows] + 1], axis=1), pinned=True)
+
+        return refine_best(costs[ends], clips, refine, query), ceiling >= NO_CEILING
+
+    # Too few hits under the ceiling means that it was too low: the cheap matches overlapped, or shared a clip.
+    wanted = 2 * query.top + 4
+    while True:
+        best, saw_all = best_under_ceiling(wanted)
+        if saw_all or len(best) == query.top:
+            return best
+        wanted *= 16
 
 
 def search(collection: Collection, query: Query) -> Matches:

@@ -63,7 +63,7 @@ def examples(corpus: Corpus, labels: Sequence[str | None]) -> tuple[Array, Array
             similar.append(np.array([labels[owner] == labels[owners[window]] for owner in owners])[others])
         else:
             query = Query(features, Selection.of(None, layout, windows.present[window]), 1, 1)
-            costs = np.minimum.reduceat(dtw.costs_of_ending(windows, query), windows.offsets[:-1])[others]
+            costs = np.minimum.reduceat(dtw.costs_of_ending(windows, query)[0], windows.offsets[:-1])[others]
             similar.append(costs <= np.quantile(costs, SIMILAR_SHARE))
     return np.concatenate(distances), np.concatenate(similar)
 

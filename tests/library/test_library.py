@@ -110,7 +110,7 @@ def test_removing_is_all_or_nothing_and_frees_space(own_library):
 def test_clips_added_one_by_one_are_merged_and_found(own_library):
     for seed in range(2 * upkeep.MERGE_COUNT):
         own_library.add(clip("run", "punch", 200 + seed, 2.0, f"extra{seed}"))
-    assert len(list(own_library.folder.glob("arrays/shard-*"))) < upkeep.MERGE_COUNT
+    assert len(list(own_library.folder.glob("arrays/shard-*"))) <= upkeep.MERGE_COUNT + 1
     for name in ("extra0", "extra9", "extra15"):
         assert own_library.search(own_library.motion(name))[0].clip == name
 

@@ -9,7 +9,7 @@ from support import clip, rebuilt
 from limbseek import LimbseekError, Motion
 from limbseek.motion.conditioning import conditioned
 from limbseek.motion.kinematics import EulerRig
-from limbseek.motion.signal import smooth
+from limbseek.motion.signal import smooth_columns
 
 
 @given(st.integers(0, 10_000))
@@ -36,8 +36,8 @@ def test_kinematics_equal_composed_scipy_rotations(seed):
 
 def test_smoothing_is_gaussian_and_keeps_a_trend_at_the_ends():
     noise = np.random.default_rng(0).normal(size=(60, 2))
-    np.testing.assert_allclose(smooth(noise, 2)[6:-6], gaussian_filter1d(noise, 2, 0, truncate=3)[6:-6])
-    np.testing.assert_allclose(smooth(np.arange(20.0), 2), np.arange(20.0), atol=1e-9)
+    np.testing.assert_allclose(smooth_columns(noise, 2.0)[6:-6], gaussian_filter1d(noise, 2, 0, truncate=3)[6:-6])
+    np.testing.assert_allclose(smooth_columns(np.arange(20.0)[:, None], 2.0)[:, 0], np.arange(20.0), atol=1e-9)
 
 
 def test_a_slice_starts_at_zero():

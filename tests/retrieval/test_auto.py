@@ -11,8 +11,9 @@ import limbseek
 from limbseek.compute.arrays import unit
 from limbseek.index import diffusion
 from limbseek.index.statistics import BANDS, column_statistics, covariances
-from limbseek.retrieval.auto import best_nearby
-from limbseek.retrieval.probe import _distances
+from limbseek.retrieval import auto, candidates
+from limbseek.retrieval.candidates import best_nearby, distances_at, probed_windows, regions_at
+from limbseek.retrieval.probe import Probe
 
 seeds = st.integers(0, 10_000)
 
@@ -47,29 +48,71 @@ def test_diffusion_follows_chains_that_distance_does_not():
     assert embedded[0] @ embedded[20] > embedded[0] @ embedded[30] + 0.3
 
 
+def two_clips(random):
+    """Twenty windows with one view, three in the first clip; and a probe of three query windows."""
+    vectors = np.rint(unit(random.normal(size=(20, 2, 16))) * 127).astype(np.int8).reshape(20, 32)
+    table = np.stack([15 + 8 * np.arange(20), np.arange(20) >= 3], axis=1).astype(np.int32)
+    query = (unit(random.normal(size=(4, 16))) / 127).astype(np.float32)
+    weights, terms = np.ones((2, 1), np.float32), np.array([0.5, 2], np.float32)
+    routes = np.array([[0, 2]]), np.array([[1, 0]])
+    probe = Probe(
+        np.array([[0, 0, 16, 16, 1]]), weights, terms, np.array([-4, 0, 4]), query[None, :3], query[3:], *routes
+    )
+    return (vectors, table, np.array([0, 3, 20]), np.array([0, 35, 180]), np.array([1, 1])), probe
+
+
 @given(seeds)
 def test_probe_distances_equal_numpy(seed):
-    random = np.random.default_rng(seed)
-    vectors = np.rint(unit(random.normal(size=(20, 2, 4))) * 127).astype(np.int8).reshape(20, 8)
-    query = (unit(random.normal(size=(4, 4))) / 127).astype(np.float32)
-    shifts, bounds = np.array([-4, 0, 4]), np.array([[middle, 3, 17] for middle in range(3, 18)])
-    got = _distances(vectors, bounds, query[:3], shifts, query[3], np.array([0.5, 2], np.float32))
-    for middle, distance in zip(range(3, 18), got):
+    windows, probe = two_clips(np.random.default_rng(seed))
+    vectors = windows[0]
+    for middle, distance in zip(range(3, 20), distances_at(windows, np.arange(3, 20), probe, probe.weights[0])[1]):
         near = [
-            np.clip(middle + shift + np.arange(-slack, slack + 1), 3, 17) for shift, slack in zip(shifts, (2, 0, 2))
+            np.clip(middle + shift + np.arange(-slack, slack + 1), 3, 19)
+            for shift, slack in zip(probe.shifts, (2, 0, 2))
         ]
-        apart = np.mean([np.sqrt(max(2 - 2 * (vectors[rows, :4] @ look).max(), 0)) for rows, look in zip(near, query)])
-        assert distance == pytest.approx(0.5 * apart + 2 * max(1 - vectors[middle, 4:] @ query[3], 0), abs=1e-3)
+        apart = np.mean(
+            [np.sqrt(max(2 - 2 * (vectors[rows, :16] @ look).max(), 0)) for rows, look in zip(near, probe.looks[0])]
+        )
+        assert distance == pytest.approx(0.5 * apart + 2 * max(1 - vectors[middle, 16:] @ probe.kin[0], 0), abs=1e-3)
+
+
+@given(seeds)
+def test_probing_and_regions_equal_numpy(seed):
+    random = np.random.default_rng(seed)
+    (windows, probe), members = two_clips(random), random.permutation(20).astype(np.int32)
+    chosen = probed_windows(windows, members[None], np.array([[0, 10, 17, 20]]), np.array([False, True]), probe, 2)
+    assert chosen.tolist() == sorted({max(window - 4, 3) for window in members[10:] if window >= 3})
+    middles = 15 + 8 * chosen
+    expected = [
+        np.where(chosen <= 4, 35, np.maximum(middles - 30, 35)),
+        np.where(chosen >= 18, 180, np.minimum(middles + 30, 180)),
+    ]
+    np.testing.assert_array_equal(regions_at(windows, chosen, 1, 30).T, expected)
 
 
 @given(seeds, st.integers(0, 3))
 def test_suppression_equals_a_plain_greedy_pass(seed, radius):
     random = np.random.default_rng(seed)
-    windows, distances, kept = np.sort(random.choice(40, 20, replace=False)), random.random(20), []
-    for row in np.argsort(distances):
+    windows, order, kept = np.sort(random.choice(40, 20, replace=False)), random.permutation(20), []
+    for row in order:
         if all(windows[row] // 15 != windows[k] // 15 or abs(windows[row] - windows[k]) > radius for k in kept):
             kept.append(row)
-    assert np.flatnonzero(best_nearby(windows, windows // 15, distances, radius)).tolist() == sorted(kept)
+    assert best_nearby(windows, windows // 15, order, radius).tolist() == kept
+
+
+def test_reading_few_lists_finds_the_same_best_hits(library, monkeypatch):
+    queries = [
+        (clip(legs, "wave", 99, 2.0), part)
+        for legs in ("walk", "kick")
+        for part in ("body", "right_arm", ["arms", "head"])
+    ]
+    everything = [library.search(query, part, top=1)[0] for query, part in queries]
+    monkeypatch.setattr(candidates, "PROBED_WINDOWS", 60)
+    monkeypatch.setattr(auto, "SHORTLIST", 8)
+    monkeypatch.setattr(auto, "WINDOWS_PER_SPAN", 2)
+    assert [library.search(q, part, top=1)[0].score for q, part in queries] == pytest.approx(
+        [h.score for h in everything], abs=0.01
+    )
 
 
 def test_a_near_copy_comes_first(library):

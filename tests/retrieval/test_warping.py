@@ -8,7 +8,16 @@ from support import clip, places
 
 from limbseek.retrieval import dtw
 from limbseek.retrieval.matches import MAX_OVERLAP, Matches
-from limbseek.retrieval.warping import STALL_PENALTY, WARP_PENALTY, align, end_costs, local_minima, weighted_norms
+from limbseek.retrieval.warping import (
+    DISTANCE,
+    MISMATCH,
+    STALL_PENALTY,
+    VARIANCE,
+    WARP_PENALTY,
+    align,
+    end_costs,
+    local_minima,
+)
 
 
 def slow_end_costs(query, frames, weights):
@@ -29,22 +38,23 @@ def slow_end_costs(query, frames, weights):
     return np.array([min(cost(len(query) - 1, at, s) for s in (False, True)) for at in range(len(frames))]) / len(query)
 
 
-@given(st.integers(0, 10_000), st.integers(1, 8), st.integers(1, 20))
+@given(st.integers(0, 10_000), st.integers(1, 8), st.integers(1, 80))
 def test_both_kernels_equal_the_recurrence(seed, length, size):
     random = np.random.default_rng(seed)
-    query, frames = (random.normal(size=(rows, 4)).astype(np.float32) for rows in (length, size + 5))
-    weights = np.array([0.3, 0.3, 0.7, 0.7], np.float32)
+    query, frames = (random.normal(size=(rows, 26)).astype(np.float32) for rows in (length, size + 5))
+    blocks, block_weights = np.array([0, 3, 5, 26]), np.array([[0.3, 0, 0.1]], np.float32)
+    weights = np.repeat(block_weights[0], np.diff(blocks))
     expected = np.concatenate([slow_end_costs(query, piece, weights) for piece in (frames[:5], frames[5:])])
-    norms = weighted_norms(frames, 0, weights, 0, len(frames))
-    query_norms, edges = np.tile(query**2 @ weights, (2, 1)), np.array([0, 5, size + 5])
-    scanned = end_costs(-2 * (query * weights) @ frames.T, norms, query_norms, np.ones(2, np.float32), edges)
+    scanned, _ = end_costs(query, frames, np.array([0, 5]), size + 5, block_weights[0], blocks, 99)
     np.testing.assert_allclose(scanned, expected, atol=1e-3)
 
-    blocks, block_weights = np.array([0, 2, 4]), weights[None, ::2].copy()
     for pinned, end in ((True, size + 4), (False, 5 + expected[5:].argmin())):
-        spans, costs, _ = align(query, frames, np.array([[5, size + 5]]), block_weights, blocks, pinned)
+        spans, costs, moments = align(query, frames, np.array([[5, size + 5]]), block_weights, blocks, pinned)
         assert (spans[0, 1], costs[0]) == (end + 1, pytest.approx(expected[end], abs=1e-4))
         assert slow_end_costs(query, frames[slice(*spans[0])], weights)[-1] == pytest.approx(costs[0], abs=1e-4)
+        copied = align(frames[:5], frames, np.array([[0, size + 5]]), block_weights, blocks, False)[2]
+        assert moments[DISTANCE].sum() >= moments[MISMATCH].sum() >= copied[DISTANCE].sum() == 0
+        assert copied[VARIANCE, 0, 0] == pytest.approx(2 * frames[:5, :3].var(axis=0).sum(), abs=1e-4)
 
 
 @given(st.lists(st.integers(0, 6), min_size=4, max_size=30), st.integers(1, 4))
@@ -54,7 +64,7 @@ def test_local_minima_equal_a_plain_scan(values, radius):
         for at in range(start, stop):
             near = range(max(start, at - radius), min(stop, at + radius + 1))
             expected += [at] * (min(near, key=values.__getitem__) == at)
-    assert local_minima(np.array(values, np.float32), np.array([0, 3, len(values)]), radius).tolist() == expected
+    assert local_minima(np.array(values, np.float32), np.array([0, 3, len(values)]), radius, 9.0).tolist() == expected
 
 
 @given(st.integers(0, 10_000), st.integers(1, 12), st.integers(1, 3))
@@ -71,7 +81,26 @@ def test_choosing_hits_equals_a_plain_greedy_pass(seed, top, per_clip):
     assert Matches(spots, scores, scores[:, None], scores > 2).best(top, per_clip).places.tolist() == kept[:top]
 
 
+@given(st.integers(0, 10_000), st.integers(1, 40), st.integers(1, 5))
+def test_giving_up_early_keeps_every_cost_under_the_ceiling(seed, length, wanted):
+    random = np.random.default_rng(seed)
+    frames = np.sin(random.normal(0, 0.3, (2000, 3)).cumsum(axis=0)).astype(np.float32)
+    scan = (
+        frames[900 : 900 + length] + np.float32(0.1),
+        frames,
+        np.array([0, 31, 64, 700]),
+        2000,
+        np.ones(1, np.float32),
+        np.array([0, 3]),
+    )
+    (exact, _), (quick, ceiling) = end_costs(*scan, 999), end_costs(*scan, wanted)
+    assert wanted <= (exact <= ceiling).sum() < 2000
+    np.testing.assert_array_equal(quick[exact <= ceiling], exact[exact <= ceiling])
+    assert (quick[exact > ceiling] > ceiling).all()
+
+
 def test_chunking_changes_nothing(library, monkeypatch):
     whole = library.search(clip(seconds=0.6), method="dtw", top=30)
     monkeypatch.setattr(dtw, "CHUNK_FRAMES", 41)
+    monkeypatch.setattr(dtw, "thread_count", lambda: 50)
     assert places(library.search(clip(seconds=0.6), method="dtw", top=30)) == places(whole)

@@ -1,0 +1,167 @@
+"""Search, start-up and add times beside their peers: python benchmarks/speed.py [FOLDER]
+
+It makes augmented libraries of 1, 10 and 100 hours (6 GB). They are kept, and used again, if FOLDER is given.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+from augment import data_folder, hours_of, real_clips
+from timing import median_seconds, seconds
+
+from limbseek import Library, Motion
+from limbseek.hierarchy.features import body_features
+from limbseek.hierarchy.layout import BODY
+
+PARTS = ("body", "right_arm")
+# dtaidistance and stumpy need tens of gigabytes past this.
+PEER_HOURS = 10
+QUERIES = 24
+
+
+def queries_from(clips: list[Motion]) -> list[Motion]:
+    return [
+        clip.slice(clip.duration / 2 - 1, clip.duration / 2 + 1) for clip in clips[:: max(1, len(clips) // QUERIES)]
+    ]
+
+
+def library_of(folder: Path, hours: float, sources: list[Motion]) -> Library:
+    library = Library.create(folder / f"{hours:g}h.lib", exist_ok=True)
+    if not library.clips:
+        motions = list(hours_of(sources, hours))
+        print(
+            f"{hours:g} h: adding {len(motions):,} augmented clips took {seconds(lambda: library.add(motions)):.1f} s"
+        )
+    return library
+
+
+def shards_of(library: Library) -> list[np.ndarray]:
+    return library._read(lambda snapshot: snapshot.map(lambda shard: shard.corpus.features))
+
+
+def search_times(library: Library, hours: float, queries: list[Motion], part: str) -> dict[str, float]:
+    from peers import peer_seconds
+
+    def searching(method: str, examples: list[Motion]) -> float:
+        return median_seconds(lambda query: library.search(query, part, method=method), examples)
+
+    searching("auto", queries)
+    times = {"auto": searching("auto", queries * 3), "dtw": searching("dtw", queries)}
+    columns = BODY.columns(BODY.blocks(part))
+    if hours <= PEER_HOURS:
+        times |= {method: searching(method, queries) for method in ("keyspace", "keyspace_all")}
+        times |= {method: searching(method, queries[:5]) for method in ("kwas", "patterns", "fused")}
+        features = np.concatenate([values.take(columns, axis=1) for values in shards_of(library)])
+        times |= peer_seconds(features, [body_features(query).values.take(columns, axis=1) for query in queries])
+    arrays = [np.ascontiguousarray(values[:, columns[0] : columns[-1] + 1]) for values in shards_of(library)]
+    return times | {"one read": median_seconds(lambda _: [array.max() for array in arrays], [0] * 5)}
+
+
+def kept_of_top_ten(library: Library, queries: list[Motion], part: str) -> float:
+    """Against the same scoring when every window is probed and a hundred times as many are warped."""
+    indexed = [library.search(query, part) for query in queries]
+    with (
+        patch("limbseek.retrieval.auto.SHORTLIST", 12_000),
+        patch("limbseek.retrieval.candidates.PROBED_WINDOWS", 2**40),
+    ):
+        exact = [library.search(query, part) for query in queries]
+    same = [
+        any(
+            hit.clip == other.clip and min(hit.end, other.end) - max(hit.start, other.start) > (hit.end - hit.start) / 2
+            for other in found
+        )
+        for found, truth in zip(indexed, exact)
+        for hit in truth
+    ]
+    return float(np.mean(same))
+
+
+def resident_megabytes(library: Library, queries: list[Motion]) -> float:
+    """The peak of a fresh process that runs every query, mapped files included."""
+    script = (
+        "import sys, json, limbseek\n"
+        "library = limbseek.Library.open(sys.argv[1])\n"
+        "for poses in json.load(sys.stdin):\n"
+        f"    [library.search(limbseek.Motion.from_joints(poses), part) for part in {PARTS}]\n"
+        "print(next(line.split()[1] for line in open('/proc/self/status') if line.startswith('VmHWM')))"
+    )
+    poses = json.dumps([{joint: query.joint(joint).tolist() for joint in query.joints} for query in queries])
+    return int(subprocess.check_output([sys.executable, "-c", script, library.folder], input=poses, text=True)) / 1024
+
+
+def start_up(library: Library, query_file: Path) -> None:
+    commands = {"import": ["-c", "import numba"], "search": ["-m", "limbseek", "search", library.folder, query_file]}
+    times = {name: [] for name in commands}
+    for _ in range(9):
+        for name, words in commands.items():
+            times[name].append(
+                seconds(lambda words=words: subprocess.run([sys.executable, *words], capture_output=True, check=True))
+            )
+    bare, whole = (np.median(values) for values in times.values())
+    print(f"a whole search process: {whole:.2f} s, {whole / bare:.2f} times `import numba` ({bare:.2f} s)")
+
+
+def adding(folder: Path) -> None:
+    import pybvh
+
+    warnings.simplefilter("ignore")
+    files = sorted(data_folder().glob("cmu/bvh/*/*.bvh"))
+    for copies in (1, 10):
+        with tempfile.TemporaryDirectory(dir=folder) as scratch:
+            paths = [shutil.copy(file, Path(scratch, f"{n}-{file.name}")) for n in range(copies) for file in files]
+            ours = seconds(lambda scratch=scratch, paths=paths: Library.create(Path(scratch, "l")).add(paths))
+            peer = seconds(lambda paths=paths: [pybvh.read_bvh_file(path).joint_positions().shape for path in paths])
+        print(f"adding {len(paths)} BVH files: {ours:.2f} s, {ours / peer:.2f} times pybvh's reading ({peer:.2f} s)")
+
+
+def adding_one(library: Library, clip: Motion) -> float:
+    names = [f"extra-{n}" for n in range(6)]
+    times = [seconds(lambda name=name: Library.open(library.folder).add(clip.renamed(name))) for name in names]
+    library.remove(names)
+    return float(np.median(times))
+
+
+def main(folder: Path, sizes: list[float]) -> None:
+    sources, held_out = real_clips()
+    queries, libraries = queries_from(held_out), {hours: library_of(folder, hours, sources) for hours in sizes}
+    auto = {}
+    for hours, library in libraries.items():
+        for part in PARTS:
+            times = search_times(library, hours, queries, part)
+            auto[hours, part] = times["auto"]
+            print(f"{hours:g} h, {part}, ms:", ", ".join(f"{name} {1000 * value:.1f}" for name, value in times.items()))
+            if peer := times.get("dtaidistance"):
+                print(
+                    f"  times as fast as dtaidistance: auto {peer / times['auto']:.0f}, dtw {peer / times['dtw']:.0f}"
+                )
+                print(f"  the ID3 order is {times['keyspace_all'] / times['keyspace']:.2f} times as fast as all joints")
+            elif (PEER_HOURS, part) in auto:
+                print(f"  auto takes {times['auto'] / auto[PEER_HOURS, part]:.2f} times its time at {PEER_HOURS} h")
+            print(f"  auto keeps {kept_of_top_ten(library, queries, part):.3f} of the top ten")
+        size = sum(file.stat().st_size for file in library.folder.glob("*/*")) / 2**20
+        resident = resident_megabytes(library, queries)
+        one = 1000 * adding_one(library, held_out[0])
+        print(
+            f"{hours:g} h: {size:,.0f} MB on disk, {resident:.0f} MB resident; one add {one:.0f} ms"
+        )
+    start_up(libraries[sizes[-1]], next(iter(sorted(data_folder().glob("cmu/bvh/07/*.bvh")))))
+    adding(folder)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path)
+    parser.add_argument("--hours", nargs="+", type=float, default=[1, 10, 100])
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as temporary:
+        main(arguments.folder or Path(temporary), arguments.hours)

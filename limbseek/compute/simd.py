@@ -1,0 +1,170 @@
+"""Vectors of 16 floats for kernels, where numba's own vectoriser cannot keep sums in registers.
+
+They are plain LLVM vectors, which compile to whatever the processor has. Loads and stores take a C-contiguous
+array and a flat index, and check no bounds. numba does not notice a change here in kernels that it has cached.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+LANES = 16
+_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_FAST = ("nnan", "nsz", "contract")
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__("limbseek.lanes")
+
+
+_LANES = _LanesType()
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _indices(places: list[int]) -> Any:
+    return ir.Constant(ir.VectorType(ir.IntType(32), LANES), places)
+
+
+def _call(builder: Any, name: str, *operands: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(operands))
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f32"), operands)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, pointee: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), pointee.as_pointer())
+
+
+def _load(typing_context: Any, array: Any, index: Any) -> Any:
+    """16 values of a float32 or int8 array, as floats."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if array.dtype == types.float32:
+            return builder.load(_address(context, builder, signature, arguments, _VECTOR), align=4)
+        narrow = builder.load(
+            _address(context, builder, signature, arguments, ir.VectorType(ir.IntType(8), LANES)), align=1
+        )
+        return builder.sitofp(narrow, _VECTOR)
+
+    return (
+        (_LANES(array, types.intp), generate)
+        if array.dtype in (types.float32, types.int8) and array.layout == "C"
+        else None
+    )
+
+
+def _store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _address(context, builder, signature, arguments, _VECTOR), align=4)
+
+    return (
+        (types.void(array, types.intp, _LANES), generate)
+        if array.dtype == types.float32 and array.layout == "C"
+        else None
+    )
+
+
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    """Ask for memory that will soon be read. An address past the array is harmless."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address, word = _address(context, builder, signature, arguments, ir.IntType(8)), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])
+
+    return types.void(array, types.intp), generate
+
+
+def _spread(typing_context: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        single = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), arguments[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(single, single, _indices([0] * LANES))
+
+    return _LANES(types.float32), generate
+
+
+def _total(typing_context: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (lanes,) = arguments
+        for step in (8, 4, 2, 1):
+            lanes = builder.fadd(
+                lanes, builder.shuffle_vector(lanes, lanes, _indices([n ^ step for n in range(LANES)]))
+            )
+        return builder.extract_element(lanes, ir.IntType(32)(0))
+
+    return types.float32(_LANES), generate
+
+
+def _transpose(typing_context: Any, source: Any, index: Any, stride: Any, target: Any, at: Any, step: Any) -> Any:
+    """16 rows of 16 floats, `stride` apart from `source[index]`, become 16 columns, `step` apart from `target[at]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        def addresses(first: int) -> list[Any]:
+            array, start, gap = arguments[first : first + 3]
+            data = context.make_array(signature.args[first])(context, builder, array).data
+            places = (builder.add(start, builder.mul(gap, gap.type(n))) for n in range(LANES))
+            return [builder.bitcast(builder.gep(data, [place]), _VECTOR.as_pointer()) for place in places]
+
+        rows, half = [builder.load(address, align=4) for address in addresses(0)], LANES // 2
+        zips = [_indices([first + n // 2 + LANES * (n % 2) for n in range(LANES)]) for first in (0, half)]
+        for _ in range(4):  # each round of zipping moves one bit of the row number into the column number
+            rows = [builder.shuffle_vector(rows[n], rows[n + half], order) for n in range(half) for order in zips]
+        for row, address in zip(rows, addresses(3)):
+            builder.store(row, address, align=4)
+
+    return types.void(source, types.intp, types.intp, target, types.intp, types.intp), generate
+
+
+def _binary(operation: Callable[[Any, Any, Any], Any]) -> Any:
+    def define(typing_context: Any, first: Any, second: Any) -> Any:
+        return _LANES(_LANES, _LANES), lambda context, builder, signature, arguments: operation(builder, *arguments)
+
+    return intrinsic(define)
+
+
+def _root(typing_context: Any, value: Any) -> Any:
+    """The square root, with 0 for anything negative."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        zero = ir.Constant(_VECTOR, None)
+        return _call(builder, "sqrt", builder.select(builder.fcmp_ordered(">", arguments[0], zero), arguments[0], zero))
+
+    return _LANES(_LANES), generate
+
+
+def _any_up_to(typing_context: Any, value: Any, limit: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<=", *arguments), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(_LANES, _LANES), generate
+
+
+def _multiply_add(typing_context: Any, first: Any, second: Any, addend: Any) -> Any:
+    return _LANES(_LANES, _LANES, _LANES), lambda context, builder, signature, values: _call(
+        builder, "fmuladd", *values
+    )
+
+
+load, store, prefetch, spread = intrinsic(_load), intrinsic(_store), intrinsic(_prefetch), intrinsic(_spread)
+total, transpose, root, multiply_add = (
+    intrinsic(_total),
+    intrinsic(_transpose),
+    intrinsic(_root),
+    intrinsic(_multiply_add),
+)
+any_up_to = intrinsic(_any_up_to)
+add = _binary(lambda builder, a, b: builder.fadd(a, b, flags=_FAST))
+multiply = _binary(lambda builder, a, b: builder.fmul(a, b, flags=_FAST))
+lesser = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+# The second vector moved one or two lanes up, with the last lanes of the first moving in.
+one_back = _binary(lambda builder, a, b: builder.shuffle_vector(a, b, _indices([LANES - 1 + n for n in range(LANES)])))
+two_back = _binary(lambda builder, a, b: builder.shuffle_vector(a, b, _indices([LANES - 2 + n for n in range(LANES)])))
