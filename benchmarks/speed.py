@@ -151,9 +151,7 @@ def main(folder: Path, sizes: list[float]) -> None:
         size = sum(file.stat().st_size for file in library.folder.glob("*/*")) / 2**20
         resident = resident_megabytes(library, queries)
         one = 1000 * adding_one(library, held_out[0])
-        print(
-            f"{hours:g} h: {size:,.0f} MB on disk, {resident:.0f} MB resident; one add {one:.0f} ms"
-        )
+        print(f"{hours:g} h: {size:,.0f} MB on disk, {resident:.0f} MB resident; one add {one:.0f} ms")
     start_up(libraries[sizes[-1]], next(iter(sorted(data_folder().glob("cmu/bvh/07/*.bvh")))))
     adding(folder)
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from limbseek.evaluation.report import Evaluation, evaluate
     from limbseek.formats.loading import Reading, inspect, load
     from limbseek.library.library import Library
-    from limbseek.library.records import AddError, AddReport, Clip
+    from limbseek.library.records import AddError, AddReport, Clip, Problem
     from limbseek.motion.joints import JOINTS
     from limbseek.motion.motion import Motion
     from limbseek.retrieval.browse import Pattern
@@ -36,6 +36,7 @@ __all__ = [
     "Motion",
     "Pattern",
     "Piece",
+    "Problem",
     "QueryError",
     "Reading",
     "Recognizer",
@@ -52,7 +53,7 @@ _HOMES = {
     "retrieval.recognition": ("Piece", "Recognizer"),
     "formats.loading": ("Reading", "inspect", "load"),
     "library.library": ("Library",),
-    "library.records": ("AddError", "AddReport", "Clip"),
+    "library.records": ("AddError", "AddReport", "Clip", "Problem"),
     "motion.joints": ("JOINTS",),
     "motion.motion": ("Motion",),
     "retrieval.browse": ("Pattern",),

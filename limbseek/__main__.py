@@ -1,3 +1,3 @@
-from limbseek.cli import main
+from limbseek.cli import script
 
-main()
+script()

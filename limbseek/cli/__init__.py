@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import gc
+import os
 import sys
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -11,6 +14,7 @@ import limbseek
 from limbseek.cli import browsing, files, manage, naming, searching, start
 from limbseek.cli.options import examples
 from limbseek.cli.output import tell
+from limbseek.compute.notices import compile_listeners
 
 app = typer.Typer(
     name="limbseek",
@@ -42,6 +46,29 @@ def _root(
 
 for _module in (start, manage, searching, naming, browsing, files):
     app.add_typer(_module.commands)
+
+
+@cache
+def _explain_the_wait() -> None:
+    tell("Compiling for this machine. That happens once for each kind of work, and can take half a minute.")
+
+
+def script() -> None:
+    """`main` as a process. Collecting garbage during imports and tearing down after take longer than a search."""
+    gc.set_threshold(200_000)
+    compile_listeners.append(_explain_the_wait)
+    code = 0
+    try:
+        main()
+    except SystemExit as stop:
+        code = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        code = code or 1
+        if not isinstance(error, BrokenPipeError):
+            tell(f"error: cannot write the output: {error.strerror}")
+    os._exit(code)
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import limbseek
-from limbseek.cli.options import Csv, Fps, Json, LibraryFolder, RigFile, SkeletonFile, TakeName, examples
+from limbseek.cli.options import Csv, Fps, Json, LibraryFolder, RigFile, Scheduler, SkeletonFile, TakeName, examples
 from limbseek.cli.output import Output, counted, printable, progress_bars, tell
 
 commands = typer.Typer()
@@ -45,6 +45,7 @@ def add(
     skeleton: SkeletonFile = None,
     rig: RigFile = None,
     take: TakeName = None,
+    scheduler: Scheduler = None,
     json: Json = False,
     csv: Csv = False,
 ) -> None:
@@ -55,7 +56,9 @@ def add(
     library = limbseek.Library.create(folder, exist_ok=True)
     try:
         with progress_bars() as progress:
-            report = library.add(paths, labels, fps=fps, skeleton=skeleton, take=take, rig=rig, progress=progress)
+            report = library.add(
+                paths, labels, fps=fps, skeleton=skeleton, take=take, rig=rig, scheduler=scheduler, progress=progress
+            )
     except limbseek.AddError as error:
         report = error.report
     finally:
@@ -115,15 +118,32 @@ def reindex(
     ] = None,
     levels: Annotated[int | None, typer.Option(metavar="N", help="The depth of the interval trees.")] = None,
     epsilon: Annotated[float | None, typer.Option(metavar="X", help="Below 1, the trees prune more.")] = None,
+    scheduler: Scheduler = None,
     json: Json = False,
     csv: Csv = False,
 ) -> None:
-    """Learn again from all clips, and rebuild every index."""
+    """Learn again from all clips, rebuild every index, and repair damage."""
     output, library = Output(json, csv), limbseek.Library.open(folder)
     with progress_bars() as progress:
-        library.reindex(signature=signature, levels=levels, epsilon=epsilon, progress=progress)
+        library.reindex(signature=signature, levels=levels, epsilon=epsilon, scheduler=scheduler, progress=progress)
     record = {"reindexed": len(library.clips)}
     if output.table:
         print(printable(f"{folder}: {counted(record['reindexed'], 'clip')} reindexed"))
     else:
         output.show(list(record), [record], record)
+
+
+@commands.command(epilog=examples("check moves.lib"))
+def check(folder: LibraryFolder, json: Json = False, csv: Csv = False) -> None:
+    """Verify every file of a library against its checksum."""
+    output = Output(json, csv)
+    with progress_bars() as progress:
+        problems = limbseek.Library.open(folder).check(progress=progress)
+    records = [vars(problem) | {"clips": ", ".join(problem.clips)} for problem in problems]
+    output.show(["file", "cause", "clips"], records, [vars(problem) for problem in problems])
+    if problems:
+        raise limbseek.LibraryError(
+            f"{folder}: {counted(len(problems), 'file')} damaged. Run: limbseek reindex {folder}"
+        )
+    if output.table:
+        print(printable(f"{folder}: no damage"))

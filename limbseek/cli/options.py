@@ -35,6 +35,7 @@ PartNames = Annotated[
 Top = Annotated[int, typer.Option(min=1, metavar="N", help="How many hits.")]
 PerClip = Annotated[int | None, typer.Option(min=1, metavar="N", help="At most this many hits in one clip.")]
 
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")]
 PlotFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw it, as PNG, SVG or PDF.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]

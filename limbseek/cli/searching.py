@@ -18,6 +18,7 @@ from limbseek.cli.options import (
     PartNames,
     PerClip,
     RigFile,
+    Scheduler,
     SkeletonFile,
     TakeName,
     Top,
@@ -92,6 +93,7 @@ def search(
     skeleton: SkeletonFile = None,
     rig: RigFile = None,
     take: TakeName = None,
+    scheduler: Scheduler = None,
     json: Json = False,
     csv: Csv = False,
 ) -> None:
@@ -100,7 +102,18 @@ def search(
     library = limbseek.Library.open(folder)
     example = motion_or_clip(query, fps, skeleton, rig, take)
     top = top or (10 if min_score is None else None)
-    hits = library.search(example, parts, top, per_clip, method, mirror, start=start, end=end, min_score=min_score or 0)
+    hits = library.search(
+        example,
+        parts,
+        top,
+        per_clip,
+        method,
+        mirror,
+        start=start,
+        end=end,
+        min_score=min_score or 0,
+        scheduler=scheduler,
+    )
     _write_files(library, hits, export, overwrite)
     show_hits(hits, output, list(parts or ()))
 

@@ -6,13 +6,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from limbseek.compute.notices import compile_listeners
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered so that they vectorise, but infinities keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz", "nnan"}
-
-# Called, if set, whenever a kernel is not in the cache and has to be compiled.
-on_compile: Callable[[], None] | None = None
 
 
 def _streamline(cache: Any) -> None:
@@ -30,8 +29,8 @@ def _streamline(cache: Any) -> None:
             found = cache._load_overload(signature, context)
         with suppress(Exception):
             found = found or load(signature, context)
-        if found is None and on_compile:
-            on_compile()
+        for listener in compile_listeners if found is None else ():
+            listener()
         return found
 
     def save_overload(signature: Any, compiled: Any) -> None:
@@ -46,7 +45,7 @@ def _compile(function: Function, **options: Any) -> Function:
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return cast(Function, numba.njit(**options)(function))
+        compiled = numba.njit(**options)(function)
     with suppress(AttributeError):
         _streamline(compiled._cache)
     return cast(Function, compiled)

@@ -8,10 +8,12 @@ import numpy as np
 
 from limbseek.compute.arrays import unit
 from limbseek.compute.kernels import fast_kernel
+from limbseek.compute.threads import thread_map
 from limbseek.compute.types import Array
 
 K = 6
-_BATCH_VALUES = 2**21
+_BATCH_VALUES = 2**20
+_THREADED_SPANS = 500
 _POWER_STEPS = 50
 
 
@@ -63,18 +65,22 @@ class Matrix:
     factors: Array
 
     def of(self, frames: Array) -> Array:
-        return np.ascontiguousarray((frames[..., self.columns] - self.origin) * self.factors, np.float32)
+        return np.ascontiguousarray((frames.take(self.columns, axis=-1) - self.origin) * self.factors, np.float32)
 
     def spectra(self, features: Array, starts: Array, stops: Array, k: int = K) -> Spectra:
         result, lengths = Spectra.zeros(len(starts), k, len(self.columns)), stops - starts
+        batches = []
         for length in np.unique(lengths).tolist():
             rows, batch = (
                 np.flatnonzero(lengths == length),
                 max(1, _BATCH_VALUES // (length * features.shape[1])),
             )
-            for first in range(0, len(rows), batch):
-                chosen = rows[first : first + batch]
-                result[chosen] = decompose(self.of(features[starts[chosen, None] + np.arange(length)]), k)
+            batches += [rows[first : first + batch] for first in range(0, len(rows), batch)]
+
+        def fill(chosen: Array) -> None:
+            result[chosen] = decompose(self.of(features[starts[chosen, None] + np.arange(lengths[chosen[0]])]), k)
+
+        list(thread_map(fill, batches) if len(starts) > _THREADED_SPANS else map(fill, batches))
         return result
 
 

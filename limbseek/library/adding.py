@@ -21,9 +21,10 @@ from limbseek.library.catalogue import Catalogue, ClipRow, storable, transaction
 from limbseek.library.discovery import Discovery, Found
 from limbseek.library.ingest import Job, Outcome, ingest
 from limbseek.library.locking import writing
-from limbseek.library.motions import Unwritten, prepare, write_motions
+from limbseek.library.motions import Unwritten, is_intact, prepare, write_motions
 from limbseek.library.records import AddReport, Progress
 from limbseek.library.upkeep import Upkeep
+from limbseek.library.workers import Workers
 from limbseek.motion.motion import Motion
 from limbseek.retrieval.search import kind_of
 
@@ -50,10 +51,10 @@ def _free_name(catalogue: Catalogue, row: ClipRow) -> str:
     return next(name for name in _names_for(row) if catalogue.clip(name) is None)
 
 
-def _whole(rows: list[ClipRow]) -> dict[str, list[ClipRow]]:
-    """The rows by fingerprint, where none of a file's takes is missing."""
+def _whole(folder: Path, rows: list[ClipRow]) -> dict[str, list[ClipRow]]:
+    """The rows by fingerprint, where none of a file's takes is missing or damaged."""
     groups = defaultdict(list)
-    for row in rows:
+    for row in (row for row in rows if is_intact(folder, row)):
         groups[row.fingerprint or ""].append(row)
     return {fingerprint: group for fingerprint, group in groups.items() if len(group) == group[0].takes}
 
@@ -64,6 +65,7 @@ class Addition:
     options: ReadOptions
     given: Mapping[str, ClipFacts]
     progress: Progress
+    workers: Workers
     report: AddReport = field(default_factory=AddReport)
     arrivals: list[tuple[Found | None, ClipRow]] = field(default_factory=list)
     _pending: list[tuple[Found | None, Unwritten]] = field(default_factory=list)
@@ -104,11 +106,12 @@ class Addition:
             for found in files:
                 source = storable(str(found.source))
                 stored = catalogue.clips("source = ?", source)
-                known = _whole(catalogue.clips("source = ?", source, table="staged")) | _whole(stored)
+                staged = catalogue.clips("source = ?", source, table="staged")
+                known = _whole(self.folder, staged) | _whole(self.folder, stored)
                 fps = self.options.fps or found.facts(*(row.name for row in stored)).fps
                 jobs.append(Job(found.source, replace(self.options, fps=fps), frozenset(known)))
                 earlier.append(known)
-        for done, (found, known, outcome) in enumerate(zip(files, earlier, thread_map(ingest, jobs)), 1):
+        for done, (found, known, outcome) in enumerate(zip(files, earlier, self.workers.map(ingest, jobs)), 1):
             self.arrivals += [(found, row) for row in known.get(outcome.fingerprint, [])]
             self._record(found, outcome)
             self._queue(found, outcome.clips)
@@ -175,8 +178,9 @@ class Addition:
                     catalogue.delete(gone)
                     touched.add(gone.file)
         self._label_others(catalogue, names, files)
-        catalogue.run("DELETE FROM staged")
-        upkeep = Upkeep(self.folder, catalogue, self.progress)
+        # What another, interrupted add has staged is kept for it.
+        catalogue.run_many("DELETE FROM staged WHERE source IS ?", [(None,), *{(row.source,) for _, row in arrivals}])
+        upkeep = Upkeep(self.folder, catalogue, self.progress, self.workers)
         upkeep.repack(touched)
         upkeep.settle()
         if (report.added or report.replaced) and upkeep.seconds() > 2 * catalogue.get("learned_seconds"):
@@ -195,12 +199,8 @@ class Addition:
         name = old.name if old else _free_name(catalogue, row)
         facts = found.facts(name, row.name) if found else self.given.get(clip_key(name), ClipFacts())
         label = storable(facts.label) if facts.label else old.label if old else None
-        if old and (old.crc, old.fps, old.duration, old.joints) == (
-            row.crc,
-            row.fps,
-            row.duration,
-            row.joints,
-        ):
+        same = old and (old.crc, old.fps, old.duration, old.joints) == (row.crc, row.fps, row.duration, row.joints)
+        if old and same and (old is row or is_intact(self.folder, old)):
             changes = [label, row.fingerprint, row.takes, name]
             catalogue.run("UPDATE clips SET label = ?, fingerprint = ?, takes = ? WHERE name = ?", changes)
             (self.report.unchanged if label == old.label else self.report.replaced).append(name)

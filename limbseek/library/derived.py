@@ -35,6 +35,10 @@ def _sample(folder: Path, rows: Sequence[ClipRow]) -> tuple[list[Motion], list[s
     return [m.slice(0, min(cap, m.duration)) for m in motions], [row.label for row in ordered[:count]]
 
 
+def content_key(row: ClipRow) -> tuple[object, ...]:
+    return row.name, row.crc, row.frames, row.fps, row.joints
+
+
 def _layout_arrays(layout: Layout) -> dict[str, Array]:
     if layout is BODY:
         return {}
@@ -46,7 +50,7 @@ def _layout_arrays(layout: Layout) -> dict[str, Array]:
 
 
 def fit_model(
-    folder: Path, rows: Sequence[ClipRow], settings: trees.TreeSettings, earlier: Arrays | None = None
+    folder: Path, name: str, rows: Sequence[ClipRow], settings: trees.TreeSettings, earlier: Arrays | None
 ) -> store.StoredFile:
     """With an `earlier` model, its layout and patterns are kept, since users may refer to those by number."""
     motions, labels = _sample(folder, rows)
@@ -56,15 +60,18 @@ def fit_model(
         alphabet.fit(corpus) if earlier is None else {k: earlier[k] for k in earlier if k.startswith("patterns.")}
     )
     model = _layout_arrays(layout) | patterns | views.fit(corpus) | trees.fit(corpus, labels, settings)
-    return store.write(folder, "model", model | keyspace_training.fit(corpus, labels))
+    return store.write(folder, name, model | keyspace_training.fit(corpus, labels))
 
 
-def build_shard(folder: Path, model_file: str, rows: Sequence[ClipRow]) -> store.StoredFile:
+def build_shard(task: tuple[Path, str, Sequence[ClipRow], int]) -> store.StoredFile:
+    """From a library's folder, its model's file, some clips, and the number of the write."""
+    folder, model_file, rows, generation = task
+    name = store.name_for("shard", (generation, model_file, [content_key(row) for row in rows]))
+    if done := store.finished(folder, name):
+        return done
     model = store.MappedArrays(folder, model_file)
     layout = layout_of(model)
     with single_threaded_blas():
         corpus = Corpus.of(list(thread_map(lambda row: features_of(read_motion(folder, row), layout), rows)), layout)
         index = trees.encode(corpus, model) | alphabet.encode(corpus, model) | views.encode(corpus, model)
-        return store.write(
-            folder, "shard", corpus.arrays() | index | keyspaces.encode(corpus) | keywords.encode(corpus)
-        )
+        return store.write(folder, name, corpus.arrays() | index | keyspaces.encode(corpus) | keywords.encode(corpus))

@@ -17,9 +17,11 @@ from limbseek.hierarchy.parts import Parts, named_weights
 from limbseek.library.answers import hits_of, labelled_clips, occurrences_of, patterns_of
 from limbseek.library.catalogue import Catalogue, ClipRow, Connection, storable, transaction
 from limbseek.library.motions import read_motion
-from limbseek.library.records import AddError, AddReport, Clip, Progress, no_progress
+from limbseek.library.records import AddError, AddReport, Clip, Problem, Progress, no_progress
+from limbseek.library.remote import RemoteSnapshot
 from limbseek.library.snapshot import Snapshot, StaleSnapshotError
 from limbseek.library.store import DamagedFileError
+from limbseek.library.workers import workers_at
 from limbseek.motion.motion import Motion
 from limbseek.retrieval.browse import Pattern
 from limbseek.retrieval.hits import Hit, part_scores
@@ -115,11 +117,13 @@ class Library:
         skeleton: PathLike | None = None,
         take: str | None = None,
         rig: PathLike | None = None,
+        scheduler: str | None = None,
         progress: Progress | None = None,
     ) -> AddReport:
         """Add files, folders, zips or named Motions. `labels` maps clip names to labels, or is a label table.
 
-        If some files are bad, the good ones are added and `AddError` is raised.
+        If some files are bad, the good ones are added and `AddError` is raised. `scheduler` is the address of a
+        Dask scheduler whose workers see the same files; `reindex` and `search` take one too.
         """
         from limbseek.formats.labels import ClipFacts, clip_key, read_labels
         from limbseek.formats.loading import read_options
@@ -133,7 +137,9 @@ class Library:
             table = {clip_key(str(n)): ClipFacts(str(v)) for n, v in (labels or {}).items() if v is not None}
         else:
             table = read_labels(Source.of(labels))
-        addition = Addition(self.folder, read_options(fps, skeleton, take, rig), table, progress or no_progress)
+        addition = Addition(
+            self.folder, read_options(fps, skeleton, take, rig), table, progress or no_progress, workers_at(scheduler)
+        )
         report = addition.run(paths, [item for item in items if isinstance(item, Motion)])
         if report.failed:
             raise AddError(report)
@@ -167,10 +173,12 @@ class Library:
         signature: str | None = None,
         levels: int | None = None,
         epsilon: float | None = None,
+        scheduler: str | None = None,
         progress: Progress | None = None,
     ) -> None:
         """Learn again from all clips, and rebuild every index. The interval trees' settings are remembered."""
         from limbseek.index.trees import TreeSettings
+        from limbseek.library.integrity import restore
         from limbseek.library.locking import writing
         from limbseek.library.upkeep import Upkeep
 
@@ -178,9 +186,17 @@ class Library:
         with writing(self.folder, progress or no_progress), transaction(self.folder, write=True) as catalogue:
             chosen = catalogue.get("tree_settings", {}) | {k: v for k, v in changes.items() if v is not None}
             catalogue.set("tree_settings", {key: asdict(TreeSettings(**chosen))[key] for key in chosen})
-            upkeep = Upkeep(self.folder, catalogue, progress or no_progress)
+            catalogue.run("DELETE FROM staged")
+            restore(self.folder, catalogue)
+            upkeep = Upkeep(self.folder, catalogue, progress or no_progress, workers_at(scheduler))
             upkeep.repack({row.file for row in catalogue.clips()}, waste_share=0)
             upkeep.rebuild()
+
+    def check(self, *, progress: Progress | None = None) -> list[Problem]:
+        """Verify every file against its checksum. `reindex` repairs what can be repaired."""
+        from limbseek.library.integrity import problems
+
+        return self._read(lambda snapshot: problems(snapshot, progress or no_progress), indexed=False)
 
     def search(
         self,
@@ -194,6 +210,7 @@ class Library:
         start: float | None = None,
         end: float | None = None,
         min_score: float = 0.0,
+        scheduler: str | None = None,
     ) -> list[Hit]:
         """The spans most like `query`, best first.
 
@@ -221,7 +238,8 @@ class Library:
             if not snapshot.shard_rows:
                 named_weights(parts, snapshot.layout)
                 return []
-            matches, selection = find_matches(snapshot, motion, request, own_span)
+            collection = RemoteSnapshot(snapshot, workers_at(scheduler)) if scheduler else snapshot
+            matches, selection = find_matches(collection, motion, request, own_span)
             return hits_of(snapshot, matches, part_scores(matches, selection))
 
         return self._read(answer)

@@ -27,17 +27,17 @@ def _holder(folder: Path) -> str:
     return "another process"
 
 
-def _tidy(folder: Path) -> None:
+def _tidy(folder: Path, spare_derived: bool) -> None:
     if (folder / FILE).exists():
         with transaction(folder) as catalogue:
             listed = {file.name for file in catalogue.files()}
-        store.sweep(folder, listed)
+        store.sweep(folder, listed, spare_derived)
 
 
 @contextmanager
 def writing(folder: Path, progress: Progress = no_progress) -> Iterator[None]:
-    """Hold the write lock. Files that the catalogue does not list are deleted before and after."""
-    lock = FileLock(folder / LOCK)
+    """Hold the write lock. Unlisted files are deleted, but for indexes that an interrupted write may use again."""
+    lock, interrupted = FileLock(folder / LOCK), False
     try:
         try:
             lock.acquire(timeout=0.2)
@@ -45,15 +45,18 @@ def writing(folder: Path, progress: Progress = no_progress) -> Iterator[None]:
             progress(f"Waiting for {_holder(folder)}, which is writing", 0, 0)
             lock.acquire(timeout=WAIT_SECONDS)
         try:
-            _tidy(folder)
+            _tidy(folder, spare_derived=True)
             with suppress(OSError):  # on a full disk a `remove` must still get its turn
                 (folder / OWNER).write_text(f"process {os.getpid()} on {platform.node()}")
             with single_threaded_blas():
                 yield
+        except KeyboardInterrupt:
+            interrupted = True
+            raise
         finally:
             with suppress(OSError, LibraryError):
                 (folder / OWNER).unlink(missing_ok=True)
-                _tidy(folder)
+                _tidy(folder, spare_derived=interrupted)
             lock.release()
     except Timeout as error:
         raise LibraryError(f"{folder}: {_holder(folder)} is still writing to it. Try again later.") from error

@@ -49,3 +49,12 @@ class AddError(LimbseekError):
     def __str__(self) -> str:
         first, *others = self.report.failed.values()
         return first + (f" (and {len(others)} more; see this error's report.failed)" if others else "")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A damaged file of a library, and the clips whose stored motion is affected. With none, only indexes are."""
+
+    file: str
+    cause: str
+    clips: tuple[str, ...]

@@ -20,7 +20,7 @@ from limbseek.compute.types import Array, Arrays
 from limbseek.errors import LibraryError
 
 FOLDER = "arrays"
-_OURS = re.compile(r"(motions|shard|model)-[0-9a-f]{16}\.npy")
+_OURS = re.compile(r"(motions|shard|model|draft)-[0-9a-f]{16}\.(npy|part)")
 
 
 class DamagedFileError(LibraryError):
@@ -48,22 +48,34 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def write(library: Path, role: str, arrays: Arrays) -> StoredFile:
-    """A new synced file. It is part of the library only once the catalogue lists it."""
+def name_for(role: str, inputs: object) -> str:
+    """The same inputs give the same name, so that an interrupted write finds the files that it had finished."""
+    return f"{role}-{hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]}.npy"
+
+
+def finished(library: Path, name: str) -> StoredFile | None:
+    path = library / FOLDER / name
+    return StoredFile(name, path.stat().st_size, checksum(path)) if path.exists() else None
+
+
+def write(library: Path, name: str, arrays: Arrays) -> StoredFile:
+    """A synced file that appears whole or not at all. It is part of the library only once the catalogue lists it."""
     # The widest items come first, which keeps every field aligned without padding.
-    names = sorted(arrays, key=lambda name: -arrays[name].itemsize)
-    record = np.dtype([(name, arrays[name].dtype, arrays[name].shape) for name in names])
-    path = library / FOLDER / f"{role}-{os.urandom(8).hex()}.npy"
+    keys = sorted(arrays, key=lambda key: -arrays[key].itemsize)
+    record = np.dtype([(key, arrays[key].dtype, arrays[key].shape) for key in keys])
+    path = library / FOLDER / f"draft-{os.urandom(8).hex()}.part"
     path.parent.mkdir(exist_ok=True)
     with path.open("xb") as file:
         header = {"descr": np.lib.format.dtype_to_descr(record), "fortran_order": False, "shape": ()}
         np.lib.format.write_array_header_2_0(file, header)
-        for name in names:
-            file.write(np.ascontiguousarray(arrays[name]).reshape(-1).data)
+        for key in keys:
+            file.write(np.ascontiguousarray(arrays[key]).reshape(-1).data)
         file.flush()
         os.fsync(file.fileno())
+    written = StoredFile(name, path.stat().st_size, checksum(path))
+    path.replace(path.with_name(name))
     sync_folder(path.parent)
-    return StoredFile(path.name, path.stat().st_size, checksum(path))
+    return written
 
 
 class MappedArrays(Mapping[str, Array]):
@@ -92,10 +104,11 @@ class MappedArrays(Mapping[str, Array]):
         return len(self.fields)
 
 
-def sweep(library: Path, listed: set[str]) -> None:
+def sweep(library: Path, listed: set[str], spare_derived: bool) -> None:
     """Delete files that were replaced, or that an interrupted write left behind."""
     with suppress(FileNotFoundError):
         for name in os.listdir(library / FOLDER):
-            if name not in listed and _OURS.fullmatch(name):
+            spared = spare_derived and name.startswith(("shard", "model"))
+            if name not in listed and _OURS.fullmatch(name) and not spared:
                 with suppress(OSError):  # Windows keeps a file that a reader has mapped; a later write gets it
                     (library / FOLDER / name).unlink()

@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from limbseek.index.trees import TreeSettings
 from limbseek.library import store
 from limbseek.library.catalogue import Catalogue, ClipRow
-from limbseek.library.derived import build_shard, fit_model
-from limbseek.library.motions import read_motion, write_motions
+from limbseek.library.derived import build_shard, content_key, fit_model
+from limbseek.library.motions import move_motions
 from limbseek.library.records import Progress
 from limbseek.library.snapshot import INDEX_VERSION
+from limbseek.library.workers import LOCAL, Workers
 
 SHARD_SECONDS = 6 * 3600.0
 SHARD_VALUES = 2**26
@@ -45,6 +47,20 @@ class Upkeep:
     folder: Path
     catalogue: Catalogue
     progress: Progress
+    workers: Workers = LOCAL
+
+    def __post_init__(self) -> None:
+        """Files are named after the write that makes them, which counts up only when it commits."""
+        self.catalogue.set("generation", self.catalogue.get("generation", 0) + 1)
+
+    @contextmanager
+    def _if_possible(self) -> Iterator[None]:
+        """Tidying is undone if the disk is full or a file is damaged: those are just when a removal must work."""
+        self.catalogue.run("SAVEPOINT tidying")
+        try:
+            yield
+        except (OSError, store.DamagedFileError):
+            self.catalogue.run("ROLLBACK TO tidying")
 
     def settle(self) -> None:
         """After clips were inserted or deleted. Costs about what those clips cost."""
@@ -55,8 +71,10 @@ class Upkeep:
         elif fitted < SMALL_SECONDS and seconds >= 2 * fitted:
             self.rebuild(keep_learned=True)
         else:
-            self._dissolve(self._untidy_shards())
             self._encode_loose_clips()
+            with self._if_possible():
+                self._dissolve(self._untidy_shards())
+                self._encode_loose_clips()
             catalogue.forget_unused_files()
 
     def rebuild(self, *, keep_learned: bool = False) -> None:
@@ -66,7 +84,10 @@ class Upkeep:
         catalogue.set("model", None)
         if rows:
             self.progress("Learning", 0, 1)
-            model = fit_model(self.folder, rows, TreeSettings(**catalogue.get("tree_settings", {})), earlier)
+            settings = TreeSettings(**catalogue.get("tree_settings", {}))
+            inputs = [(*content_key(row), row.label) for row in rows]
+            name = store.name_for("model", (catalogue.get("generation"), INDEX_VERSION, settings, keep_learned, inputs))
+            model = store.finished(self.folder, name) or fit_model(self.folder, name, rows, settings, earlier)
             catalogue.register(model)
             catalogue.set("model", model.name)
             self._encode_loose_clips()
@@ -89,10 +110,8 @@ class Upkeep:
         for name in sorted(files & set(sizes)):
             rows = self.catalogue.clips("file = ?", name)
             if rows and sum(4 * math.prod(row.shape) for row in rows) < (1 - waste_share) * (sizes[name] - 256):
-                file, moved = write_motions(self.folder, [(row, read_motion(self.folder, row).data) for row in rows])
-                self.catalogue.register(file)
-                places = [(row.file, row.start, row.name) for row in moved]
-                self.catalogue.run_many("UPDATE clips SET file = ?, start = ? WHERE name = ?", places)
+                with self._if_possible():
+                    move_motions(self.folder, self.catalogue, rows, {})
 
     def _untidy_shards(self) -> list[int]:
         vacated = dict(self.catalogue.run("SELECT shard, total(seconds) FROM vacated GROUP BY shard"))
@@ -114,10 +133,12 @@ class Upkeep:
 
     def _encode_loose_clips(self) -> None:
         catalogue = self.catalogue
-        batches = list(_batches(catalogue.clips("shard IS NULL")))
-        for done, rows in enumerate(batches):
-            self.progress("Indexing", done, len(batches))
-            file = build_shard(self.folder, catalogue.get("model"), rows)
+        # Clips with the same joints lie together, so that a scan seldom has to change its weights.
+        batches = list(_batches(sorted(catalogue.clips("shard IS NULL"), key=lambda row: row.joints)))
+        tasks = [(self.folder, catalogue.get("model"), rows, catalogue.get("generation")) for rows in batches]
+        if batches:
+            self.progress("Indexing", 0, len(batches))
+        for done, (rows, file) in enumerate(zip(batches, self.workers.map(build_shard, tasks, heavy=True))):
             catalogue.register(file)
             shard = (file.name, len(rows), sum(row.duration for row in rows))
             number = catalogue.run("INSERT INTO shards VALUES (NULL, ?, ?, ?)", shard).lastrowid

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from limbseek.compute.arrays import smallest
+from limbseek.hierarchy.fusion import fuse, overall
 from limbseek.index import trees
 from limbseek.retrieval import kwas, patterns
 from limbseek.retrieval.context import Collection, Query, Shard
@@ -11,6 +13,9 @@ from limbseek.retrieval.dtw import regions_around
 from limbseek.retrieval.matches import Matches, best_of_shards
 
 PATTERN_SHARE = 0.5
+# kWAS on every node is costly, so in a large shard only the windows with the best patterns get it.
+MOST_WINDOWS = 500
+WINDOWS_PER_HIT = 20
 
 
 def search_shard(shard: Shard, query: Query, spelling: patterns.Spelling) -> Matches:
@@ -20,8 +25,11 @@ def search_shard(shard: Shard, query: Query, spelling: patterns.Spelling) -> Mat
     spans = entries[rows, :2]
     by_patterns = patterns.node_coverage(shard, spelling, spans)
 
+    if len(rows) > (most := max(MOST_WINDOWS, WINDOWS_PER_HIT * query.top)):
+        kept = np.sort(smallest(-np.nan_to_num(overall(fuse(by_patterns, query.selection), query.selection)), most))
+        rows, spans, by_patterns = rows[kept], spans[kept], by_patterns[kept]
     # A window that the tree prunes gets nothing from kWAS, but its patterns can still rank it.
-    passed = kwas.survivors(shard, query)
+    passed = np.intersect1d(kwas.survivors(shard, query), rows)
     order = kwas.order_factors(shard, query, regions_around(shard, query, entries[passed]))
     by_kwas = np.where(np.isnan(by_patterns), np.nan, 0.0)
     by_kwas[np.searchsorted(rows, passed)] = (
