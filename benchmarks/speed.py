@@ -68,10 +68,10 @@ def search_times(library: Library, hours: float, queries: list[Motion], part: st
 
 
 def kept_of_top_ten(library: Library, queries: list[Motion], part: str) -> float:
-    """Against the same scoring when every window is probed and a hundred times as many are warped."""
+    """Against the same scoring when every window is probed and thirty times as many are warped."""
     indexed = [library.search(query, part) for query in queries]
     with (
-        patch("limbseek.retrieval.auto.SHORTLIST", 12_000),
+        patch("limbseek.retrieval.auto.SHORTLIST", 5_000),
         patch("limbseek.retrieval.candidates.PROBED_WINDOWS", 2**40),
     ):
         exact = [library.search(query, part) for query in queries]

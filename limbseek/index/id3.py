@@ -11,10 +11,12 @@ from limbseek.compute.types import Array
 
 SIMILAR, DISSIMILAR = -1, -2
 JOINT, IF_CLOSE, IF_FAR = range(3)
+# Spans at which the tree stops are still ranked, and one joint would be too little to rank them by.
+LEAST_DEPTH = 2
 MOST_DEPTH = 4
 LEAST_EXAMPLES = 10
-# Similar pairs weigh this much in all: a missed match costs more than a needless comparison.
-SIMILAR_WEIGHT = 0.7
+# Similar pairs weigh this much in all. More would send more spans on to have every joint compared.
+SIMILAR_WEIGHT = 0.3
 
 
 def _entropy(positive: Array, negative: Array) -> Array:
@@ -47,12 +49,16 @@ class DecisionTree:
 
         def grow(rows: Array, depth: int) -> int:
             gains, (positive, negative) = _gains(close[rows], weights[:, rows]), weights[:, rows].sum(axis=1)
-            if depth == MOST_DEPTH or len(rows) < LEAST_EXAMPLES or gains.max() < 0.004:
+            if (
+                depth == MOST_DEPTH
+                or len(rows) < LEAST_EXAMPLES
+                or gains.max() < (0.004 if depth >= LEAST_DEPTH else 1e-9)
+            ):
                 return SIMILAR if positive >= negative else DISSIMILAR
             joint, node = int(gains.argmax()), len(nodes)
             nodes.append([joint])
             branches = [grow(rows[close[rows, joint] == side], depth + 1) for side in (True, False)]
-            if branches[0] == branches[1]:  # two equal leaves: the test decides nothing
+            if branches[0] == branches[1] and (depth >= LEAST_DEPTH or branches[0] == SIMILAR):  # it decides nothing
                 nodes.pop()
                 return branches[0]
             nodes[node] += branches

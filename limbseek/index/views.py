@@ -187,6 +187,7 @@ def encode(corpus: Corpus, model: Arrays) -> dict[str, Array]:
         "windows": np.stack([(starts + stops) // 2, clips], axis=1).astype(np.int32),
         "windows.offsets": offsets,
         "windows.vectors": np.hstack(vectors),
+        "windows.listed": np.concatenate([own[order].ravel() for own, order in zip(vectors, lists)]),
         "windows.lists": np.array(lists),
         "windows.list_offsets": np.array(list_offsets),
     }

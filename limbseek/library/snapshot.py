@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, cast
 
 import numpy as np
@@ -20,6 +21,8 @@ from limbseek.retrieval.context import Result, Shard
 INDEX_VERSION = 1
 
 
+# Past this much motion, `auto` reads the features that it needs, so that its memory stays bounded.
+MAPPED_SECONDS = 30 * 3600
 _MOST_REMEMBERED = 256
 
 
@@ -69,7 +72,11 @@ class Snapshot:
             row = self.shard_rows[number]
             index, alive = MappedArrays(self.folder, row.file), np.ones(row.slots, np.bool_)
             alive[self.vacated[number]] = False
-            self._shards[number] = Shard(number, Corpus.from_arrays(index, self.layout), index, self.model, alive)
+            large = sum(shard.seconds for shard in self.shard_rows.values()) > MAPPED_SECONDS
+            fetch = partial(index.read_rows, "features") if large and hasattr(os, "preadv") else None
+            self._shards[number] = Shard(
+                number, Corpus.from_arrays(index, self.layout), index, self.model, alive, fetch
+            )
         return self._shards[number]
 
     def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:

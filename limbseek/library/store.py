@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+from limbseek.compute.arrays import offsets_of
 from limbseek.compute.types import Array, Arrays
 from limbseek.errors import LibraryError
 
@@ -83,7 +84,8 @@ class MappedArrays(Mapping[str, Array]):
         path = library / FOLDER / name
         try:
             # Copy-on-write rather than read-only, or numba would compile every kernel a second time.
-            self.record = np.asarray(np.load(path, mmap_mode="c", max_header_size=2**20))
+            self.mapped = np.load(path, mmap_mode="c", max_header_size=2**20)
+            self.record, self.path = np.asarray(self.mapped), path
         except (OSError, ValueError, EOFError, SyntaxError) as error:
             cause = "is missing" if isinstance(error, FileNotFoundError) else f"cannot be read ({error})"
             raise DamagedFileError(f"{path} {cause}. Run: limbseek reindex {library}") from error
@@ -96,6 +98,24 @@ class MappedArrays(Mapping[str, Array]):
                 raise KeyError(name)
             self.arrays[name] = self.record[name]
         return self.arrays[name]
+
+    def read_rows(self, name: str, regions: Array) -> tuple[Array, Array]:
+        """Copies of some regions (start, stop) of an array, end to end, and where each lies in the copy.
+
+        Touching a mapped page makes all around it count as this process's memory; reading does not.
+        """
+        array, offsets = self[name], offsets_of(regions[:, 1] - regions[:, 0])
+        rows, size = np.empty((offsets[-1], *array.shape[1:]), array.dtype), array.strides[0]
+        first, target = self.mapped.offset + array.ctypes.data - self.record.ctypes.data, rows.data.cast("B")
+        try:
+            with open(self.path, "rb", buffering=0) as file:
+                bounds, descriptor = (offsets * size).tolist(), file.fileno()
+                places = zip((first + regions[:, 0] * size).tolist(), bounds, bounds[1:])
+                if sum(os.preadv(descriptor, [target[low:high]], at) for at, low, high in places) != len(target):
+                    raise OSError("it is cut off")
+        except OSError as error:
+            raise DamagedFileError(f"{self.path} cannot be read ({error}). Run: limbseek reindex") from error
+        return rows, np.stack([offsets[:-1], offsets[1:]], axis=1)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.fields)

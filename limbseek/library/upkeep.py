@@ -18,8 +18,8 @@ from limbseek.library.records import Progress
 from limbseek.library.snapshot import INDEX_VERSION
 from limbseek.library.workers import LOCAL, Workers
 
-SHARD_SECONDS = 6 * 3600.0
-SHARD_VALUES = 2**26
+SHARD_SECONDS = 12 * 3600.0
+SHARD_VALUES = 2**27
 # This many small shards of about one size are merged, so a clip is re-encoded only log(n) times.
 MERGE_COUNT = 8
 # A file or shard is rewritten once this share of it belongs to removed clips.

@@ -14,7 +14,15 @@ from limbseek.compute.arrays import rank_within, smallest
 from limbseek.compute.types import Array
 from limbseek.hierarchy.fusion import fuse, node_means, overall
 from limbseek.index import views
-from limbseek.retrieval.candidates import Windows, best_nearby, distances_at, probed_windows, regions_at, share_to_probe
+from limbseek.retrieval.candidates import (
+    Windows,
+    best_nearby,
+    distances_at,
+    growth,
+    probed_windows,
+    regions_at,
+    share_to_probe,
+)
 from limbseek.retrieval.context import Collection, Query, Shard
 from limbseek.retrieval.matches import Matches
 from limbseek.retrieval.probe import Plan, Probe, probe_of
@@ -29,9 +37,11 @@ STILL = 0.02
 COPY_COST = 0.2
 HALF_SCORE_DISTANCE = 1.0
 
-SHORTLIST = 200
+SHORTLIST = 170
+SHORTLIST_POWER = 0.42
 SPANS_PER_HIT = 3
-WINDOWS_PER_SPAN = 5
+WINDOWS_PER_SPAN = 4
+ROUTE_SURPLUS = 3
 SPARES = 3
 
 
@@ -64,10 +74,15 @@ def shortlist(shard: Shard, query: Query, probe: Probe, effort: Effort) -> tuple
     windows, index = _windows(shard), shard.index
     table = windows[1]
     budget, kept = (int(min(share, 1) * len(table)) + effort.spans // 4 for share in (effort.probed, effort.kept))
-    chosen = probed_windows(
-        windows, index["windows.lists"], index["windows.list_offsets"], query.admitted(shard), probe, budget
+    # One window of one view says less about the whole query, so several routes each bring more than is kept.
+    lists, several = (
+        (index["windows.listed"], index["windows.lists"], index["windows.list_offsets"]),
+        len(probe.routes) > 1,
     )
-    if len(chosen) > kept:
+    chosen = probed_windows(
+        windows, lists, query.admitted(shard), probe, budget, kept * (ROUTE_SURPLUS if several else 1)
+    )
+    if several and len(chosen) > kept:
         first_pass = distances_at(windows, chosen, probe, probe.weights[0])[1]
         chosen = chosen[first_pass <= np.partition(first_pass, kept)[kept]]
     by_view, distances = distances_at(windows, chosen, probe, probe.weights[1])
@@ -86,10 +101,9 @@ def examine(shard: Shard, query: Query, places: Array) -> tuple[Array, Array, Ar
     # Room for the query, played slower, at a window or at any that it suppressed.
     reach = round(0.7 * len(query) + (radius + 0.5) * corpus.layout.frames(views.HOP_SECONDS))
     regions, present = regions_at(_windows(shard), chosen, radius, reach), corpus.present[clips]
-    spans, _, moments = align(
-        query.features, corpus.features, regions, query.weights(present), corpus.layout.edges, False
-    )
-    return spans - corpus.offsets[clips, None], present, moments.swapaxes(0, 1)
+    frames, within = shard.fetch(regions) if shard.fetch else (corpus.features, regions)
+    spans, _, moments = align(query.features, frames, within, query.weights(present), corpus.layout.edges, False)
+    return spans + (regions[:, 0] - within[:, 0] - corpus.offsets[clips])[:, None], present, moments.swapaxes(0, 1)
 
 
 def node_scores(query: Query, plan: Plan, by_view: Array, present: Array, moments: Array) -> Array:
@@ -128,7 +142,9 @@ def search(collection: Collection, query: Query) -> Matches:
 
         return dtw.search(collection, query)
     windows = collection.remember("windows", lambda: sum(collection.map(count_windows)))
-    probe, spans = probe_of(query.features, query.selection, plan), max(SHORTLIST, SPANS_PER_HIT * query.top)
+    # A larger library has more near ties, which only warping can settle.
+    spans = max(round(SHORTLIST * growth(windows) ** SHORTLIST_POWER), SPANS_PER_HIT * query.top)
+    probe = probe_of(query.features, query.selection, plan)
     while True:
         kept = WINDOWS_PER_SPAN * spans / windows
         found = _attempt(collection, query, plan, probe, Effort(spans, max(share_to_probe(windows), 4 * kept), kept))

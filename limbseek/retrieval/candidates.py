@@ -12,16 +12,24 @@ from limbseek.compute.types import Array
 from limbseek.retrieval.probe import Probe
 
 # Windows read at ten hours or so. Larger libraries read more, by the square root of their size.
-PROBED_WINDOWS = 8_000
+PROBED_WINDOWS = 12_000
 _USUAL_WINDOWS = 50_000
+_BINS = 2048
 _PLACE, _COLUMN, _LOOK, _KIN, _BLOCKS = range(5)
 
 # The vectors; each window's middle frame and clip; each clip's first window, first frame, and blocks.
 Windows = tuple[Array, Array, Array, Array, Array]
+# Each view's vectors in the order of its lists, one view after another; the windows in that order; the lists' offsets.
+Lists = tuple[Array, Array, Array]
+
+
+def growth(windows: int) -> float:
+    """How many times larger than usual a library is, or 1."""
+    return max(windows / _USUAL_WINDOWS, 1)
 
 
 def share_to_probe(windows: int) -> float:
-    return PROBED_WINDOWS * math.sqrt(max(windows / _USUAL_WINDOWS, 1)) / max(windows, 1)
+    return PROBED_WINDOWS * math.sqrt(growth(windows)) / max(windows, 1)
 
 
 @inlined
@@ -74,30 +82,54 @@ def distances_at(windows: Windows, chosen: Array, probe: Probe, weights: Array) 
 
 
 @kernel
-def probed_windows(
-    windows: Windows, lists: Array, list_offsets: Array, admitted: Array, probe: Probe, budget: int
-) -> Array:
-    """Ascending: where the query's middle would be for the windows of the nearest lists, up to about `budget`.
+def _read_lists(listed: Array, offsets: Array, probe: Probe, route: int, budget: int) -> tuple[Array, Array]:
+    """Places in a view's nearest lists, up to about `budget` of them, and their distances from one query window."""
+    view, step = probe.routes[route]
+    order, size, kin_size = probe.orders[route], probe.table[view, _LOOK], probe.table[view, _KIN]
+    look, kin, count, lists = (view * len(probe.shifts) + step) * probe.looks.shape[2], view * probe.kin.shape[1], 0, 0
+    while lists < len(order) and count < budget:
+        count, lists = count + offsets[order[lists] + 1] - offsets[order[lists]], lists + 1
+    places, looks, kinship, row = np.empty(count, np.int64), np.empty(count, np.float32), np.empty(count, np.float32), 0
+    for which in order[:lists]:
+        for place in range(offsets[which], offsets[which + 1]):
+            at = place * (size + kin_size)
+            prefetch(listed, at + 1024)
+            places[row], looks[row] = place, _dot(listed, at, probe.looks, look, size)
+            kinship[row] = _dot(listed, at + size, probe.kin, kin, kin_size) if kin_size else looks[row]
+            row += 1
+    for row in range(count):
+        looks[row] = probe.terms[0] * np.sqrt(max(2 - 2 * looks[row], np.float32(0))) + probe.terms[1] * (
+            1 - kinship[row]
+        )
+    return places, looks
 
-    Windows that lack a leading view are in a list of their own, which is always read.
+
+@kernel
+def probed_windows(windows: Windows, lists: Lists, admitted: Array, probe: Probe, budget: int, kept: int) -> Array:
+    """Ascending: where the query's middle would be for about the `kept` nearest windows of each route.
+
+    Windows that lack a leading view are in a list of their own, all of which is taken.
     """
-    _, table, firsts, _, _ = windows
-    seen = np.zeros(len(table), np.bool_)
+    (_, table, firsts, _, _), (listed, members, list_offsets) = windows, lists
+    seen, histogram = np.zeros(len(table), np.bool_), np.empty(_BINS, np.int64)
     for route in range(len(probe.routes)):
-        place, shift = probe.table[probe.routes[route, 0], _PLACE], probe.shifts[probe.routes[route, 1]]
-        members, offsets, left = lists[place], list_offsets[place], budget / len(probe.routes)
-        for rank in range(-1, probe.orders.shape[1]):
-            which = probe.orders[route, rank] if rank >= 0 else len(offsets) - 2
-            for window in members[offsets[which] : offsets[which + 1]]:
+        view, step = probe.routes[route]
+        place, vectors = probe.table[view, _PLACE], listed[probe.table[view, _COLUMN] * len(table) :]
+        rows, distances = _read_lists(vectors, list_offsets[place], probe, route, budget)
+        # A histogram finds the cut in one pass.
+        histogram[:], scale = 0, np.float32((_BINS - 1) / (2 * probe.terms.sum() + 1e-6))
+        for distance in distances:
+            histogram[min(max(int(distance * scale), 0), _BINS - 1)] += 1
+        cut = below = 0
+        while cut < _BINS and below < kept:
+            cut, below = cut + 1, below + histogram[cut]
+        for row in range(len(rows) + list_offsets[place, -1] - list_offsets[place, -2]):
+            if row >= len(rows) or distances[row] * scale < cut or cut == _BINS:
+                window = members[place, rows[row] if row < len(rows) else list_offsets[place, -2] + row - len(rows)]
                 clip = table[window, 1]
-                if admitted[clip]:
-                    seen[min(max(window - shift, firsts[clip]), firsts[clip + 1] - 1)] = True
-                    left -= rank >= 0
-            if left <= 0:
-                break
-    if budget >= len(table):
-        for window in range(len(table)):
-            seen[window] = admitted[table[window, 1]]
+                seen[min(max(window - probe.shifts[step], firsts[clip]), firsts[clip + 1] - 1)] |= admitted[clip]
+    for window in range(len(table) if kept >= len(table) else 0):
+        seen[window] = admitted[table[window, 1]]
     return np.flatnonzero(seen)
 
 

@@ -23,6 +23,8 @@ class Shard:
     index: Arrays
     model: Arrays
     alive: Array  # (clips,)
+    # In a large library, a way to get some regions of features without mapping them: frames, and where they lie.
+    fetch: Callable[[Array], tuple[Array, Array]] | None = None
     cache: dict[Any, Any] = field(default_factory=dict, compare=False)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from limbseek.compute.types import Array, Arrays
 from limbseek.errors import QueryError
 from limbseek.hierarchy.corpus import Corpus
-from limbseek.hierarchy.fusion import fuse, node_means
+from limbseek.hierarchy.fusion import fuse, weighted_mean, weighted_means
 from limbseek.hierarchy.layout import BODY
 from limbseek.index import keyspaces
 from limbseek.index.id3 import DecisionTree
@@ -52,12 +52,11 @@ def search_shard(shard: Shard, query: Query, wanted: Lists, tree: DecisionTree) 
 
     in_block = (keyspaces.JOINT_BLOCKS[:, None] == np.arange(len(selection.present))).astype(np.float64)
     weights = in_block @ (selection.block_weights / np.maximum(in_block.sum(axis=0), 1))
-    compared, distances, shares = distances >= 0, np.maximum(distances, 0), np.where(stopped, STOPPED_SHARE, 1)
-    scores = _score_of(distances @ weights / np.maximum(compared @ weights, 1e-9)) * shares
+    distances[distances < 0], shares = np.nan, np.where(stopped, STOPPED_SHARE, 1)
+    scores = _score_of(weighted_mean(distances, weights)) * shares
 
     def refine(rows: Array) -> Matches:
-        counts = compared[rows] @ in_block
-        by_node = node_means(distances[rows] @ in_block / np.maximum(counts, 1), counts > 0, selection)
+        by_node = weighted_means(weighted_means(distances[rows], in_block.T.copy()), selection.blocks_in_nodes)
         return Matches.in_shard(
             shard, matched[rows], scores[rows], fuse(_score_of(by_node) * shares[rows, None], selection)
         )

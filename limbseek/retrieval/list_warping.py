@@ -72,7 +72,7 @@ def compare(
     found, rows = np.empty((longest, 4)), np.empty((longest, 2))
     distances, stopped, matched = np.full((count, joints), -1.0), np.zeros(count, np.bool_), spans.copy()
     for span in range(count):
-        node, rest, busiest = 0 if len(nodes) else SIMILAR, 0, 1
+        node, rest, busiest, compared = 0 if len(nodes) else SIMILAR, 0, 1, 0
         while node != DISSIMILAR and rest < joints:
             joint = nodes[node, JOINT] if node >= 0 else rest
             rest += node < 0
@@ -80,6 +80,7 @@ def compare(
                 size = cut_list(
                     library[0][library[1][joint] : library[1][joint + 1]], spans[span, 0], spans[span, 1], found
                 )
+                compared += 1
                 there, first, last = one_way(wanted[joint, : sizes[joint]], found[:size], rows)
                 distances[span, joint] = (there + one_way(found[:size], wanted[joint, : sizes[joint]], rows)[0]) / 2
                 if sizes[joint] > busiest and 2 * (found[last, 1] + found[last, 2] - found[first, 1]) >= frames:
@@ -90,5 +91,6 @@ def compare(
                     )
             if node >= 0:  # a joint that is not compared counts as close
                 node = nodes[node, IF_CLOSE if distances[span, joint] <= thresholds[joint] else IF_FAR]
+            node = SIMILAR if node == DISSIMILAR and not compared else node
         stopped[span] = node == DISSIMILAR
     return distances, stopped, matched

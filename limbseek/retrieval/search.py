@@ -17,8 +17,9 @@ from limbseek.retrieval.context import Collection, Query
 from limbseek.retrieval.matches import Matches
 
 # Each method's module, imported when it is first used, and its function.
-METHODS = {name: (name, "search") for name in ("auto", "dtw", "kwas", "patterns", "fused", "keyspace")}
-METHODS["keyspace_all"] = ("keyspace", "search_all_joints")
+_HOMES = {name: (name, "search") for name in ("auto", "dtw", "kwas", "patterns", "fused", "keyspace")}
+_HOMES["keyspace_all"] = ("keyspace", "search_all_joints")
+METHODS = tuple(_HOMES)
 FIRST_DEPTH = 100
 MAX_QUERY_SECONDS = 120.0
 MAX_QUERY_FRAMES = 2400
@@ -73,7 +74,7 @@ def find_matches(
             f"{owner} lasts {motion.duration:.0f} s, past the limit of {longest:.0f} s for a query. "
             "Choose a span with --start and --end."
         )
-    module, function = METHODS[request.method]
+    module, function = _HOMES[request.method]
     method: Callable[[Collection, Query], Matches]
     method = getattr(importlib.import_module(f"limbseek.retrieval.{module}"), function)
 

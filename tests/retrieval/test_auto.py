@@ -80,8 +80,19 @@ def test_probe_distances_equal_numpy(seed):
 def test_probing_and_regions_equal_numpy(seed):
     random = np.random.default_rng(seed)
     (windows, probe), members = two_clips(random), random.permutation(20).astype(np.int32)
-    chosen = probed_windows(windows, members[None], np.array([[0, 10, 17, 20]]), np.array([False, True]), probe, 2)
-    assert chosen.tolist() == sorted({max(window - 4, 3) for window in members[10:] if window >= 3})
+    lists = windows[0][members].ravel(), members[None], np.array([[0, 10, 17, 20]])
+    chosen = probed_windows(windows, lists, np.array([False, True]), probe, 5, 3)
+    read = windows[0][members[10:17]].astype(float)
+    distances = 0.5 * np.sqrt(2 - 2 * read[:, :16] @ probe.looks[0, 2]) + 2 * (1 - read[:, 16:] @ probe.kin[0])
+    fewest, most = (
+        {
+            max(window - 4, 3)
+            for window in [*members[10:17][distances <= np.sort(distances)[2] + bin_width], *members[17:]]
+            if window >= 3
+        }
+        for bin_width in (0, 0.003)
+    )
+    assert fewest <= set(chosen) <= most
     middles = 15 + 8 * chosen
     expected = [
         np.where(chosen <= 4, 35, np.maximum(middles - 30, 35)),
@@ -113,6 +124,12 @@ def test_reading_few_lists_finds_the_same_best_hits(library, monkeypatch):
     assert [library.search(q, part, top=1)[0].score for q, part in queries] == pytest.approx(
         [h.score for h in everything], abs=0.01
     )
+
+
+def test_reading_features_gives_the_hits_that_mapping_them_does(library, monkeypatch):
+    mapped = library.search(clip(), top=20)
+    monkeypatch.setattr("limbseek.library.snapshot.MAPPED_SECONDS", 0)
+    assert limbseek.Library.open(library.folder).search(clip(), top=20) == mapped
 
 
 def test_a_near_copy_comes_first(library):
