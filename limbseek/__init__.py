@@ -15,21 +15,25 @@ if TYPE_CHECKING:
     from limbseek.library.records import AddError, AddReport, Clip, Problem
     from limbseek.motion.joints import JOINTS
     from limbseek.motion.motion import Motion
+    from limbseek.page.document import Hits
     from limbseek.retrieval.browse import Pattern
     from limbseek.retrieval.hits import Hit
     from limbseek.retrieval.recognition import Piece, Recognizer
+    from limbseek.retrieval.search import METHODS
     from limbseek.segmentation.segments import Segment, segment
 
 __version__ = "0.1.0"
 
 __all__ = [
     "JOINTS",
+    "METHODS",
     "AddError",
     "AddReport",
     "Clip",
     "Evaluation",
     "FormatError",
     "Hit",
+    "Hits",
     "Library",
     "LibraryError",
     "LimbseekError",
@@ -57,6 +61,8 @@ _HOMES = {
     "motion.joints": ("JOINTS",),
     "motion.motion": ("Motion",),
     "retrieval.browse": ("Pattern",),
+    "page.document": ("Hits",),
+    "retrieval.search": ("METHODS",),
     "retrieval.hits": ("Hit",),
     "segmentation.segments": ("Segment", "segment"),
 }

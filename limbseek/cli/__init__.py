@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import limbseek
-from limbseek.cli import browsing, files, manage, naming, searching, start
+from limbseek.cli import browsing, files, manage, naming, searching, serving, start
 from limbseek.cli.options import examples
 from limbseek.cli.output import tell
 from limbseek.compute.notices import compile_listeners
@@ -44,7 +44,7 @@ def _root(
     """Search motion capture by example, for the whole body or any part of it."""
 
 
-for _module in (start, manage, searching, naming, browsing, files):
+for _module in (start, manage, searching, naming, browsing, files, serving):
     app.add_typer(_module.commands)
 
 

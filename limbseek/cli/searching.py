@@ -25,13 +25,14 @@ from limbseek.cli.options import (
     examples,
     weighted_parts,
 )
-from limbseek.cli.output import Output, counted, tell, tell_warnings
+from limbseek.cli.output import Output, counted, tell, tell_warnings, write_new
 
 commands = typer.Typer()
 _WHOLE_BODY_COLUMNS = ("torso", "left_arm", "right_arm", "left_leg", "right_leg")
 
 
 ExportFolder = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write each hit as BVH, with hits.csv.")]
+HtmlFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Write one page that plays the hits.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that are in the way.")]
 
 
@@ -46,7 +47,11 @@ def motion_or_clip(
     return motion
 
 
-def _write_files(library: limbseek.Library, hits: Sequence[limbseek.Hit], export: Path | None, overwrite: bool) -> None:
+def _write_files(
+    library: limbseek.Library, hits: limbseek.Hits, export: Path | None, html: Path | None, overwrite: bool
+) -> None:
+    if html:
+        write_new(html, hits.html(), overwrite)
     if export:
         tell(f"Wrote {counted(len(library.export(hits, export, overwrite=overwrite)), 'hit')} and hits.csv to {export}")
 
@@ -66,7 +71,7 @@ def show_hits(hits: Sequence[limbseek.Hit], output: Output, named: Sequence[str]
         "search moves.lib walk.bvh",
         "search moves.lib 14_24 --start 2 --end 5 --part right_arm --mirror",
         "search moves.lib kick.bvh --part legs:3 --part torso --json",
-        "search moves.lib kick.bvh --min-score 0.6 --export kicks",
+        "search moves.lib kick.bvh --min-score 0.6 --export kicks --html kicks.html",
     )
 )
 def search(
@@ -88,6 +93,7 @@ def search(
     ] = "auto",
     mirror: Annotated[bool, typer.Option("--mirror", help="Also find the left-right mirror image.")] = False,
     export: ExportFolder = None,
+    html: HtmlFile = None,
     overwrite: Overwrite = False,
     fps: Fps = None,
     skeleton: SkeletonFile = None,
@@ -114,7 +120,7 @@ def search(
         min_score=min_score or 0,
         scheduler=scheduler,
     )
-    _write_files(library, hits, export, overwrite)
+    _write_files(library, hits, export, html, overwrite)
     show_hits(hits, output, list(parts or ()))
 
 
@@ -125,6 +131,7 @@ def find(
     top: Top = 10,
     per_clip: PerClip = None,
     export: ExportFolder = None,
+    html: HtmlFile = None,
     overwrite: Overwrite = False,
     json: Json = False,
     csv: Csv = False,
@@ -132,5 +139,5 @@ def find(
     """Find spans by keyword, with no example."""
     output, library = Output(json, csv), limbseek.Library.open(folder)
     hits = library.find(word, top, per_clip)
-    _write_files(library, hits, export, overwrite)
+    _write_files(library, hits, export, html, overwrite)
     show_hits(hits, output)

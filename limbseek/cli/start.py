@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import shlex
+import shutil
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -16,8 +18,8 @@ from limbseek.cli.searching import show_hits
 commands = typer.Typer()
 
 
-def _command(*words: object) -> str:
-    return printable("limbseek " + shlex.join(map(str, words)))
+def _command(*words: object, program: str = "limbseek") -> str:
+    return printable(shlex.join(map(str, (program, *words))))
 
 
 @commands.command(epilog=examples("demo", "demo ~/somewhere/else"))
@@ -41,7 +43,9 @@ def demo(
     ):
         print(f"\n{question}\n$ {_command('search', path, example, '--part', part, '--top', 8, '--per-clip', 1)}")
         show_hits(library.search(example, part, top=8, per_clip=1), Output(json=False, csv=False))
-    print("\nNow try your own recordings:\n  limbseek add my.lib FOLDER")
+    # A virtual environment that is not activated has no `limbseek` on its path.
+    program = "limbseek" if shutil.which("limbseek") or not sys.argv[0].endswith("limbseek") else sys.argv[0]
+    print(f"\nWatch them, and search by clicking:\n  {_command('serve', path, program=program)}")
 
 
 @commands.command(

@@ -86,3 +86,15 @@ def blocks_of(node: str) -> tuple[str, ...]:
     below = subtree(node)
     carries = any("travel_weight" in GRAPH.nodes[name] for name in below)
     return tuple(name for name in LEAVES if name in below) + (TRAVEL,) * carries
+
+
+def leaves_of(part: str) -> tuple[str, ...]:
+    """Of a node or an alias."""
+    return tuple(name for node in ALIASES.get(part, (part,)) for name in subtree(node) if name in LEAVES)
+
+
+def shown_bones(leaf: str) -> tuple[str, ...]:
+    """The joints at which a leaf's bones end in a drawing, where the torso reaches to the shoulders and hips."""
+    if leaf == "torso":
+        return ("neck", *(f"{side}_{joint}" for side in SIDES for joint in ("shoulder", "hip")))
+    return tuple(end for _, end in bones(leaf))

@@ -23,6 +23,7 @@ from limbseek.library.snapshot import Snapshot, StaleSnapshotError
 from limbseek.library.store import DamagedFileError
 from limbseek.library.workers import workers_at
 from limbseek.motion.motion import Motion
+from limbseek.page.document import Hits
 from limbseek.retrieval.browse import Pattern
 from limbseek.retrieval.hits import Hit, part_scores
 from limbseek.retrieval.recognition import Piece, Recognizer
@@ -35,7 +36,8 @@ Sources = PathLike | Motion | Iterable[PathLike | Motion]
 class Library:
     """A folder of searchable clips. Every call sees the latest committed state; threads may share one."""
 
-    def __init__(self, folder: PathLike) -> None:
+    def __init__(self, folder: PathLike, read_only: bool = False) -> None:
+        self._read_only = read_only
         self.folder = Path(os.path.abspath(os.path.expanduser(folder)))
         self._connection = Connection(self.folder)
         with self._connection.transaction() as catalogue:
@@ -43,8 +45,9 @@ class Library:
         self._clips: tuple[str | None, Mapping[str, Clip]] = None, {}
 
     @classmethod
-    def open(cls, folder: PathLike) -> Library:
-        return cls(folder)
+    def open(cls, folder: PathLike, *, read_only: bool = False) -> Library:
+        """With `read_only` every change is refused, even the rebuilding of an earlier release's indexes."""
+        return cls(folder, read_only)
 
     @classmethod
     def create(cls, folder: PathLike, *, exist_ok: bool = False) -> Library:
@@ -57,8 +60,13 @@ class Library:
     def __repr__(self) -> str:
         return f"Library.open({str(self.folder)!r})"
 
-    def __reduce__(self) -> tuple[type[Library], tuple[Path]]:
-        return Library, (self.folder,)
+    def __reduce__(self) -> tuple[type[Library], tuple[Path, bool]]:
+        return Library, (self.folder, self._read_only)
+
+    def _writable(self) -> Path:
+        if self._read_only:
+            raise LibraryError(f"{self.folder} is open read-only. If an earlier release made it, run: limbseek reindex")
+        return self.folder
 
     def _read(self, answer: Callable[[Snapshot], Answer], *, indexed: bool = True) -> Answer:
         """Answer from one committed state, starting again if a writer replaces it meanwhile."""
@@ -138,7 +146,11 @@ class Library:
         else:
             table = read_labels(Source.of(labels))
         addition = Addition(
-            self.folder, read_options(fps, skeleton, take, rig), table, progress or no_progress, workers_at(scheduler)
+            self._writable(),
+            read_options(fps, skeleton, take, rig),
+            table,
+            progress or no_progress,
+            workers_at(scheduler),
         )
         report = addition.run(paths, [item for item in items if isinstance(item, Motion)])
         if report.failed:
@@ -150,7 +162,7 @@ class Library:
         from limbseek.library.locking import writing
         from limbseek.library.upkeep import Upkeep
 
-        with writing(self.folder), transaction(self.folder, write=True) as catalogue:
+        with writing(self._writable()), transaction(self.folder, write=True) as catalogue:
             rows = [self._row(catalogue, name) for name in dict.fromkeys([names] if isinstance(names, str) else names)]
             for row in rows:
                 catalogue.delete(row)
@@ -162,7 +174,7 @@ class Library:
         """Label stored clips; None clears a label."""
         from limbseek.library.locking import writing
 
-        with writing(self.folder), transaction(self.folder, write=True) as catalogue:
+        with writing(self._writable()), transaction(self.folder, write=True) as catalogue:
             for name, label in labels.items():
                 text = None if label is None else storable(str(label))
                 catalogue.run("UPDATE clips SET label = ? WHERE name = ?", [text, self._row(catalogue, name).name])
@@ -183,7 +195,7 @@ class Library:
         from limbseek.library.upkeep import Upkeep
 
         changes = {"signature": signature, "levels": levels, "epsilon": epsilon}
-        with writing(self.folder, progress or no_progress), transaction(self.folder, write=True) as catalogue:
+        with writing(self._writable(), progress or no_progress), transaction(self.folder, write=True) as catalogue:
             chosen = catalogue.get("tree_settings", {}) | {k: v for k, v in changes.items() if v is not None}
             catalogue.set("tree_settings", {key: asdict(TreeSettings(**chosen))[key] for key in chosen})
             catalogue.run("DELETE FROM staged")
@@ -200,7 +212,7 @@ class Library:
 
     def search(
         self,
-        query: Motion | PathLike,
+        query: Motion | Clip | PathLike,
         parts: Parts = None,
         top: int | None = 10,
         per_clip: int | None = None,
@@ -211,17 +223,17 @@ class Library:
         end: float | None = None,
         min_score: float = 0.0,
         scheduler: str | None = None,
-    ) -> list[Hit]:
+    ) -> Hits:
         """The spans most like `query`, best first.
 
-        `query` is a Motion, a file, or the name of a stored clip, whose own span is then left out. `start`
+        `query` is a Motion, a file, or a stored clip (a `Clip` or its name), whose own span is then left out. `start`
         and `end` choose a span of it. `parts` is a name, a list of names or `{name: weight}`. With `top=None`
         every hit of at least `min_score` is returned.
         """
         request = Request(parts, top, per_clip, method, mirror, min_score)
         example = self._example(query)
 
-        def answer(snapshot: Snapshot) -> list[Hit]:
+        def answer(snapshot: Snapshot) -> Hits:
             own_span = None
             if isinstance(example, str):
                 row = self._stored(snapshot, example, "no file, and no clip")
@@ -237,19 +249,20 @@ class Library:
                 motion = example.slice(start, end)
             if not snapshot.shard_rows:
                 named_weights(parts, snapshot.layout)
-                return []
+                return Hits([], self.motion, motion.name or "Search", motion)
             collection = RemoteSnapshot(snapshot, workers_at(scheduler)) if scheduler else snapshot
             matches, selection = find_matches(collection, motion, request, own_span)
-            return hits_of(snapshot, matches, part_scores(matches, selection))
+            hits = hits_of(snapshot, matches, part_scores(matches, selection))
+            return Hits(hits, self.motion, motion.name or "Search", motion, selection.named)
 
         return self._read(answer)
 
-    def find(self, word: str, top: int = 10, per_clip: int | None = None) -> list[Hit]:
+    def find(self, word: str, top: int = 10, per_clip: int | None = None) -> Hits:
         """Spans of walk, run, jump, wave, kick or punch, found by rule; and clips whose label has the word."""
         from limbseek.library.finding import find
 
         limits = checked_count("top", top), None if per_clip is None else checked_count("per_clip", per_clip)
-        return self._read(lambda snapshot: find(snapshot, str(word), *limits))
+        return Hits(self._read(lambda snapshot: find(snapshot, str(word), *limits)), self.motion, f"“{word}”")
 
     def decision_tree(self) -> str:
         """The ID3 tree of the `keyspace` method, drawn as text."""
@@ -292,14 +305,15 @@ class Library:
         """The typical primitives of a part, commonest first."""
         return self._read(lambda snapshot: patterns_of(snapshot, part))
 
-    def occurrences(self, part: str, number: int) -> list[Hit]:
+    def occurrences(self, part: str, number: int) -> Hits:
         """Every occurrence of one of `patterns(part)`, the most typical first."""
-        return self._read(lambda snapshot: occurrences_of(snapshot, part, number))
+        hits = self._read(lambda snapshot: occurrences_of(snapshot, part, number))
+        return Hits(hits, self.motion, f"Pattern {number} of {part}", parts=part)
 
-    def _example(self, query: Motion | PathLike) -> Motion | str:
+    def _example(self, query: Motion | Clip | PathLike) -> Motion | str:
         """A motion, or what must be the name of a clip."""
-        if isinstance(query, Motion):
-            return query
+        if isinstance(query, Motion | Clip):
+            return query if isinstance(query, Motion) else query.name
         if not isinstance(query, str | os.PathLike):
             raise QueryError(f"a query is a Motion, a file or a clip's name, not a {type(query).__name__}")
         if isinstance(query, str) and not os.path.isfile(Source.of(query).path):

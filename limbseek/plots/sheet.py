@@ -25,7 +25,7 @@ _CAMERA = axis_rotation(0, 0.12) @ axis_rotation(1, 1.0)
 
 
 def _strip(axes: Axes, motion: Motion, part: str) -> None:
-    lit = {end for leaf in tree.subtree(part) if leaf in tree.LEAVES for _, end in tree.bones(leaf)}
+    lit = {end for leaf in tree.leaves_of(part) for end in tree.shown_bones(leaf)}
     poses = staged(motion)[np.linspace(0, motion.frames - 1, _POSES).round().astype(int)]
     for step, pose in enumerate(poses):
         seen = (pose - pose[0] * [1, 0, 1]) @ _CAMERA.T + [step * _SPACING, 0, 0]

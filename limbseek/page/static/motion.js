@@ -1,0 +1,38 @@
+// A motion from the server, and its pose at any time.
+
+import { anatomy } from "./anatomy.js";
+import { clamp } from "./dom.js";
+
+export class Motion {
+  constructor({ joints, frames, fps, duration, values }) {
+    Object.assign(this, { joints, frames, fps, duration });
+    this.values = new Float32Array(Uint8Array.from(atob(values), (letter) => letter.charCodeAt(0)).buffer);
+    this.width = this.values.length / frames;
+    this.bones = joints.flatMap((joint, end) => {
+      const start = joints.indexOf(anatomy.parents[joint]);
+      return start < 0 ? [] : [{ joint, start, end }];
+    });
+    this.pose = new Float32Array(this.width);
+  }
+
+  /** The array is reused by the next call. */
+  at(seconds) {
+    const place = clamp(seconds * this.fps, 0, this.frames - 1);
+    const before = Math.floor(place) * this.width;
+    const after = Math.ceil(place) * this.width;
+    for (let i = 0; i < this.width; i++) {
+      this.pose[i] = this.values[before + i] + (place % 1) * (this.values[after + i] - this.values[before + i]);
+    }
+    return this.pose;
+  }
+
+  /** How far the body has turned from facing +Z. */
+  headingAt(seconds) {
+    const pose = this.at(seconds);
+    for (const pair of ["hip", "shoulder"]) {
+      const [left, right] = ["left", "right"].map((side) => 3 * this.joints.indexOf(`${side}_${pair}`));
+      if (left >= 0 && right >= 0) return Math.atan2(pose[left + 2] - pose[right + 2], pose[left] - pose[right]);
+    }
+    return 0;
+  }
+}

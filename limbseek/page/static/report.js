@@ -1,0 +1,25 @@
+// The self-contained page of `search --html` and of Jupyter.
+
+import { anatomy, litJoints } from "./anatomy.js";
+import { card, hitCard } from "./cards.js";
+import { clock } from "./clock.js";
+import { byId, counted, element, notice, partText } from "./dom.js";
+import { Motion } from "./motion.js";
+import { playButton } from "./stage.js";
+
+const { title, parts, query, hits, total, ...data } = JSON.parse(byId("data").textContent);
+Object.assign(anatomy, data.anatomy);
+
+const example = query && { motion: new Motion(query), lit: litJoints(parts), inStep: true };
+const cards = hits.map((hit, place) => hitCard(hit, place + 1, { parts, example }));
+if (example) {
+  clock.duration = query.duration;
+  cards.unshift(card({ scene: example, title: "The example", lines: [title, parts.map(partText).join(", ")] }));
+  cards[0].classList.add("example");
+}
+const summary = hits.length < total ? `the first ${hits.length} of ${counted(total, "hit")}` : counted(total, "hit");
+document.body.append(
+  element("div", { class: "heading" }, playButton(), element("h2", {}, title), element("span", { class: "quiet" }, summary)),
+  element("div", { class: "grid" }, cards),
+  total ? "" : notice("No hits", "Nothing in the library matched."),
+);
