@@ -13,6 +13,7 @@ from limbseek.datasets.synthetic import synthetic_bvh
 FIXTURES = Path(__file__).parent / "fixtures"
 EXAMPLES = Path(__file__).parent.parent / "data" / "examples"
 METHODS = ("auto", "dtw", "kwas", "patterns", "fused")
+MARKUP = '<img src=x onerror="document.title=1">'
 LEG_JOINTS = [f"{side}_{joint}" for side in ("left", "right") for joint in ("hip", "knee", "ankle", "toe")]
 
 

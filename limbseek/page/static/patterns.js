@@ -14,7 +14,7 @@ function patternCard({ part, number, family, count, duration, example, labels })
   return card({
     scene: { motion: new Motion(example.poses), lit: litJoints([part]) },
     title: `Pattern ${number}`,
-    lines: [`family ${family} · ${duration.toFixed(1)} s`, Object.keys(labels).join(", ") || example.clip],
+    lines: [`family ${family} · ${duration.toFixed(1)} s`, Object.keys(labels).join(" · ") || example.clip],
     badges: [element("span", { class: "badge score" }, `×${count}`)],
     openLabel: `Pattern ${number}: show where it occurs`,
     onOpen: open,

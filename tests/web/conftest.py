@@ -1,0 +1,59 @@
+import shutil
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
+
+import pytest
+from support import MARKUP, clip
+
+import limbseek
+
+LOOPBACK_ONLY = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+
+
+@pytest.fixture(scope="session")
+def served_library(library, tmp_path_factory):
+    made = limbseek.Library.open(shutil.copytree(library.folder, tmp_path_factory.mktemp("web") / "web.lib"))
+    made.add([clip("kick", "wave", 77, 4.0, MARKUP)], {MARKUP: "</script><b>bold</b>"})
+    return made
+
+
+@contextmanager
+def _serving(folder):
+    command = [sys.executable, "-m", "limbseek", "serve", str(folder), "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process.stdout.readline().split()[-1]
+        finally:
+            process.terminate()
+
+
+@pytest.fixture(scope="module")
+def serve():
+    """Starts `limbseek serve` on a free loopback port and returns its address."""
+    with ExitStack() as servers:
+        yield lambda folder: servers.enter_context(_serving(folder))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if not program:
+        pytest.skip("no Chromium on the PATH")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=LOOPBACK_ONLY)
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on any console error that it has not taken from `page.errors`."""
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=120_000)  # the first search may have to compile its kernels
+    with browser.new_context(viewport={"width": 1400, "height": 900}) as context:
+        tab = context.new_page()
+        tab.errors = []
+        tab.on("console", lambda message: message.type == "error" and tab.errors.append(message.text))
+        tab.on("pageerror", lambda error: tab.errors.append(str(error)))
+        yield tab
+        assert tab.errors == []
