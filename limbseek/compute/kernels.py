@@ -15,7 +15,7 @@ _FAST_MATH = {"reassoc", "contract", "arcp", "nsz", "nnan"}
 
 
 def _streamline(cache: Any) -> None:
-    """Load cached code without first importing numba's compiler and scipy.linalg, which takes longer than a search.
+    """Load cached code without first importing numba's whole compiler, which takes longer than a search.
 
     This reaches into numba, so anything unexpected falls back to its own way. A cache that cannot be written,
     as on a full disk, costs time and nothing else.

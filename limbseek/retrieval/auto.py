@@ -33,8 +33,8 @@ WARP_WEIGHT = 0.27
 SHAPE_WEIGHT = 0.35
 # Variance below this is stillness, which has no shape.
 STILL = 0.02
-# Below about this warping cost a span is a copy of the query, and what was learned stops counting.
-COPY_COST = 0.2
+# Below about this warping cost a span is a copy, perhaps on another rig, and what was learned stops counting.
+COPY_COST = 0.3
 HALF_SCORE_DISTANCE = 1.0
 
 SHORTLIST = 170

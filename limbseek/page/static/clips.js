@@ -8,6 +8,7 @@ export function startClipList() {
   const [list, filter, count] = ["clips", "filter", "clip-count"].map(byId);
   const latest = latestOnly();
   let total = 0;
+  let listed = 0;
   let loading = false;
 
   function mark() {
@@ -33,8 +34,8 @@ export function startClipList() {
     loading = true;
     try {
       const page = await call("clips", { q: filter.value, offset }, latest());
-      list[offset ? "append" : "replaceChildren"](...page.clips.map(row));
-      total = page.total;
+      list[offset ? "append" : "replaceChildren"](element("ul", {}, page.clips.map(row)));
+      [total, listed] = [page.total, offset + page.clips.length];
       count.textContent = total || !filter.value ? counted(total, "clip") : "No clip has those words.";
       mark();
     } catch (error) {
@@ -47,13 +48,14 @@ export function startClipList() {
   filter.addEventListener("input", () => load(0));
   list.addEventListener("scroll", () => {
     const nearEnd = list.scrollTop + 3 * list.clientHeight > list.scrollHeight;
-    if (nearEnd && !loading && list.children.length < total) load(list.children.length);
+    if (nearEnd && !loading && listed < total) load(listed);
   });
   list.addEventListener("keydown", (event) => {
-    const way = { ArrowDown: "nextElementSibling", ArrowUp: "previousElementSibling" }[event.key];
+    const way = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (!way) return;
     event.preventDefault();
-    event.target.closest("li")?.[way]?.firstChild.focus();
+    const buttons = [...list.querySelectorAll("button")];
+    buttons[buttons.indexOf(event.target) + way]?.focus();
   });
   watch(mark);
   load(0);
