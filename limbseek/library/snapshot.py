@@ -10,6 +10,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from limbseek.compute.threads import thread_count, thread_map
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.layout import BODY, Layout
@@ -23,6 +24,8 @@ INDEX_VERSION = 1
 
 # Past this much motion, `auto` reads the features that it needs, so that its memory stays bounded.
 MAPPED_SECONDS = 30 * 3600
+# A shard with less motion than this is not worth a thread.
+THREADED_SECONDS = 3600
 _MOST_REMEMBERED = 256
 
 
@@ -73,14 +76,21 @@ class Snapshot:
             index, alive = MappedArrays(self.folder, row.file), np.ones(row.slots, np.bool_)
             alive[self.vacated[number]] = False
             large = sum(shard.seconds for shard in self.shard_rows.values()) > MAPPED_SECONDS
-            fetch = partial(index.read_rows, "features") if large and hasattr(os, "preadv") else None
+            fetch = partial(index.read_rows, "features") if large and hasattr(os, "pread") else None
             self._shards[number] = Shard(
                 number, Corpus.from_arrays(index, self.layout), index, self.model, alive, fetch
             )
         return self._shards[number]
 
     def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:
-        return [work(self.shard(number), *arguments) for number in (self.shard_rows if shards is None else shards)]
+        chosen = [self.shard(number) for number in (self.shard_rows if shards is None else shards)]
+        # With few large shards, threads do more good inside each, where a method splits its own work.
+        spread = thread_map if self._large_shards >= 2 * thread_count() else map
+        return list(spread(lambda shard: work(shard, *arguments), chosen))
+
+    @cached_property
+    def _large_shards(self) -> int:
+        return sum(row.seconds > THREADED_SECONDS for row in self.shard_rows.values())
 
     def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         known = self._remembered = self._remembered if len(self._remembered) < _MOST_REMEMBERED else {}

@@ -19,6 +19,7 @@ import numpy as np
 from limbseek.compute.arrays import offsets_of
 from limbseek.compute.types import Array, Arrays
 from limbseek.errors import LibraryError
+from limbseek.library.scattered import read_scattered
 
 FOLDER = "arrays"
 _OURS = re.compile(r"(motions|shard|model|draft)-[0-9a-f]{16}\.(npy|part)")
@@ -106,12 +107,10 @@ class MappedArrays(Mapping[str, Array]):
         """
         array, offsets = self[name], offsets_of(regions[:, 1] - regions[:, 0])
         rows, size = np.empty((offsets[-1], *array.shape[1:]), array.dtype), array.strides[0]
-        first, target = self.mapped.offset + array.ctypes.data - self.record.ctypes.data, rows.data.cast("B")
+        places = self.mapped.offset + array.ctypes.data - self.record.ctypes.data + regions[:, 0] * size
         try:
             with open(self.path, "rb", buffering=0) as file:
-                bounds, descriptor = (offsets * size).tolist(), file.fileno()
-                places = zip((first + regions[:, 0] * size).tolist(), bounds, bounds[1:])
-                if sum(os.preadv(descriptor, [target[low:high]], at) for at, low, high in places) != len(target):
+                if not read_scattered(file.fileno(), places, offsets * size, rows.reshape(-1).view(np.uint8)):
                     raise OSError("it is cut off")
         except OSError as error:
             raise DamagedFileError(f"{self.path} cannot be read ({error}). Run: limbseek reindex") from error
