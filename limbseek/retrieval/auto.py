@@ -36,6 +36,9 @@ STILL = 0.02
 # Below about this warping cost a span is a copy, perhaps on another rig, and what was learned stops counting.
 COPY_COST = 0.3
 HALF_SCORE_DISTANCE = 1.0
+# Among hits this close, where the frames happen to fall decides the order, so the best are warped in both phases.
+CLOSE_SCORE = 0.99
+MOST_CLOSE = 24
 
 SHORTLIST = 170
 SHORTLIST_POWER = 0.42
@@ -119,28 +122,42 @@ def node_scores(query: Query, plan: Plan, by_view: Array, present: Array, moment
     return scores
 
 
+def _warped(collection: Collection, query: Query, plan: Plan, places: Array, by_view: Array) -> Matches:
+    examined = collection.map(examine, query, places, shards=list(dict.fromkeys(places[:, 0].tolist())))
+    spans, present, moments = map(np.concatenate, zip(*examined))
+    scores = node_scores(query, plan, by_view, present, moments)
+    return Matches(
+        np.hstack([places[:, :2], spans]), overall(scores, query.selection), scores, np.zeros(len(places), np.bool_)
+    )
+
+
+def _warp_everything(collection: Collection, query: Query) -> Matches:
+    """For a library too small to learn from."""
+    from limbseek.retrieval import dtw
+
+    phases = filter(None, (query, query.half_a_frame_later()))
+    return Matches.joined([dtw.search(collection, phase) for phase in phases]).best(query.top, query.per_clip)
+
+
 def _attempt(collection: Collection, query: Query, plan: Plan, probe: Probe, effort: Effort) -> Matches:
     places, by_view, distances = map(np.concatenate, zip(*collection.map(shortlist, query, probe, effort)))
     if not len(places):
         return Matches.none(len(plan.node_views))
     rows = smallest(distances, len(distances) if query.per_clip else effort.spans)
     rows = np.sort(rows[_within_cap(places[rows, 0] << 32 | places[rows, 1], effort.spans, query.per_clip)])
-    places = places[rows]
-    examined = collection.map(examine, query, places, shards=list(dict.fromkeys(places[:, 0].tolist())))
-    spans, present, moments = map(np.concatenate, zip(*examined))
-    scores = node_scores(query, plan, by_view[rows], present, moments)
-    found = Matches(
-        np.hstack([places[:, :2], spans]), overall(scores, query.selection), scores, np.zeros(len(rows), np.bool_)
-    )
+    places, by_view = places[rows], by_view[rows]
+    found = _warped(collection, query, plan, places, by_view)
+    close = np.flatnonzero(found.scores > CLOSE_SCORE)
+    if len(close) and (later := query.half_a_frame_later()):
+        close = np.sort(close[smallest(-found.scores[close], MOST_CLOSE)])
+        found = Matches.joined([found, _warped(collection, later, plan, places[close], by_view[close])])
     return found.best(query.top, query.per_clip, query.own_span)
 
 
 def search(collection: Collection, query: Query) -> Matches:
     plan = collection.remember(("plan", query.selection), lambda: Plan.of(query.selection, collection.model))
     if plan is None:
-        from limbseek.retrieval import dtw
-
-        return dtw.search(collection, query)
+        return _warp_everything(collection, query)
     windows = collection.remember("windows", lambda: sum(collection.map(count_windows)))
     # A larger library has more near ties, which only warping can settle.
     spans = max(round(SHORTLIST * growth(windows) ** SHORTLIST_POWER), SPANS_PER_HIT * query.top)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
+from limbseek.hierarchy.features import features_of
 from limbseek.hierarchy.layout import Layout
 from limbseek.hierarchy.parts import Selection
+from limbseek.motion.motion import Motion
 
 Result = TypeVar("Result")
 
@@ -50,9 +52,17 @@ class Query:
     per_clip: int | None
     # The query's own place in the library, which is no hit: shard, clip, first frame, frame past the last.
     own_span: tuple[int, int, int, int] | None = None
+    motion: Motion | None = None  # that the features are of
 
     def __len__(self) -> int:
         return len(self.features)
+
+    def half_a_frame_later(self) -> Query | None:
+        """The same query sampled between its frames, if its motion has frames there."""
+        layout, motion = self.selection.layout, self.motion
+        if motion is None or motion.fps < 1.5 * layout.rate or len(self) < 4:
+            return None
+        return replace(self, features=features_of(motion.slice(0.5 / layout.rate), layout).values, motion=None)
 
     def admitted(self, shard: Shard) -> Array:
         """(clips,): the clips that can be hits."""

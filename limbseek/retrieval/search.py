@@ -81,7 +81,7 @@ def find_matches(
     def query_of(example: Motion, parts: Parts) -> Query:
         features = features_of(example, layout)
         selection = Selection.of(parts, layout, features.present, owner)
-        return Query(features.values, selection, request.top or FIRST_DEPTH, request.per_clip, own_span)
+        return Query(features.values, selection, request.top or FIRST_DEPTH, request.per_clip, own_span, example)
 
     motion = conditioned(motion)
     queries = [query_of(motion, request.parts)]

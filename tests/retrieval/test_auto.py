@@ -181,3 +181,15 @@ def test_lying_down_is_not_getting_up_and_spans_are_tight(real, empty):
         (hit,) = empty.search(query, top=1)
         assert hit.clip.startswith(("HDM_bk_lieDown", "HDM_mm_lieDown"))
         assert overlap(hit, 0, empty.clips[hit.clip].duration) > 0.6
+
+
+def test_a_copy_that_starts_between_feature_frames_comes_first(library, empty):
+    empty.add([library.motion(name) for name in library.clips if "wave" in name])
+    for name in empty.clips:
+        assert empty.search(empty.motion(name).slice(0.5, 2.5), "right_arm", top=1)[0].clip == name
+
+
+def test_such_a_copy_comes_before_the_same_performers_other_takes(real, empty):
+    empty.add(real / "cmu/amc/35")
+    for name in empty.clips:
+        assert empty.search(empty.motion(name).slice(0.433, 1.9), top=1)[0].clip == name
