@@ -190,6 +190,7 @@ def test_a_copy_that_starts_between_feature_frames_comes_first(library, empty):
 
 
 def test_such_a_copy_comes_before_the_same_performers_other_takes(real, empty):
-    empty.add(real / "cmu/amc/35")
-    for name in empty.clips:
-        assert empty.search(empty.motion(name).slice(0.433, 1.9), top=1)[0].clip == name
+    empty.add([real / "cmu/amc/35", real / "cmu/amc/16"])
+    for name in [name for name, stored in empty.clips.items() if stored.duration > 2]:
+        (hit,) = empty.search(empty.motion(name).slice(0.433, 1.9), top=1)
+        assert (hit.clip, hit.start) == (name, pytest.approx(0.433, abs=0.15))
