@@ -19,7 +19,7 @@ from limbseek.library.store import MappedArrays
 from limbseek.retrieval.context import Result, Shard
 
 # Raise this when features or index arrays change. Libraries then rebuild them from their stored motions.
-INDEX_VERSION = 1
+INDEX_VERSION = 2
 
 
 # Past this much motion, `auto` reads the features that it needs, so that its memory stays bounded.

@@ -9,8 +9,9 @@ from support import FIXTURES, METHODS, clip
 from limbseek import Library
 
 
-def test_format_1_opens_whole(tmp_path):
-    shutil.unpack_archive(FIXTURES / "format-1.zip", tmp_path)
+@pytest.mark.parametrize("archive", ["format-1.zip", "format-1-trees-only.zip"])
+def test_format_1_opens_whole(tmp_path, archive):
+    shutil.unpack_archive(FIXTURES / archive, tmp_path)
     library = Library.open(tmp_path / "format-1.lib")
     assert library.check() == []
     assert [(c.name, c.label, c.duration) for c in library.clips.values()] == [
