@@ -12,7 +12,7 @@ from limbseek.library.snapshot import Snapshot
 from limbseek.retrieval import keywords
 from limbseek.retrieval.hits import Hit
 from limbseek.retrieval.keyword_rules import KEYWORDS
-from limbseek.retrieval.matches import Matches
+from limbseek.retrieval.matches import Matches, clip_keys
 
 _LISTED_WORDS = 30
 
@@ -40,7 +40,7 @@ def find(snapshot: Snapshot, word: str, top: int, per_clip: int | None) -> list[
     wholes = np.array(
         [(s, c, 0, np.ceil(d * snapshot.layout.rate)) for label, s, c, d in rows if label in matching], np.int64
     ).reshape(-1, 4)
-    ruled_clips, whole_clips = (places[:, 0] << 32 | places[:, 1] for places in (ruled.places, wholes))
+    ruled_clips, whole_clips = clip_keys(ruled.places), clip_keys(wholes)
     wholes, floor = wholes[~np.isin(whole_clips, ruled_clips)], keywords.LABELLED if matching else 1.0
     scores = np.where(np.isin(ruled_clips, whole_clips), floor + (1 - floor) * ruled.scores, floor * ruled.scores)
     scores = np.append(np.full(len(wholes), floor if rule else 1.0), scores)

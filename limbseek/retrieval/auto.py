@@ -24,7 +24,7 @@ from limbseek.retrieval.candidates import (
     share_to_probe,
 )
 from limbseek.retrieval.context import Collection, Query, Shard
-from limbseek.retrieval.matches import Matches
+from limbseek.retrieval.matches import Matches, clip_keys
 from limbseek.retrieval.probe import Plan, Probe, probe_of
 from limbseek.retrieval.warping import align
 
@@ -35,7 +35,6 @@ SHAPE_WEIGHT = 0.35
 STILL = 0.02
 # Below about this warping cost a span is a copy, perhaps on another rig, and what was learned stops counting.
 COPY_COST = 0.3
-HALF_SCORE_DISTANCE = 1.0
 # Among hits this close, where the frames happen to fall decides the order, so the best are warped in both phases.
 CLOSE_SCORE = 0.99
 MOST_CLOSE = 24
@@ -78,10 +77,8 @@ def shortlist(shard: Shard, query: Query, probe: Probe, effort: Effort) -> tuple
     table = windows[1]
     budget, kept = (int(min(share, 1) * len(table)) + effort.spans // 4 for share in (effort.probed, effort.kept))
     # One window of one view says less about the whole query, so several routes each bring more than is kept.
-    lists, several = (
-        (index["windows.listed"], index["windows.lists"], index["windows.list_offsets"]),
-        len(probe.routes) > 1,
-    )
+    several = len(probe.routes) > 1
+    lists = index["windows.listed"], index["windows.lists"], index["windows.list_offsets"]
     chosen = probed_windows(
         windows, lists, query.admitted(shard), probe, budget, kept * (ROUTE_SURPLUS if several else 1)
     )
@@ -116,7 +113,7 @@ def node_scores(query: Query, plan: Plan, by_view: Array, present: Array, moment
     learned = fuse(np.where(plan.node_views >= 0, by_view[:, plan.node_views], np.nan), selection)[:, scored]
     warp = np.sqrt(distance)
     apart = WARP_WEIGHT * distance + SHAPE_WEIGHT * np.sqrt(mismatch / (variance + STILL))
-    apart = (apart + np.where(np.isnan(learned), warp, learned)) * np.tanh(warp / COPY_COST) / HALF_SCORE_DISTANCE
+    apart = (apart + np.where(np.isnan(learned), warp, learned)) * np.tanh(warp / COPY_COST)
     scores = np.full((len(present), len(selection.scored_nodes)), np.nan)
     scores[:, scored] = 1 / (1 + apart * apart * apart)
     return scores
@@ -144,7 +141,7 @@ def _attempt(collection: Collection, query: Query, plan: Plan, probe: Probe, eff
     if not len(places):
         return Matches.none(len(plan.node_views))
     rows = smallest(distances, len(distances) if query.per_clip else effort.spans)
-    rows = np.sort(rows[_within_cap(places[rows, 0] << 32 | places[rows, 1], effort.spans, query.per_clip)])
+    rows = np.sort(rows[_within_cap(clip_keys(places[rows]), effort.spans, query.per_clip)])
     places, by_view = places[rows], by_view[rows]
     found = _warped(collection, query, plan, places, by_view)
     close = np.flatnonzero(found.scores > CLOSE_SCORE)

@@ -16,6 +16,12 @@ from limbseek.retrieval.context import Query, Shard
 MAX_OVERLAP = 0.2
 
 
+def clip_keys(places: Array) -> Array:
+    """One number for each (shard, clip, …) that is equal only for the same clip."""
+    keys: Array = places[:, 0] << 32 | places[:, 1]
+    return keys
+
+
 @dataclass(frozen=True)
 class Matches:
     places: Array  # (n, 4): shard, clip, first frame in the clip, frame past the last
@@ -53,7 +59,7 @@ class Matches:
         """Best first, without overlaps."""
         order = np.argsort(-self.scores, kind="stable")
         places = self.places[order]
-        _, groups = np.unique(places[:, 0] << 32 | places[:, 1], return_inverse=True)
+        _, groups = np.unique(clip_keys(places), return_inverse=True)
         own = np.array(own_span or (-1, -1, 0, 0), np.int64)
         return self[order[_apart(places, groups, own, top, per_clip or top)]]
 
