@@ -27,15 +27,15 @@ FIGURES = {
 BLEND_SHARE = 0.25
 SWITCHED_OFF = {
     "auto": {},
-    "without diffusion": {"retrieval.probe.KIN_WEIGHT": 0},
-    "without context": {"index.views.CONTEXT_SHARE": 0},
-    "without statistics": {"retrieval.probe.LOOK_WEIGHT": 0},
-    "without whitening": {"index.views.WHITENING": 0},
-    "without covariances": {"index.statistics.COVARIANCE_WEIGHT": 0},
+    "without diffusion": {"retrieval.methods.auto.query_vectors.KIN_WEIGHT": 0},
+    "without context": {"index.windows.embeddings.CONTEXT_SHARE": 0},
+    "without statistics": {"retrieval.methods.auto.query_vectors.LOOK_WEIGHT": 0},
+    "without whitening": {"index.windows.embeddings.WHITENING": 0},
+    "without covariances": {"index.windows.statistics.COVARIANCE_WEIGHT": 0},
     "without warping": {
-        "retrieval.auto.WARP_WEIGHT": 0,
-        "retrieval.auto.SHAPE_WEIGHT": 0,
-        "retrieval.auto.COPY_COST": 1e-6,
+        "retrieval.methods.auto.ranking.WARP_WEIGHT": 0,
+        "retrieval.methods.auto.ranking.SHAPE_WEIGHT": 0,
+        "retrieval.methods.auto.ranking.COPY_COST": 1e-6,
     },
     "without fusion": {"hierarchy.fusion.ALPHA": 0},
 }

@@ -46,7 +46,7 @@ def library_of(folder: Path, hours: float, sources: list[Motion]) -> Library:
 
 
 def shards_of(library: Library) -> list[np.ndarray]:
-    return library._read(lambda snapshot: snapshot.map(lambda shard: shard.corpus.features))
+    return library._read(lambda snapshot: snapshot.map(lambda shard: shard.corpus.features), [])
 
 
 def search_times(library: Library, hours: float, queries: list[Motion], part: str) -> dict[str, float]:
@@ -71,8 +71,8 @@ def kept_of_top_ten(library: Library, queries: list[Motion], part: str) -> float
     """Against the same scoring when every window is probed and thirty times as many are warped."""
     indexed = [library.search(query, part) for query in queries]
     with (
-        patch("limbseek.retrieval.auto.SHORTLIST", 5_000),
-        patch("limbseek.retrieval.candidates.PROBED_WINDOWS", 2**40),
+        patch("limbseek.retrieval.methods.auto.ranking.SHORTLIST", 5_000),
+        patch("limbseek.retrieval.methods.auto.candidates.PROBED_WINDOWS", 2**40),
     ):
         exact = [library.search(query, part) for query in queries]
     same = [

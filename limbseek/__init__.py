@@ -11,15 +11,13 @@ from limbseek.errors import FormatError, LibraryError, LimbseekError, QueryError
 if TYPE_CHECKING:
     from limbseek.evaluation.report import Evaluation, evaluate
     from limbseek.formats.loading import Reading, inspect, load
+    from limbseek.library.hits import Hit, Hits, Pattern
     from limbseek.library.library import Library
     from limbseek.library.records import AddError, AddReport, Clip, Problem
     from limbseek.motion.joints import JOINTS
     from limbseek.motion.motion import Motion
-    from limbseek.page.document import Hits
-    from limbseek.retrieval.browse import Pattern
-    from limbseek.retrieval.hits import Hit
-    from limbseek.retrieval.recognition import Piece, Recognizer
-    from limbseek.retrieval.search import METHODS
+    from limbseek.retrieval.methods import METHODS
+    from limbseek.retrieval.recognition.recognizer import Piece, Recognizer
     from limbseek.segmentation.segments import Segment, segment
 
 __version__ = "0.1.0"
@@ -54,16 +52,14 @@ __all__ = [
 # Imported on first use, so that `limbseek --help` does not wait for numba.
 _HOMES = {
     "evaluation.report": ("Evaluation", "evaluate"),
-    "retrieval.recognition": ("Piece", "Recognizer"),
+    "retrieval.recognition.recognizer": ("Piece", "Recognizer"),
     "formats.loading": ("Reading", "inspect", "load"),
     "library.library": ("Library",),
     "library.records": ("AddError", "AddReport", "Clip", "Problem"),
     "motion.joints": ("JOINTS",),
     "motion.motion": ("Motion",),
-    "retrieval.browse": ("Pattern",),
-    "page.document": ("Hits",),
-    "retrieval.search": ("METHODS",),
-    "retrieval.hits": ("Hit",),
+    "library.hits": ("Hit", "Hits", "Pattern"),
+    "retrieval.methods": ("METHODS",),
     "segmentation.segments": ("Segment", "segment"),
 }
 

@@ -10,7 +10,7 @@ import pygltflib
 from scipy.spatial.transform import Rotation
 
 from limbseek.datasets.synthetic import synthetic_bvh
-from limbseek.formats.bvh import parse_bvh
+from limbseek.formats.readers.bvh import parse_bvh
 
 BVH = synthetic_bvh("walk", "wave", 1, 0.4)
 FILE = parse_bvh(BVH.encode(), "fixture")

@@ -50,7 +50,7 @@ def add(
     csv: Csv = False,
 ) -> None:
     """Add recordings to a library, making it if need be."""
-    from limbseek.library.creation import discard_if_unused
+    from limbseek.library.storage.creation import discard_if_unused
 
     output, is_new = Output(json, csv), not os.path.exists(folder)
     library = limbseek.Library.create(folder, exist_ok=True)

@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING
 import typer
 
 from limbseek.errors import LimbseekError
-from limbseek.formats.spreadsheet import csv_text
+from limbseek.formats.writers.spreadsheet import csv_text
+from limbseek.motion.notes import NoteKind, kind_of_note
 
 if TYPE_CHECKING:
     from limbseek import Motion
@@ -36,7 +37,7 @@ def tell(message: str) -> None:
 
 def tell_warnings(motion: Motion) -> None:
     for note in motion.notes:
-        if note.startswith("warning: "):
+        if kind_of_note(note) is NoteKind.WARNING:
             tell(f"{motion.name}: {note}")
 
 

@@ -12,7 +12,7 @@ from limbseek.errors import LimbseekError
 from limbseek.formats.labels import AUTOMATIC_TABLE, ClipFacts, read_labels
 from limbseek.formats.source import Source
 from limbseek.library.records import Progress
-from limbseek.library.store import checksum
+from limbseek.library.storage.array_files import checksum
 
 BASE_URL = "http://mocap.cs.cmu.edu"
 ARCHIVE = "allasfamc.zip"

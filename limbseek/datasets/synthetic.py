@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from limbseek.compute.types import Array
-from limbseek.formats.bvh_writer import Offsets, bvh_text, hierarchy_text
+from limbseek.formats.writers.bvh import Offsets, bvh_text, hierarchy_text
 
 FPS = 30
 _THIGH, _SHIN, _ANKLE_HEIGHT = 43.0, 42.0, 8.0  # centimetres

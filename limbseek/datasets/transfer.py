@@ -10,7 +10,7 @@ import httpx
 
 from limbseek.errors import LimbseekError
 from limbseek.library.records import Progress
-from limbseek.library.store import checksum
+from limbseek.library.storage.array_files import checksum
 
 # Tries in a row that bring no new bytes before giving up.
 TRIES = 3

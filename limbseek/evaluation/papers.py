@@ -13,11 +13,11 @@ from limbseek.compute.types import Array
 from limbseek.evaluation.ranking import Row
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.tree import ROOT
-from limbseek.index import trees
-from limbseek.index.id3 import DecisionTree
-from limbseek.index.interval_tree import Intervals, walk
-from limbseek.index.spectra import Matrix, eros, kwas
-from limbseek.retrieval import keyspace_training
+from limbseek.index.keyspace.id3 import DecisionTree
+from limbseek.index.svd import trees
+from limbseek.index.svd.interval_tree import Intervals, walk
+from limbseek.index.svd.spectra import Matrix, eros, kwas
+from limbseek.retrieval.methods.keyspace import training
 
 SUB_BODIES = (ROOT, "arms", "legs")
 EPSILONS = (0.5, 0.8, 1.0, 1.2)
@@ -83,7 +83,7 @@ def learning_curve(corpus: Corpus, labels: Sequence[str]) -> Iterator[Row]:
     """The ID3 tree's accuracy on other pairs, as the mean of that on similar and on dissimilar ones."""
     if not corpus.layout.is_body:
         return
-    distances, similar = keyspace_training.examples(corpus, labels)
+    distances, similar = training.examples(corpus, labels)
     random = np.random.default_rng(0)
     for size in (size for size in TRAINING_PAIRS if 2 * size <= len(similar)):
         scores = []

@@ -17,8 +17,9 @@ from limbseek.hierarchy.parts import Parts, Selection
 from limbseek.library.library import Library
 from limbseek.library.records import Progress, no_progress
 from limbseek.motion.motion import Motion
-from limbseek.retrieval.recognition import even_by_label
-from limbseek.retrieval.search import METHODS, checked_count
+from limbseek.retrieval.methods import METHODS
+from limbseek.retrieval.recognition.recognizer import even_by_label
+from limbseek.retrieval.search import checked_count
 
 # A clip longer than this is represented by its middle.
 LONGEST_SECONDS = 6.0

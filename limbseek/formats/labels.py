@@ -8,8 +8,8 @@ import unicodedata
 from dataclasses import dataclass
 
 from limbseek.errors import FormatError
+from limbseek.formats.parsing.encodings import decoded, in_unknown_code_page, narrowed, number
 from limbseek.formats.source import Source
-from limbseek.formats.text import decoded, in_unknown_code_page, narrowed, number
 from limbseek.motion.motion import checked_rate
 
 AUTOMATIC_TABLE = "clips.tsv"

@@ -10,8 +10,8 @@ import numpy as np
 
 from limbseek.errors import FormatError, MissingRateError
 from limbseek.formats import limits
-from limbseek.formats.body import find_body, plain_channels, with_derived_points
-from limbseek.formats.rig_file import Rig, read_rig, rig_text
+from limbseek.formats.rigs.body import find_body, plain_channels, with_derived_points
+from limbseek.formats.rigs.rig_file import Rig, read_rig, rig_text
 from limbseek.formats.source import PathLike, Source
 from limbseek.formats.take import ReadOptions, Skeleton, Take
 from limbseek.motion.conditioning import BODY_FPS, starts_with_stray_pose
@@ -64,7 +64,7 @@ def _format_of(source: Source) -> str:
 def read_takes(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
     """Every take, each under a name of its own."""
     name = _format_of(source)
-    reader: Reader = getattr(importlib.import_module(f"limbseek.formats.{name}"), f"read_{name}")
+    reader: Reader = getattr(importlib.import_module(f"limbseek.formats.readers.{name}"), f"read_{name}")
     takes: dict[str, Take] = {}
     if not content:
         raise FormatError(f"{source}: the file is empty")

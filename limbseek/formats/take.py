@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from limbseek.compute.types import Array
-from limbseek.formats.rig_file import Rig
+from limbseek.formats.rigs.rig_file import Rig
 from limbseek.formats.source import Source
 
 END_SUFFIX = "/end"

@@ -14,19 +14,19 @@ from limbseek.compute.threads import single_threaded_blas
 from limbseek.errors import LibraryError, QueryError
 from limbseek.formats.source import PathLike, Source
 from limbseek.hierarchy.parts import Parts, named_weights
-from limbseek.library.answers import hits_of, labelled_clips, occurrences_of, patterns_of
-from limbseek.library.catalogue import Catalogue, ClipRow, Connection, storable, transaction
-from limbseek.library.motions import read_motion
+from limbseek.library.cluster.remote import RemoteSnapshot
+from limbseek.library.cluster.workers import workers_at
+from limbseek.library.hits import Hit, Hits, Pattern
+from limbseek.library.read.results import hits_of, labelled_clips, occurrences_of, patterns_of
+from limbseek.library.read.snapshot import Snapshot, StaleSnapshotError
 from limbseek.library.records import AddError, AddReport, Clip, Problem, Progress, no_progress
-from limbseek.library.remote import RemoteSnapshot
-from limbseek.library.snapshot import Snapshot, StaleSnapshotError
-from limbseek.library.store import DamagedFileError
-from limbseek.library.workers import workers_at
+from limbseek.library.storage.array_files import DamagedFileError
+from limbseek.library.storage.catalogue import Catalogue, ClipRow, Connection, storable, transaction
+from limbseek.library.storage.motions import read_motion
 from limbseek.motion.motion import Motion
-from limbseek.page.document import Hits
-from limbseek.retrieval.browse import Pattern
-from limbseek.retrieval.hits import Hit, part_scores
-from limbseek.retrieval.recognition import Piece, Recognizer
+from limbseek.retrieval.methods import method_named
+from limbseek.retrieval.part_scores import part_scores
+from limbseek.retrieval.recognition.recognizer import Piece, Recognizer
 from limbseek.retrieval.search import Request, checked_count, find_matches
 
 Answer = TypeVar("Answer")
@@ -52,7 +52,7 @@ class Library:
     @classmethod
     def create(cls, folder: PathLike, *, exist_ok: bool = False) -> Library:
         """Make an empty library in a new or empty folder. With `exist_ok`, open the one that is there."""
-        from limbseek.library.creation import create_library
+        from limbseek.library.storage.creation import create_library
 
         create_library(Path(os.path.expanduser(folder)), exist_ok)
         return cls(folder)
@@ -68,14 +68,17 @@ class Library:
             raise LibraryError(f"{self.folder} is open read-only. If an earlier release made it, run: limbseek reindex")
         return self.folder
 
-    def _read(self, answer: Callable[[Snapshot], Answer], *, indexed: bool = True) -> Answer:
-        """Answer from one committed state, starting again if a writer replaces it meanwhile."""
+    def _read(self, answer: Callable[[Snapshot], Answer], indexes: Sequence[str] | None) -> Answer:
+        """Answer from one committed state, starting again if a writer replaces it meanwhile.
+
+        `indexes` names those that the answer reads beside the features; with None it reads only stored motions.
+        """
         while True:
             with self._connection.transaction() as catalogue:
                 if catalogue.get("state") != self._snapshot.state:
                     self._snapshot = Snapshot(self._connection, catalogue)
                 snapshot = self._snapshot
-            if indexed and snapshot.outdated:
+            if indexes is not None and snapshot.is_outdated(indexes):
                 self.reindex()
                 continue
             try:
@@ -114,7 +117,7 @@ class Library:
     def motion(self, name: str) -> Motion:
         """A stored clip. A body recorded at 60 fps or more comes back at 30 to 45."""
 
-        return self._read(lambda snapshot: read_motion(self.folder, self._stored(snapshot, name)), indexed=False)
+        return self._read(lambda snapshot: read_motion(self.folder, self._stored(snapshot, name)), indexes=None)
 
     def add(
         self,
@@ -135,7 +138,7 @@ class Library:
         """
         from limbseek.formats.labels import ClipFacts, clip_key, read_labels
         from limbseek.formats.loading import read_options
-        from limbseek.library.adding import Addition
+        from limbseek.library.write.adding import Addition
 
         items = [sources] if isinstance(sources, str | os.PathLike | Motion) else list(sources)
         if odd := [item for item in items if not isinstance(item, str | os.PathLike | Motion)]:
@@ -159,8 +162,8 @@ class Library:
 
     def remove(self, names: str | Iterable[str]) -> None:
         """Remove clips. If any name is unknown, none is removed."""
-        from limbseek.library.locking import writing
-        from limbseek.library.upkeep import Upkeep
+        from limbseek.library.storage.locking import writing
+        from limbseek.library.write.compaction import Upkeep
 
         with writing(self._writable()), transaction(self.folder, write=True) as catalogue:
             rows = [self._row(catalogue, name) for name in dict.fromkeys([names] if isinstance(names, str) else names)]
@@ -172,7 +175,7 @@ class Library:
 
     def set_labels(self, labels: Mapping[str, str | None]) -> None:
         """Label stored clips; None clears a label."""
-        from limbseek.library.locking import writing
+        from limbseek.library.storage.locking import writing
 
         with writing(self._writable()), transaction(self.folder, write=True) as catalogue:
             for name, label in labels.items():
@@ -189,10 +192,10 @@ class Library:
         progress: Progress | None = None,
     ) -> None:
         """Learn again from all clips, and rebuild every index. The interval trees' settings are remembered."""
-        from limbseek.index.trees import TreeSettings
-        from limbseek.library.integrity import restore
-        from limbseek.library.locking import writing
-        from limbseek.library.upkeep import Upkeep
+        from limbseek.index.svd.trees import TreeSettings
+        from limbseek.library.storage.locking import writing
+        from limbseek.library.write.compaction import Upkeep
+        from limbseek.library.write.repair import restore
 
         changes = {"signature": signature, "levels": levels, "epsilon": epsilon}
         with writing(self._writable(), progress or no_progress), transaction(self.folder, write=True) as catalogue:
@@ -206,9 +209,9 @@ class Library:
 
     def check(self, *, progress: Progress | None = None) -> list[Problem]:
         """Verify every file against its checksum. `reindex` repairs what can be repaired."""
-        from limbseek.library.integrity import problems
+        from limbseek.library.write.repair import problems
 
-        return self._read(lambda snapshot: problems(snapshot, progress or no_progress), indexed=False)
+        return self._read(lambda snapshot: problems(snapshot, progress or no_progress), indexes=None)
 
     def search(
         self,
@@ -255,25 +258,27 @@ class Library:
             hits = hits_of(snapshot, matches, part_scores(matches, selection))
             return Hits(hits, self.motion, motion.name or "Search", motion, selection.named)
 
-        return self._read(answer)
+        return self._read(answer, method_named(method).indexes)
 
     def find(self, word: str, top: int = 10, per_clip: int | None = None) -> Hits:
         """Spans of walk, run, jump, wave, kick or punch, found by rule; and clips whose label has the word."""
-        from limbseek.library.finding import find
+        from limbseek.library.read.finding import find
 
         limits = checked_count("top", top), None if per_clip is None else checked_count("per_clip", per_clip)
-        return Hits(self._read(lambda snapshot: find(snapshot, str(word), *limits)), self.motion, f"“{word}”")
+        return Hits(
+            self._read(lambda snapshot: find(snapshot, str(word), *limits), ["keywords"]), self.motion, f"“{word}”"
+        )
 
     def decision_tree(self) -> str:
         """The ID3 tree of the `keyspace` method, drawn as text."""
-        from limbseek.index.keyspaces import JOINT_NAMES
-        from limbseek.retrieval.keyspace import stored_tree
+        from limbseek.index.keyspace.spaces import JOINT_NAMES
+        from limbseek.retrieval.methods.keyspace.ranking import stored_tree
 
-        return self._read(lambda snapshot: stored_tree(snapshot.model).describe(JOINT_NAMES))
+        return self._read(lambda snapshot: stored_tree(snapshot.model).describe(JOINT_NAMES), ["keyspaces"])
 
     def recognizer(self, fps: float, parts: Parts = None, method: str = "auto") -> Recognizer:
         """For a stream that arrives at `fps`: `feed` it frames, then `finish`. `method` is "auto" or "kwas"."""
-        return Recognizer(self._read(labelled_clips), fps, parts, method)
+        return Recognizer(self._read(labelled_clips, []), fps, parts, method)
 
     def recognize(self, stream: Motion | PathLike, parts: Parts = None, method: str = "auto") -> list[Piece]:
         """Cut a recording without gaps, and name each piece after the labelled clip that it matches."""
@@ -288,26 +293,26 @@ class Library:
         A clip from a BVH file that is still there keeps its rig and channels. Any other body is BVH on a plain
         skeleton, and plain channels are CSV.
         """
-        from limbseek.library.export import span_file
+        from limbseek.library.read.export import span_file
 
         return self._read(
-            lambda snapshot: span_file(self.folder, self._stored(snapshot, clip), start, end), indexed=False
+            lambda snapshot: span_file(self.folder, self._stored(snapshot, clip), start, end), indexes=None
         )
 
     def export(self, hits: Sequence[Hit], folder: PathLike, *, overwrite: bool = False) -> list[Path]:
         """Write each hit's `span_file`, and `hits.csv`. Returns the hits' paths."""
-        from limbseek.library.export import write_hits
+        from limbseek.library.read.export import write_hits
 
         files = [self.span_file(hit.clip, hit.start, hit.end) for hit in hits]
         return write_hits(hits, files, Path(os.path.expanduser(folder)), overwrite)
 
     def patterns(self, part: str = "body") -> list[Pattern]:
         """The typical primitives of a part, commonest first."""
-        return self._read(lambda snapshot: patterns_of(snapshot, part))
+        return self._read(lambda snapshot: patterns_of(snapshot, part), ["patterns"])
 
     def occurrences(self, part: str, number: int) -> Hits:
         """Every occurrence of one of `patterns(part)`, the most typical first."""
-        hits = self._read(lambda snapshot: occurrences_of(snapshot, part, number))
+        hits = self._read(lambda snapshot: occurrences_of(snapshot, part, number), ["patterns"])
         return Hits(hits, self.motion, f"Pattern {number} of {part}", parts=part)
 
     def _example(self, query: Motion | Clip | PathLike) -> Motion | str:

@@ -11,6 +11,7 @@ from limbseek.compute.threads import thread_map
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.layout import Layout
+from limbseek.hierarchy.training import Training
 from limbseek.hierarchy.tree import ROOT
 from limbseek.patterns.qt import cluster
 from limbseek.segmentation import primitives
@@ -102,7 +103,10 @@ class Alphabet:
         return np.asarray(np.log1p(1 / np.append(shares, shares.min())))
 
 
-def fit(corpus: Corpus) -> dict[str, Array]:
+def fit(training: Training) -> dict[str, Array]:
+    if training.earlier is not None:
+        return {key: training.earlier[key] for key in training.earlier if key.startswith("patterns.")}
+    corpus = training.corpus
     nodes = corpus.layout.nodes
     alphabets = zip(nodes, thread_map(lambda node: Alphabet.fit(corpus, node), nodes))
     return {f"patterns.{node}.{key}": array for node, a in alphabets if a for key, array in vars(a).items()}

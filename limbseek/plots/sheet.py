@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from limbseek.hierarchy import tree
+from limbseek.library.hits import Pattern
 from limbseek.motion.joints import JOINT_PARENT
 from limbseek.motion.kinematics import axis_rotation
 from limbseek.motion.motion import Motion
-from limbseek.motion.view import staged
+from limbseek.motion.staging import staged
 from limbseek.plots.canvas import FAINT, INK, LEFT, RIGHT, picture, shortened
-from limbseek.retrieval.browse import Pattern
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from limbseek.plots.canvas import FAINT, INK, colour, picture, shortened
-from limbseek.retrieval.recognition import Piece
+from limbseek.retrieval.recognition.recognizer import Piece
 from limbseek.segmentation.segments import Segmentation
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from limbseek.compute.arrays import rank_within, smallest
 from limbseek.compute.kernels import kernel
 from limbseek.compute.types import Array
-from limbseek.retrieval.context import Query, Shard
+from limbseek.retrieval.query import Query, Shard
 
 # Two hits in a clip may share this much of the shorter one.
 MAX_OVERLAP = 0.2

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
@@ -13,13 +11,10 @@ from limbseek.hierarchy.layout import Layout
 from limbseek.hierarchy.parts import Parts, Selection
 from limbseek.motion.conditioning import conditioned
 from limbseek.motion.motion import Motion
-from limbseek.retrieval.context import Collection, Query
 from limbseek.retrieval.matches import Matches
+from limbseek.retrieval.methods import method_named
+from limbseek.retrieval.query import Collection, Query
 
-# Each method's module, imported when it is first used, and its function.
-_HOMES = {name: (name, "search") for name in ("auto", "dtw", "kwas", "patterns", "fused", "keyspace")}
-_HOMES["keyspace_all"] = ("keyspace", "search_all_joints")
-METHODS = tuple(_HOMES)
 FIRST_DEPTH = 100
 MAX_QUERY_SECONDS = 120.0
 MAX_QUERY_FRAMES = 2400
@@ -41,8 +36,7 @@ class Request:
     min_score: float = 0.0
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise QueryError(f"unknown method {self.method!r}. The methods are {', '.join(METHODS)}.")
+        method_named(self.method)
         if not isinstance(self.min_score, Real) or not 0 <= self.min_score <= 1:
             raise QueryError(f"min_score must be between 0 and 1, not {self.min_score!r}")
         for name in ("top", "per_clip"):
@@ -74,9 +68,7 @@ def find_matches(
             f"{owner} lasts {motion.duration:.0f} s, past the limit of {longest:.0f} s for a query. "
             "Choose a span with --start and --end."
         )
-    module, function = _HOMES[request.method]
-    method: Callable[[Collection, Query], Matches]
-    method = getattr(importlib.import_module(f"limbseek.retrieval.{module}"), function)
+    method = method_named(request.method)
 
     def query_of(example: Motion, parts: Parts) -> Query:
         features = features_of(example, layout)
@@ -88,7 +80,7 @@ def find_matches(
     if request.mirror:
         queries.append(query_of(motion.mirrored(), queries[0].selection.mirrored()))
     while True:
-        matches, *images = (method(collection, query) for query in queries)
+        matches, *images = (method.search(collection, query) for query in queries)
         if images:
             matches = Matches.joined([matches, images[0].as_mirrored()]).best(queries[0].top, request.per_clip)
         matches = matches[matches.scores.round(6) >= request.min_score]

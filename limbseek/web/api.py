@@ -8,9 +8,9 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 import limbseek
-from limbseek.page import payloads
-from limbseek.page.payloads import Anatomy, Poses, ShownHit
 from limbseek.web import uploads
+from limbseek.web.page import payloads
+from limbseek.web.page.payloads import Anatomy, Poses, ShownHit
 from limbseek.web.uploads import Upload, Uploads
 
 MOST_HITS = 100

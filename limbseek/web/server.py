@@ -14,9 +14,9 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 import limbseek
-from limbseek.page.document import STATIC
 from limbseek.web.api import router
 from limbseek.web.guard import Access, Guard
+from limbseek.web.page.document import STATIC
 from limbseek.web.uploads import Uploads
 
 UPLOADS_AT_ONCE = 2

@@ -8,7 +8,7 @@ import pytest
 from support import FIXTURES, clip, places, rebuilt, sign, write_clip
 
 from limbseek import AddError, Library, LibraryError, load
-from limbseek.library import upkeep
+from limbseek.library.write import compaction
 
 
 def size_of(library):
@@ -108,9 +108,9 @@ def test_removing_is_all_or_nothing_and_frees_space(own_library):
 
 
 def test_clips_added_one_by_one_are_merged_and_found(own_library):
-    for seed in range(2 * upkeep.MERGE_COUNT):
+    for seed in range(2 * compaction.MERGE_COUNT):
         own_library.add(clip("run", "punch", 200 + seed, 2.0, f"extra{seed}"))
-    assert len(list(own_library.folder.glob("arrays/shard-*"))) <= upkeep.MERGE_COUNT + 1
+    assert len(list(own_library.folder.glob("arrays/shard-*"))) <= compaction.MERGE_COUNT + 1
     for name in ("extra0", "extra9", "extra15"):
         assert own_library.search(own_library.motion(name))[0].clip == name
 
@@ -120,7 +120,7 @@ def test_a_failed_write_changes_nothing(own_library, monkeypatch):
         raise OSError(28, "No space left on device")
 
     before = dict(own_library.clips), own_library.search(clip())
-    monkeypatch.setattr(upkeep, "build_shard", full)
+    monkeypatch.setattr(compaction, "build_shard", full)
     for change in (lambda: own_library.add(clip(name="new")), own_library.reindex):
         with pytest.raises(LibraryError, match="No space"):
             change()

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import clip, places
 
-from limbseek.retrieval import dtw
 from limbseek.retrieval.matches import MAX_OVERLAP, Matches
+from limbseek.retrieval.methods import dtw
 from limbseek.retrieval.warping import (
     DISTANCE,
     MISMATCH,

@@ -1,0 +1,53 @@
+"""Rig files: JSON that overrides any guess about a skeleton."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from limbseek.errors import FormatError
+from limbseek.formats.parsing.encodings import decoded, narrowed
+from limbseek.formats.rigs.orientation import TO_Y_UP
+from limbseek.formats.source import Source
+from limbseek.motion.joints import JOINTS
+
+
+@dataclass(frozen=True)
+class Rig:
+    joints: Mapping[str, tuple[str, ...]]  # no names drops the joint; a joint that is left out is guessed
+    up: str | None = None
+    left_handed: bool | None = None
+
+
+def read_rig(source: Source) -> Rig:
+    where = str(source)
+    try:
+        document = json.loads(decoded(narrowed(source.read(), where)))
+    except (ValueError, RecursionError) as error:
+        raise FormatError(f"{where}: not a rig file, which is JSON: {error}") from error
+    if not isinstance(document, dict) or not isinstance(joints := document.get("joints", {}), dict):
+        raise FormatError(f'{where}: expected {{"joints": {{"left_knee": "NAME", …}}}}')
+    if unknown := set(document) - {"joints", "up", "left_handed", "available"}:
+        raise FormatError(f"{where}: unknown key {min(unknown)!r}; the keys are joints, up and left_handed")
+    mapping = {}
+    for joint, given in joints.items():
+        names = [given] if isinstance(given, str) else given or []
+        if joint not in JOINTS:
+            raise FormatError(f"{where}: unknown joint {joint!r}. The joints are {', '.join(JOINTS)}.")
+        if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+            raise FormatError(f"{where}: {joint} must be a name, a list of names or null")
+        mapping[joint] = tuple(names)
+    up, left_handed = document.get("up"), document.get("left_handed")
+    if up is not None and (up := str(up).upper().rjust(2, "+")) not in TO_Y_UP:
+        raise FormatError(f"{where}: up must be one of {', '.join(TO_Y_UP)}")
+    if not isinstance(left_handed, bool | None):
+        raise FormatError(f"{where}: left_handed must be true or false")
+    return Rig(mapping, up, left_handed)
+
+
+def rig_text(rig: Rig, available: Sequence[str]) -> str:
+    """`available` lists the file's names, as a help to whoever edits it."""
+    joints = {j: names[0] if len(names := rig.joints.get(j, ())) == 1 else names or None for j in JOINTS}
+    document = {"up": rig.up, "left_handed": rig.left_handed, "joints": joints, "available": available}
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"

@@ -1,0 +1,1 @@
+"""Keyspace lists and the ID3 tree (Xiang, Zhuang and Wu)."""

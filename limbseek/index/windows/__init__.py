@@ -1,0 +1,1 @@
+"""The index under `auto`: window statistics, their embedding, diffusion and inverted lists."""

@@ -1,0 +1,1 @@
+"""Running a library's work on Dask."""

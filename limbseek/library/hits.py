@@ -1,0 +1,105 @@
+"""What a search returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from limbseek.hierarchy.parts import Parts
+from limbseek.motion.motion import Motion
+
+
+@dataclass(frozen=True)
+class Hit:
+    """A span of a clip that matches a query.
+
+    Attributes:
+        clip: The clip's name.
+        start: Seconds from the clip's first frame.
+        end: Seconds from the clip's first frame.
+        score: In 0..1; higher is closer.
+        part_scores: The score of each chosen part, and of every part below them. In a mirrored hit they keep the
+            query's sides: `right_arm` is how well the hit's left arm matches the query's right.
+        label: The clip's label, if it has one.
+        mirrored: Whether it is the span's left-right mirror image that matches.
+    """
+
+    clip: str
+    start: float
+    end: float
+    score: float
+    part_scores: dict[str, float] = field(default_factory=dict)
+    label: str | None = None
+    mirrored: bool = False
+
+
+class Hits(list[Hit]):
+    """A list of hits, best first, that can show itself: as `html()`, and as the value of a Jupyter cell.
+
+    A `Library` makes these. A pickled one comes back as a plain list.
+
+    Args:
+        hits: The hits.
+        motion_of: Gives a clip's motion from its name.
+        title: The page's heading.
+        query: The example, which is shown first.
+        parts: The parts to highlight.
+    """
+
+    def __init__(
+        self,
+        hits: Iterable[Hit],
+        motion_of: Callable[[str], Motion],
+        title: str,
+        query: Motion | None = None,
+        parts: Parts = None,
+    ) -> None:
+        super().__init__(hits)
+        self._motion_of = motion_of
+        self._title = title
+        self._query = query
+        self._parts = parts
+
+    def __reduce__(self) -> tuple[type[list[Hit]], tuple[list[Hit]]]:
+        return list, (list(self),)
+
+    def html(self) -> str:
+        """Draw the hits.
+
+        Returns:
+            One page that plays the first 200 hits, with nothing to load from elsewhere.
+
+        Raises:
+            LibraryError: A hit's clip has since been removed.
+        """
+        from limbseek.web.page.document import results_page
+
+        return results_page(self, self._motion_of, self._title, self._query, self._parts)
+
+    def _repr_html_(self) -> str:
+        from limbseek.web.page.document import notebook_frame
+
+        return notebook_frame(self.html(), "Hits")
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """A typical primitive of one part.
+
+    Attributes:
+        part: The node of the hierarchy that it belongs to.
+        number: From 1. It holds until the next `reindex`.
+        family: The number of its group of like patterns. It holds until the next `reindex`.
+        count: How often it occurs.
+        duration: The median length of an occurrence, in seconds.
+        example: The occurrence that is closest to the pattern.
+        labels: How many occurrences are in clips with each of the commonest labels.
+    """
+
+    part: str
+    number: int
+    family: int
+    count: int
+    duration: float
+    example: Hit
+    labels: dict[str, int]

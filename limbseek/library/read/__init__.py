@@ -1,0 +1,1 @@
+"""Answering from one committed state of a library."""

@@ -1,0 +1,84 @@
+"""Hits as files."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from limbseek.errors import FormatError, LimbseekError
+from limbseek.formats.loading import interpret, read_takes
+from limbseek.formats.source import Source
+from limbseek.formats.take import ReadOptions
+from limbseek.formats.writers.bvh_excerpt import bvh_excerpt
+from limbseek.formats.writers.plain_rig import plain_bvh
+from limbseek.formats.writers.spreadsheet import csv_text
+from limbseek.library.hits import Hit
+from limbseek.library.storage.catalogue import ClipRow
+from limbseek.library.storage.motions import read_motion
+from limbseek.library.write.ingest import content_digest
+from limbseek.motion.conditioning import starts_with_stray_pose
+
+TABLE = "hits.csv"
+
+
+def _from_source(row: ClipRow, start: float, end: float) -> str | None:
+    """None unless the clip came from a BVH file that is still as it was."""
+    source = Source.of(row.source or "")
+    with suppress(FormatError):
+        if source.suffix == ".bvh" and (row.fingerprint or "").startswith(content_digest(content := source.read())):
+            options = ReadOptions(fps=row.source_fps)
+            takes = read_takes(content, source, options)
+            root = [take.name for take in takes].index(row.take) if row.take else 0
+            whole = interpret(takes[root], takes, source, options).motion
+            first = min(round(start * whole.fps), whole.frames - 1)
+            frames = range(first, min(max(round(end * whole.fps), first + 1), whole.frames))
+            return bvh_excerpt(content, str(source), root, frames, whole.fps, starts_with_stray_pose(whole.data))
+    return None
+
+
+def span_file(folder: Path, row: ClipRow, start: float, end: float) -> tuple[str, str]:
+    """A file name that is safe anywhere, and the file's text: BVH, or CSV for channels with no skeleton."""
+    motion = read_motion(folder, row).slice(start, end)
+    stem = f"{re.sub(r'[^A-Za-z0-9_-]+', '_', row.name).strip('_-')[:80] or 'clip'}_{start:.2f}-{end:.2f}"
+    if text := _from_source(row, start, end):
+        return f"{stem}.bvh", text
+    if motion.joints:
+        return f"{stem}.bvh", plain_bvh(motion)
+    table, header = io.StringIO(), ",".join(["time", *(f"channel{n + 1}" for n in range(motion.channels))])
+    np.savetxt(
+        table,
+        np.column_stack([np.arange(motion.frames) / motion.fps, motion.data]),
+        "%.8g",
+        ",",
+        header=header,
+        comments="",
+    )
+    return f"{stem}.csv", table.getvalue()
+
+
+def write_hits(hits: Sequence[Hit], files: Sequence[tuple[str, str]], target: Path, overwrite: bool) -> list[Path]:
+    """If any file is in the way, none is written."""
+    texts = {f"{rank:03}_{name}": text for rank, (name, text) in enumerate(files, 1)}
+    parts = dict.fromkeys(part for hit in hits for part in hit.part_scores)
+    records = [{"file": name, **vars(hit), **hit.part_scores} for name, hit in zip(texts, hits)]
+    texts[TABLE] = csv_text(["file", "clip", "start", "end", "score", "mirrored", "label", *parts], records)
+    if not overwrite and (taken := [name for name in texts if os.path.lexists(target / name)]):
+        raise LimbseekError(
+            f"{target / taken[0]} already exists, so nothing was written. Name a new folder, or give --overwrite."
+        )
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+        for name, text in texts.items():
+            if overwrite:
+                (target / name).unlink(missing_ok=True)
+            with (target / name).open("x", encoding="utf-8") as file:
+                file.write(text)
+    except OSError as error:
+        raise LimbseekError(f"{error.filename or target}: cannot write: {error.strerror}") from error
+    return [target / name for name in texts if name != TABLE]

@@ -1,0 +1,1 @@
+"""What is on disk: the catalogue, the array files and the lock."""

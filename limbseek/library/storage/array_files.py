@@ -1,0 +1,133 @@
+"""The immutable files of a library.
+
+Each is one `.npy` record whose fields are arrays, so any number of arrays takes one file, one sync, one
+checksum and one memory map.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from limbseek.compute.arrays import offsets_of
+from limbseek.compute.types import Array, Arrays
+from limbseek.errors import LibraryError
+from limbseek.library.storage.positioned_reads import read_scattered
+
+FOLDER = "arrays"
+_OURS = re.compile(r"(motions|shard|model|draft)-[0-9a-f]{16}\.(npy|part)")
+
+
+class DamagedFileError(LibraryError):
+    """A file that the catalogue lists is gone or unreadable. To a reader, it may just have been replaced."""
+
+
+@dataclass(frozen=True)
+class StoredFile:
+    name: str
+    size: int
+    sha256: str
+
+
+def sync_folder(folder: Path) -> None:
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def name_for(role: str, inputs: object) -> str:
+    """The same inputs give the same name, so that an interrupted write finds the files that it had finished."""
+    return f"{role}-{hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]}.npy"
+
+
+def finished(library: Path, name: str) -> StoredFile | None:
+    path = library / FOLDER / name
+    return StoredFile(name, path.stat().st_size, checksum(path)) if path.exists() else None
+
+
+def write(library: Path, name: str, arrays: Arrays) -> StoredFile:
+    """A synced file that appears whole or not at all. It is part of the library only once the catalogue lists it."""
+    # The widest items come first, which keeps every field aligned without padding.
+    keys = sorted(arrays, key=lambda key: -arrays[key].itemsize)
+    record = np.dtype([(key, arrays[key].dtype, arrays[key].shape) for key in keys])
+    path = library / FOLDER / f"draft-{os.urandom(8).hex()}.part"
+    path.parent.mkdir(exist_ok=True)
+    with path.open("xb") as file:
+        header = {"descr": np.lib.format.dtype_to_descr(record), "fortran_order": False, "shape": ()}
+        np.lib.format.write_array_header_2_0(file, header)
+        for key in keys:
+            file.write(np.ascontiguousarray(arrays[key]).reshape(-1).data)
+        file.flush()
+        os.fsync(file.fileno())
+    written = StoredFile(name, path.stat().st_size, checksum(path))
+    path.replace(path.with_name(name))
+    sync_folder(path.parent)
+    return written
+
+
+class MappedArrays(Mapping[str, Array]):
+    def __init__(self, library: Path, name: str) -> None:
+        path = library / FOLDER / name
+        try:
+            # Copy-on-write rather than read-only, or numba would compile every kernel a second time.
+            self.mapped = np.load(path, mmap_mode="c", max_header_size=2**20)
+            self.record, self.path = np.asarray(self.mapped), path
+        except (OSError, ValueError, EOFError, SyntaxError) as error:
+            cause = "is missing" if isinstance(error, FileNotFoundError) else f"cannot be read ({error})"
+            raise DamagedFileError(f"{path} {cause}. Run: limbseek reindex {library}") from error
+        self.fields: Mapping[str, object] = self.record.dtype.fields or {}
+        self.arrays: dict[str, Array] = {}
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.arrays:
+            if name not in self.fields:
+                raise KeyError(name)
+            self.arrays[name] = self.record[name]
+        return self.arrays[name]
+
+    def read_rows(self, name: str, regions: Array) -> tuple[Array, Array]:
+        """Copies of some regions (start, stop) of an array, end to end, and where each lies in the copy.
+
+        Touching a mapped page makes all around it count as this process's memory; reading does not.
+        """
+        array, offsets = self[name], offsets_of(regions[:, 1] - regions[:, 0])
+        rows, size = np.empty((offsets[-1], *array.shape[1:]), array.dtype), array.strides[0]
+        places = self.mapped.offset + array.ctypes.data - self.record.ctypes.data + regions[:, 0] * size
+        try:
+            with open(self.path, "rb", buffering=0) as file:
+                if not read_scattered(file.fileno(), places, offsets * size, rows.reshape(-1).view(np.uint8)):
+                    raise OSError("it is cut off")
+        except OSError as error:
+            raise DamagedFileError(f"{self.path} cannot be read ({error}). Run: limbseek reindex") from error
+        return rows, np.stack([offsets[:-1], offsets[1:]], axis=1)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.fields)
+
+    def __len__(self) -> int:
+        return len(self.fields)
+
+
+def sweep(library: Path, listed: set[str], spare_derived: bool) -> None:
+    """Delete files that were replaced, or that an interrupted write left behind."""
+    with suppress(FileNotFoundError):
+        for name in os.listdir(library / FOLDER):
+            spared = spare_derived and name.startswith(("shard", "model"))
+            if name not in listed and _OURS.fullmatch(name) and not spared:
+                with suppress(OSError):  # Windows keeps a file that a reader has mapped; a later write gets it
+                    (library / FOLDER / name).unlink()

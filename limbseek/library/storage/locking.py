@@ -1,0 +1,64 @@
+"""One writer at a time."""
+
+from __future__ import annotations
+
+import os
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from limbseek.compute.threads import single_threaded_blas
+from limbseek.errors import LibraryError
+from limbseek.library.records import Progress, no_progress
+from limbseek.library.storage import array_files
+from limbseek.library.storage.catalogue import FILE, transaction
+
+LOCK = "writer.lock"
+OWNER = "writer.owner"
+WAIT_SECONDS = 600.0
+
+
+def _holder(folder: Path) -> str:
+    with suppress(OSError):
+        return (folder / OWNER).read_text(errors="replace")[:100] or "another process"
+    return "another process"
+
+
+def _tidy(folder: Path, spare_derived: bool) -> None:
+    if (folder / FILE).exists():
+        with transaction(folder) as catalogue:
+            listed = {file.name for file in catalogue.files()}
+        array_files.sweep(folder, listed, spare_derived)
+
+
+@contextmanager
+def writing(folder: Path, progress: Progress = no_progress) -> Iterator[None]:
+    """Hold the write lock. Unlisted files are deleted, but for indexes that an interrupted write may use again."""
+    lock, interrupted = FileLock(folder / LOCK), False
+    try:
+        try:
+            lock.acquire(timeout=0.2)
+        except Timeout:
+            progress(f"Waiting for {_holder(folder)}, which is writing", 0, 0)
+            lock.acquire(timeout=WAIT_SECONDS)
+        try:
+            _tidy(folder, spare_derived=True)
+            with suppress(OSError):  # on a full disk a `remove` must still get its turn
+                (folder / OWNER).write_text(f"process {os.getpid()} on {platform.node()}")
+            with single_threaded_blas():
+                yield
+        except KeyboardInterrupt:
+            interrupted = True
+            raise
+        finally:
+            with suppress(OSError, LibraryError):
+                (folder / OWNER).unlink(missing_ok=True)
+                _tidy(folder, spare_derived=interrupted)
+            lock.release()
+    except Timeout as error:
+        raise LibraryError(f"{folder}: {_holder(folder)} is still writing to it. Try again later.") from error
+    except OSError as error:
+        raise LibraryError(f"{folder}: cannot write: {error.strerror or error}. The library is as it was.") from error

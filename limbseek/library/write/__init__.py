@@ -1,0 +1,1 @@
+"""Changing a library: adding, building indexes, compaction and repair."""

@@ -1,0 +1,78 @@
+"""What is computed from the clips: a model learned from a sample of them, and shards encoded with it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from limbseek.compute.threads import single_threaded_blas, thread_map
+from limbseek.compute.types import Array, Arrays
+from limbseek.hierarchy.corpus import Corpus
+from limbseek.hierarchy.features import features_of, fit_layout
+from limbseek.hierarchy.layout import BODY, Layout
+from limbseek.hierarchy.training import Training
+from limbseek.library.read.snapshot import layout_of
+from limbseek.library.storage import array_files
+from limbseek.library.storage.catalogue import ClipRow
+from limbseek.library.storage.motions import read_motion
+from limbseek.motion.motion import Motion
+from limbseek.retrieval.indexes import INDEXES
+
+SAMPLE_SECONDS = 3600.0
+# No one take may crowd the others out of the sample.
+SAMPLE_SECONDS_PER_CLIP = 60.0
+
+
+def _sample(folder: Path, rows: Sequence[ClipRow]) -> tuple[list[Motion], list[str | None]]:
+    """A bounded sample that depends on the clips' content, not on their names or order."""
+    cap = max(SAMPLE_SECONDS_PER_CLIP, SAMPLE_SECONDS / len(rows))
+    ordered = sorted(rows, key=lambda row: (row.crc, row.name))
+    count = np.searchsorted(np.cumsum([min(row.duration, cap) for row in ordered]), SAMPLE_SECONDS) + 1
+    motions = (read_motion(folder, row) for row in ordered[:count])
+    return [m.slice(0, min(cap, m.duration)) for m in motions], [row.label for row in ordered[:count]]
+
+
+def content_key(row: ClipRow) -> tuple[object, ...]:
+    return row.name, row.crc, row.frames, row.fps, row.joints
+
+
+def _layout_arrays(layout: Layout) -> dict[str, Array]:
+    if layout is BODY:
+        return {}
+    return {
+        "layout.rate": np.array([layout.rate]),
+        "layout.centre": layout.centre,
+        "layout.spread": layout.spread,
+    }
+
+
+def fit_model(
+    folder: Path, name: str, rows: Sequence[ClipRow], settings: Mapping[str, object], earlier: Arrays | None
+) -> array_files.StoredFile:
+    """With an `earlier` model, its layout and patterns are kept, since users may refer to those by number."""
+    motions, labels = _sample(folder, rows)
+    layout = fit_layout(motions) if earlier is None else layout_of(earlier)
+    corpus = Corpus.of(list(thread_map(lambda motion: features_of(motion, layout), motions)), layout)
+    training = Training(corpus, labels, settings, earlier)
+    model = _layout_arrays(layout)
+    for index in INDEXES:
+        model.update(index.fit(training))
+    return array_files.write(folder, name, model)
+
+
+def build_shard(task: tuple[Path, str, Sequence[ClipRow], int]) -> array_files.StoredFile:
+    """From a library's folder, its model's file, some clips, and the number of the write."""
+    folder, model_file, rows, generation = task
+    name = array_files.name_for("shard", (generation, model_file, [content_key(row) for row in rows]))
+    if done := array_files.finished(folder, name):
+        return done
+    model = array_files.MappedArrays(folder, model_file)
+    layout = layout_of(model)
+    with single_threaded_blas():
+        corpus = Corpus.of(list(thread_map(lambda row: features_of(read_motion(folder, row), layout), rows)), layout)
+        arrays = corpus.arrays()
+        for index in INDEXES:
+            arrays.update(index.encode(corpus, model))
+        return array_files.write(folder, name, arrays)

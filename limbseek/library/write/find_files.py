@@ -1,0 +1,102 @@
+"""The files that an `add` is about, each with the label and rate that tables give it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+
+from limbseek.errors import FormatError
+from limbseek.formats.labels import AUTOMATIC_TABLE, ClipFacts, clip_key, read_labels
+from limbseek.formats.loading import FORMATS
+from limbseek.formats.source import PathLike, Source
+from limbseek.library.storage import catalogue
+
+Table = Mapping[str, ClipFacts]
+
+
+@dataclass(frozen=True)
+class Found:
+    source: Source
+    named: bool  # by the user, rather than met in a folder
+    tables: tuple[Table, ...]  # nearest first
+
+    def facts(self, *names: str) -> ClipFacts:
+        """A table may give the clip's name, or its file's with or without folders and extension."""
+        parts = PurePath(str(self.source)).parts
+        paths = ["/".join(parts[first:]) for first in range(1, len(parts))]
+        suffix = self.source.location.suffix
+        keys = [*paths, *(path.removesuffix(suffix) for path in paths[:-1]), *names, self.source.stem]
+        rows = [table[key] for table in self.tables if table for key in map(clip_key, keys) if key in table]
+        return ClipFacts(next((r.label for r in rows if r.label), None), next((r.fps for r in rows if r.fps), None))
+
+
+@dataclass
+class Discovery:
+    given: Table
+    found: dict[Source, Found] = field(default_factory=dict)
+    failed: dict[str, str] = field(default_factory=dict)
+    _tables: dict[Source, Table] = field(default_factory=dict)
+
+    def _table(self, source: Source) -> Table:
+        """A bad table stops the whole add: without it, files would be stored at the wrong rate."""
+        if source not in self._tables:
+            self._tables[source] = read_labels(source) if source.member or source.path.is_file() else {}
+        return self._tables[source]
+
+    def _keep(self, source: Source, named: bool, tables: tuple[Table, ...]) -> None:
+        self.found.setdefault(source, Found(source, named, (self.given, *tables)))
+
+    def explore(self, path: PathLike) -> None:
+        source = Source.of(path).absolute()
+        if source.member is None and os.path.isdir(source.path):
+            files = list(self._walk(Path(os.path.realpath(source.path)), (), set()))
+        else:
+            files = [(source, (self._table(Source(source.path.parent / AUTOMATIC_TABLE)),))]
+        before = len(self.found) + len(self.failed)
+        for file, tables in files:
+            if file.suffix == ".zip" and file.member is None:
+                self._explore_zip(file, tables)
+            else:
+                self._keep(file, file == source, tables)
+        if not files or (source.suffix == ".zip" and before == len(self.found) + len(self.failed) == 0):
+            self.failed[str(source)] = f"{source}: no motion files ({' '.join(FORMATS)}) are in it"
+
+    def _explore_zip(self, archive: Source, tables: tuple[Table, ...]) -> None:
+        try:
+            members = [m for m in archive.members() if not any(map(_hidden, m.location.parts))]
+        except FormatError as error:
+            self.failed[str(archive)] = str(error)
+            return
+        inner = {m.location.parent: self._table(m) for m in members if m.location.name == AUTOMATIC_TABLE}
+        for member in members:
+            if _is_motion_file(member.location.name):
+                self._keep(member, False, (*(inner[p] for p in member.location.parents if p in inner), *tables))
+
+    def _walk(
+        self, folder: Path, tables: tuple[Table, ...], seen: set[str]
+    ) -> Iterator[tuple[Source, tuple[Table, ...]]]:
+        real = os.path.realpath(folder)
+        if real in seen or os.path.exists(folder / catalogue.FILE):  # a link back up, or a library
+            return
+        seen.add(real)
+        try:
+            entries = sorted((e for e in os.scandir(real) if not _hidden(e.name)), key=lambda entry: entry.name)
+        except OSError as error:
+            self.failed[str(folder)] = f"{folder}: {error.strerror}"
+            return
+        tables = (self._table(Source(Path(real, AUTOMATIC_TABLE))), *tables)
+        for entry in entries:
+            if entry.is_dir():
+                yield from self._walk(Path(entry.path), tables, seen)
+            elif _is_motion_file(entry.name) or entry.name.lower().endswith(".zip"):
+                yield Source(Path(entry.path)), tables
+
+
+def _hidden(name: str) -> bool:
+    return name.startswith(".") or name == "__MACOSX"
+
+
+def _is_motion_file(name: str) -> bool:
+    return name != AUTOMATIC_TABLE and os.path.splitext(name)[1].lower() in FORMATS

@@ -1,0 +1,1 @@
+"""Naming the pieces of a stream: the recogniser and its two decoders."""

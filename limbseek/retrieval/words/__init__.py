@@ -1,0 +1,1 @@
+"""Finding motion by words."""

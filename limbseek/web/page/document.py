@@ -1,0 +1,68 @@
+"""Hits as one self-contained page, made of the same modules that the server sends."""
+
+from __future__ import annotations
+
+import base64
+import html
+import json
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from limbseek.hierarchy.layout import BODY
+from limbseek.hierarchy.parts import Parts, named_weights
+from limbseek.library.hits import Hit
+from limbseek.motion.motion import Motion
+from limbseek.web.page.payloads import anatomy, poses_of, shown
+
+STATIC = Path(__file__).parent / "static"
+_IMPORT = re.compile(r'from "\./(\w+)\.js"')
+_MOST_HITS = 200
+
+
+def _import_map(entry: str) -> dict[str, str]:
+    """A module in a data URL has no folder, so its imports are renamed to the bare names that are mapped here."""
+    modules, waiting = {}, [entry]
+    for name in waiting:
+        if name not in modules:
+            source = (STATIC / f"{name}.js").read_text(encoding="utf-8")
+            waiting += _IMPORT.findall(source)
+            packed = base64.b64encode(_IMPORT.sub(r'from "\1"', source).encode()).decode()
+            modules[name] = f"data:text/javascript;charset=utf-8;base64,{packed}"
+    return modules
+
+
+def results_page(
+    hits: Sequence[Hit], motion_of: Callable[[str], Motion], title: str, query: Motion | None, parts: Parts
+) -> str:
+    data = {
+        "title": title,
+        "anatomy": asdict(anatomy()),
+        "parts": list(named_weights(parts, BODY)),
+        "query": query and asdict(poses_of(query)),
+        "total": len(hits),
+        "hits": [asdict(hit) for hit in shown(hits[:_MOST_HITS], motion_of)],
+    }
+    policy = "default-src 'none'; script-src data: 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+    escaped = json.dumps(data).replace("<", "\\u003c")
+    return f"""<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
+<title>{html.escape(title)} · limbseek</title>
+<link rel="icon" href="data:,">
+<style>{(STATIC / "style.css").read_text(encoding="utf-8")}</style>
+<script type="application/json" id="data">{escaped}</script>
+<script type="importmap">{json.dumps({"imports": _import_map("report")})}</script>
+<script type="module">import "report";</script>
+<body class="report"></body>
+</html>
+"""
+
+
+def notebook_frame(page: str, title: str) -> str:
+    """A page as the output of a notebook cell, sandboxed so that it cannot touch the notebook."""
+    style = "width:100%;height:640px;border:0;resize:vertical"
+    return f'<iframe sandbox="allow-scripts" title="{title}" style="{style}" srcdoc="{html.escape(page)}"></iframe>'
