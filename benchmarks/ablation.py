@@ -27,9 +27,9 @@ FIGURES = {
 BLEND_SHARE = 0.25
 SWITCHED_OFF = {
     "auto": {},
-    "without diffusion": {"retrieval.methods.auto.query_vectors.KIN_WEIGHT": 0},
+    "without diffusion": {"retrieval.methods.auto.query_vectors.DIFFUSION_WEIGHT": 0},
     "without context": {"index.windows.embeddings.CONTEXT_SHARE": 0},
-    "without statistics": {"retrieval.methods.auto.query_vectors.LOOK_WEIGHT": 0},
+    "without statistics": {"retrieval.methods.auto.query_vectors.DESCRIPTOR_WEIGHT": 0},
     "without whitening": {"index.windows.embeddings.WHITENING": 0},
     "without covariances": {"index.windows.statistics.COVARIANCE_WEIGHT": 0},
     "without warping": {

@@ -23,7 +23,7 @@ from limbseek.index.windows.inverted_lists import fill_lists, fit_centres
 
 WINDOW_SECONDS = 2.0
 HOP_SECONDS = 0.5
-LOOK_DIMENSIONS = 48
+DESCRIPTOR_DIMENSIONS = 48
 LEAF_DIMENSIONS = 16
 WHITENING = 3.0
 WHITENING_NEIGHBOURS = 10
@@ -39,7 +39,7 @@ _BATCH_VALUES = 2**21
 
 
 @lru_cache(maxsize=16)
-def view_blocks(layout: Layout) -> dict[str, Array]:
+def embedded_blocks(layout: Layout) -> dict[str, Array]:
     """The sub-bodies, and each leaf that none of them serves alone."""
     views = dict(layout.sub_bodies)
     for leaf in tree.LEAVES if layout.is_body else ():
@@ -62,25 +62,27 @@ def _leading_axes(centred: Array, count: int) -> Array:
     return np.pad(axes, ((0, 0), (0, count - axes.shape[1]))).astype(np.float32)
 
 
-def _whitening(looks: Array, clips: Array) -> Array:
+def _whitening(descriptors: Array, clips: Array) -> Array:
     """Shrinks the directions in which a window differs from its nearest windows in other clips."""
-    anchors, firsts = evenly_spaced(len(looks), 600), np.flatnonzero(np.diff(clips, prepend=-1))
-    similarity = looks[anchors] @ looks.T
+    anchors, firsts = evenly_spaced(len(descriptors), 600), np.flatnonzero(np.diff(clips, prepend=-1))
+    similarity = descriptors[anchors] @ descriptors.T
     # One neighbour for each other clip; or for each stretch of a take, if there are few clips.
     if len(firsts) <= WHITENING_NEIGHBOURS:
-        firsts = np.arange(0, len(looks), PASSAGE_WINDOWS)
-    groups = np.searchsorted(firsts, np.arange(len(looks)), side="right") - 1
+        firsts = np.arange(0, len(descriptors), PASSAGE_WINDOWS)
+    groups = np.searchsorted(firsts, np.arange(len(descriptors)), side="right") - 1
     leads = similarity >= np.maximum.reduceat(similarity, firsts, axis=1)[:, groups]
     similarity[~leads | (groups[anchors, None] == groups)] = -2
     count = min(WHITENING_NEIGHBOURS, max(len(firsts) // 4, 1))
     nearest = np.argpartition(-similarity, count - 1, axis=1)[:, :count]
-    differences = (looks[anchors, None] - looks[nearest]).reshape(-1, looks.shape[1]).astype(np.float64)
+    differences = (
+        (descriptors[anchors, None] - descriptors[nearest]).reshape(-1, descriptors.shape[1]).astype(np.float64)
+    )
     values, vectors = np.linalg.eigh(differences.T @ differences)
     return np.asarray(vectors / np.sqrt(WHITENING * values / (values.mean() + 1e-12) + 1), np.float32)
 
 
 @dataclass(frozen=True)
-class View:
+class Embedding:
     statistics: Array  # which of a window's statistics it uses
     axes: Array  # (columns, axes): those whose covariances it uses
     projection: Array  # (statistics + covariances, dimensions)
@@ -89,24 +91,24 @@ class View:
     embedding: Array  # (passages, diffusion dimensions)
     centres: Array  # of the inverted lists
 
-    def looks(self, stats: Array, features: Array, starts: Array, stops: Array) -> Array:
+    def descriptors(self, stats: Array, features: Array, starts: Array, stops: Array) -> Array:
         first, last = starts[0], stops[-1]
         pairs = statistics.covariances(features[first:last] @ self.axes, starts - first, stops - first)
         return unit(np.concatenate([stats.take(self.statistics, axis=1), pairs], axis=1) @ self.projection - self.shift)
 
-    def kin(self, looks: Array) -> Array:
+    def diffused(self, descriptors: Array) -> Array:
         if not len(self.passages):
-            return np.empty((len(looks), 0), np.float32)
-        return diffusion.place(looks @ self.passages.T, self.embedding)
+            return np.empty((len(descriptors), 0), np.float32)
+        return diffusion.place(descriptors @ self.passages.T, self.embedding)
 
 
-def learned_views(model: Arrays, layout: Layout) -> dict[str, View]:
-    names = [name for name in view_blocks(layout) if f"view.{name}.axes" in model]
-    return {name: View(*(model[f"view.{name}.{field.name}"] for field in fields(View))) for name in names}
+def learned_embeddings(model: Arrays, layout: Layout) -> dict[str, Embedding]:
+    names = [name for name in embedded_blocks(layout) if f"view.{name}.axes" in model]
+    return {name: Embedding(*(model[f"view.{name}.{field.name}"] for field in fields(Embedding))) for name in names}
 
 
-def _fit_view(corpus: Corpus, name: str, stats: Array, starts: Array, stops: Array) -> View | None:
-    layout, blocks = corpus.layout, view_blocks(corpus.layout)[name]
+def _fit_embedding(corpus: Corpus, name: str, stats: Array, starts: Array, stops: Array) -> Embedding | None:
+    layout, blocks = corpus.layout, embedded_blocks(corpus.layout)[name]
     usable = corpus.has(blocks)[corpus.clip_at(starts)]
     starts, stops, clips = starts[usable], stops[usable], corpus.clip_at(starts[usable])
     hop = layout.frames(HOP_SECONDS)
@@ -126,17 +128,19 @@ def _fit_view(corpus: Corpus, name: str, stats: Array, starts: Array, stops: Arr
     )
     described = np.hstack([stats[usable][:, recipe.statistics], pairs]) * weights
     mean, has_graph = described.mean(axis=0), name in layout.sub_bodies
-    basis = _leading_axes(described - mean, LOOK_DIMENSIONS if has_graph else LEAF_DIMENSIONS)
+    basis = _leading_axes(described - mean, DESCRIPTOR_DIMENSIONS if has_graph else LEAF_DIMENSIONS)
     basis = basis @ _whitening(unit((described - mean) @ basis), clips)
 
     chosen = evenly_spaced(len(firsts), MOST_PASSAGES if has_graph else 0)
-    looks = unit((described - mean) @ basis)
-    passages = unit(np.add.reduceat(looks, firsts))[chosen]
+    descriptors = unit((described - mean) @ basis)
+    passages = unit(np.add.reduceat(descriptors, firsts))[chosen]
     # Stretches of a few long takes count as clips of their own, or they would have no neighbours.
     owners = clips[firsts] if len(np.unique(clips)) >= LEAST_PASSAGES else np.arange(len(firsts))
     embedding = diffusion.embed_graph(passages, owners[chosen]) if has_graph else np.empty((0, 0), np.float32)
-    centres = fit_centres(np.hstack([looks, diffusion.place(looks @ passages.T, embedding)]) if has_graph else looks)
-    return View(recipe.statistics, axes, basis * weights[:, None], mean @ basis, passages, embedding, centres)
+    centres = fit_centres(
+        np.hstack([descriptors, diffusion.place(descriptors @ passages.T, embedding)]) if has_graph else descriptors
+    )
+    return Embedding(recipe.statistics, axes, basis * weights[:, None], mean @ basis, passages, embedding, centres)
 
 
 def fit(training: Training) -> dict[str, Array]:
@@ -146,23 +150,23 @@ def fit(training: Training) -> dict[str, Array]:
     starts, stops = starts[sample], stops[sample]
     stats, names = (
         statistics.window_statistics(corpus.features, starts, stops, corpus.layout),
-        view_blocks(corpus.layout),
+        embedded_blocks(corpus.layout),
     )
-    fitted = zip(names, thread_map(lambda name: _fit_view(corpus, name, stats, starts, stops), names))
+    fitted = zip(names, thread_map(lambda name: _fit_embedding(corpus, name, stats, starts, stops), names))
     return {f"view.{name}.{key}": array for name, view in fitted if view for key, array in vars(view).items()}
 
 
-def _with_context(looks: Array, firsts: Array, stops: Array) -> Array:
+def _with_context(descriptors: Array, firsts: Array, stops: Array) -> Array:
     """Each window blended with those around it in its clip, whose rows are `firsts` to `stops`."""
-    sums, rows = np.zeros((len(looks) + 1, looks.shape[1])), np.arange(len(looks))
-    np.cumsum(looks, axis=0, out=sums[1:])
+    sums, rows = np.zeros((len(descriptors) + 1, descriptors.shape[1])), np.arange(len(descriptors))
+    np.cumsum(descriptors, axis=0, out=sums[1:])
     around = sums[np.minimum(rows + CONTEXT_WINDOWS + 1, stops)] - sums[np.maximum(rows - CONTEXT_WINDOWS, firsts)]
-    return np.asarray((1 - CONTEXT_SHARE) * looks + CONTEXT_SHARE * unit(around), np.float32)
+    return np.asarray((1 - CONTEXT_SHARE) * descriptors + CONTEXT_SHARE * unit(around), np.float32)
 
 
 def encode(corpus: Corpus, model: Arrays) -> dict[str, Array]:
     """The windows' middles and clips, each clip's first window, all views' vectors side by side, and their lists."""
-    views = learned_views(model, corpus.layout)
+    views = learned_embeddings(model, corpus.layout)
     if not views:
         return {}
     starts, stops = windows_of(corpus)
@@ -170,17 +174,19 @@ def encode(corpus: Corpus, model: Arrays) -> dict[str, Array]:
     offsets = offsets_of(np.bincount(clips))
     size = max(1, _BATCH_VALUES // (statistics.KINDS * corpus.layout.width))
     batches = [slice(first, first + size) for first in range(0, len(starts), size)]
-    looks = {name: np.empty((len(starts), len(view.shift)), np.float32) for name, view in views.items()}
+    descriptors = {name: np.empty((len(starts), len(view.shift)), np.float32) for name, view in views.items()}
 
     def describe(rows: slice) -> None:
         stats = statistics.window_statistics(corpus.features, starts[rows], stops[rows], corpus.layout)
         for name, view in views.items():
-            looks[name][rows] = view.looks(stats, corpus.features, starts[rows], stops[rows])
+            descriptors[name][rows] = view.descriptors(stats, corpus.features, starts[rows], stops[rows])
 
     def listed(name: str) -> tuple[Array, Array, Array]:
-        context = _with_context(looks[name], offsets[clips], offsets[clips + 1])
-        vectors = np.hstack([looks.pop(name), np.concatenate([views[name].kin(context[rows]) for rows in batches])])
-        usable = corpus.has(view_blocks(corpus.layout)[name])[clips]
+        context = _with_context(descriptors[name], offsets[clips], offsets[clips + 1])
+        vectors = np.hstack(
+            [descriptors.pop(name), np.concatenate([views[name].diffused(context[rows]) for rows in batches])]
+        )
+        usable = corpus.has(embedded_blocks(corpus.layout)[name])[clips]
         return np.rint(vectors * QUANTUM).astype(np.int8), *fill_lists(vectors, views[name].centres, usable)
 
     list(thread_map(describe, batches))

@@ -9,7 +9,7 @@ import numpy as np
 from limbseek.compute.kernels import inlined, kernel
 from limbseek.compute.simd import LANES, load, multiply_add, prefetch, spread, total
 from limbseek.compute.types import Array
-from limbseek.retrieval.methods.auto.query_vectors import Probe
+from limbseek.retrieval.methods.auto.query_vectors import QueryVectors
 
 # Windows read at ten hours or so. Larger libraries read more, by the square root of their size.
 PROBED_WINDOWS = 12_000
@@ -42,82 +42,98 @@ def _dot(vectors: Array, at: int, query: Array, start: int, size: int) -> float:
 
 
 @inlined
-def _distance(vectors: Array, middle: int, first: int, last: int, probe: Probe, view: int) -> float:
+def _distance(vectors: Array, middle: int, first: int, last: int, wanted: QueryVectors, view: int) -> float:
     """Of the query, centred on a window. Each query window takes the closest window near its own shift, which
     allows for other speeds; `first` and `last` are the clip's."""
-    column, size, count = probe.table[view, _COLUMN], probe.table[view, _LOOK], len(probe.shifts)
+    column, size, count = wanted.table[view, _COLUMN], wanted.table[view, _LOOK], len(wanted.shifts)
     apart = 0.0
     for step in range(count):
-        shift, best = probe.shifts[step], -1.0
+        shift, best = wanted.shifts[step], -1.0
         slack = (abs(shift) + 2) // 3
         low = min(max(middle + shift - slack, first), last)
         for window in range(low, max(min(middle + shift + slack, last), low) + 1):
-            start = (view * count + step) * probe.looks.shape[2]
-            best = max(best, _dot(vectors, window * vectors.shape[1] + column, probe.looks, start, size))
+            start = (view * count + step) * wanted.descriptors.shape[2]
+            best = max(best, _dot(vectors, window * vectors.shape[1] + column, wanted.descriptors, start, size))
         apart += math.sqrt(max(2 - 2 * best, 0.0)) / count
-    # A view with no graph lets its look stand in for kinship.
-    estranged = apart * apart / 2
-    if probe.table[view, _KIN]:
+    # A view with no graph lets its look stand in for diffusion_similarity.
+    diffusion_distance = apart * apart / 2
+    if wanted.table[view, _KIN]:
         at = middle * vectors.shape[1] + column + size
-        estranged = 1 - _dot(vectors, at, probe.kin, view * probe.kin.shape[1], probe.table[view, _KIN])
-    result: float = probe.terms[0] * apart + probe.terms[1] * max(estranged, 0.0)
+        diffusion_distance = 1 - _dot(
+            vectors, at, wanted.diffused, view * wanted.diffused.shape[1], wanted.table[view, _KIN]
+        )
+    result: float = wanted.terms[0] * apart + wanted.terms[1] * max(diffusion_distance, 0.0)
     return result
 
 
 @kernel
-def distances_at(windows: Windows, chosen: Array, probe: Probe, weights: Array) -> tuple[Array, Array]:
+def distances_at(windows: Windows, chosen: Array, wanted: QueryVectors, weights: Array) -> tuple[Array, Array]:
     """(chosen, views), NaN where a clip lacks the view or its weight is 0; and the weighted means, 0 with none."""
     vectors, table, firsts, _, kinds = windows
-    by_view, means = np.full((len(chosen), len(weights)), np.nan), np.zeros(len(chosen))
+    by_embedding, means = np.full((len(chosen), len(weights)), np.nan), np.zeros(len(chosen))
     for row, window in enumerate(chosen):
         clip, coming, weight = table[window, 1], chosen[min(row + 8, len(chosen) - 1)], 1e-30
         for view in range(len(weights)):
-            if weights[view] > 0 and kinds[clip] & probe.table[view, _BLOCKS] == probe.table[view, _BLOCKS]:
-                prefetch(vectors, coming * vectors.shape[1] + probe.table[view, _COLUMN])
-                by_view[row, view] = _distance(vectors, window, firsts[clip], firsts[clip + 1] - 1, probe, view)
-                means[row] += weights[view] * by_view[row, view]
+            if weights[view] > 0 and kinds[clip] & wanted.table[view, _BLOCKS] == wanted.table[view, _BLOCKS]:
+                prefetch(vectors, coming * vectors.shape[1] + wanted.table[view, _COLUMN])
+                by_embedding[row, view] = _distance(vectors, window, firsts[clip], firsts[clip + 1] - 1, wanted, view)
+                means[row] += weights[view] * by_embedding[row, view]
                 weight += weights[view]
         means[row] /= weight
-    return by_view, means
+    return by_embedding, means
 
 
 @kernel
-def _read_lists(listed: Array, offsets: Array, probe: Probe, route: int, budget: int) -> tuple[Array, Array]:
+def _read_lists(listed: Array, offsets: Array, wanted: QueryVectors, lookup: int, budget: int) -> tuple[Array, Array]:
     """Places in a view's nearest lists, up to about `budget` of them, and their distances from one query window."""
-    view, step = probe.routes[route]
-    order, size, kin_size = probe.orders[route], probe.table[view, _LOOK], probe.table[view, _KIN]
-    look, kin, count, lists = (view * len(probe.shifts) + step) * probe.looks.shape[2], view * probe.kin.shape[1], 0, 0
+    view, step = wanted.lookups[lookup]
+    order, size, kin_size = wanted.orders[lookup], wanted.table[view, _LOOK], wanted.table[view, _KIN]
+    look, kin, count, lists = (
+        (view * len(wanted.shifts) + step) * wanted.descriptors.shape[2],
+        view * wanted.diffused.shape[1],
+        0,
+        0,
+    )
     while lists < len(order) and count < budget:
         count, lists = count + offsets[order[lists] + 1] - offsets[order[lists]], lists + 1
-    places, looks, kinship, row = np.empty(count, np.int64), np.empty(count, np.float32), np.empty(count, np.float32), 0
+    places, descriptors, diffusion_similarity, row = (
+        np.empty(count, np.int64),
+        np.empty(count, np.float32),
+        np.empty(count, np.float32),
+        0,
+    )
     for which in order[:lists]:
         for place in range(offsets[which], offsets[which + 1]):
             at = place * (size + kin_size)
             prefetch(listed, at + 1024)
-            places[row], looks[row] = place, _dot(listed, at, probe.looks, look, size)
-            kinship[row] = _dot(listed, at + size, probe.kin, kin, kin_size) if kin_size else looks[row]
+            places[row], descriptors[row] = place, _dot(listed, at, wanted.descriptors, look, size)
+            diffusion_similarity[row] = (
+                _dot(listed, at + size, wanted.diffused, kin, kin_size) if kin_size else descriptors[row]
+            )
             row += 1
     for row in range(count):
-        looks[row] = probe.terms[0] * np.sqrt(max(2 - 2 * looks[row], np.float32(0))) + probe.terms[1] * (
-            1 - kinship[row]
+        descriptors[row] = wanted.terms[0] * np.sqrt(max(2 - 2 * descriptors[row], np.float32(0))) + wanted.terms[1] * (
+            1 - diffusion_similarity[row]
         )
-    return places, looks
+    return places, descriptors
 
 
 @kernel
-def probed_windows(windows: Windows, lists: Lists, admitted: Array, probe: Probe, budget: int, kept: int) -> Array:
-    """Ascending: where the query's middle would be for about the `kept` nearest windows of each route.
+def probed_windows(
+    windows: Windows, lists: Lists, admitted: Array, wanted: QueryVectors, budget: int, kept: int
+) -> Array:
+    """Ascending: where the query's middle would be for about the `kept` nearest windows of each lookup.
 
     Windows that lack a leading view are in a list of their own, all of which is taken.
     """
     (_, table, firsts, _, _), (listed, members, list_offsets) = windows, lists
     seen, histogram = np.zeros(len(table), np.bool_), np.empty(_BINS, np.int64)
-    for route in range(len(probe.routes)):
-        view, step = probe.routes[route]
-        place, vectors = probe.table[view, _PLACE], listed[probe.table[view, _COLUMN] * len(table) :]
-        rows, distances = _read_lists(vectors, list_offsets[place], probe, route, budget)
+    for lookup in range(len(wanted.lookups)):
+        view, step = wanted.lookups[lookup]
+        place, vectors = wanted.table[view, _PLACE], listed[wanted.table[view, _COLUMN] * len(table) :]
+        rows, distances = _read_lists(vectors, list_offsets[place], wanted, lookup, budget)
         # A histogram finds the cut in one pass.
-        histogram[:], scale = 0, np.float32((_BINS - 1) / (2 * probe.terms.sum() + 1e-6))
+        histogram[:], scale = 0, np.float32((_BINS - 1) / (2 * wanted.terms.sum() + 1e-6))
         for distance in distances:
             histogram[min(max(int(distance * scale), 0), _BINS - 1)] += 1
         cut = below = 0
@@ -127,7 +143,7 @@ def probed_windows(windows: Windows, lists: Lists, admitted: Array, probe: Probe
             if row >= len(rows) or distances[row] * scale < cut or cut == _BINS:
                 window = members[place, rows[row] if row < len(rows) else list_offsets[place, -2] + row - len(rows)]
                 clip = table[window, 1]
-                seen[min(max(window - probe.shifts[step], firsts[clip]), firsts[clip + 1] - 1)] |= admitted[clip]
+                seen[min(max(window - wanted.shifts[step], firsts[clip]), firsts[clip + 1] - 1)] |= admitted[clip]
     for window in range(len(table) if kept >= len(table) else 0):
         seen[window] = admitted[table[window, 1]]
     return np.flatnonzero(seen)

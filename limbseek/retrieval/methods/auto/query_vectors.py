@@ -13,8 +13,8 @@ from limbseek.hierarchy.parts import Selection
 from limbseek.index.windows import diffusion, embeddings, statistics
 
 MOST_WINDOWS = 5
-LOOK_WEIGHT = 0.5
-KIN_WEIGHT = 1.0
+DESCRIPTOR_WEIGHT = 0.5
+DIFFUSION_WEIGHT = 1.0
 # A view with less of the query's weight than this does not get its lists searched.
 LEAST_LEAD = 0.12
 
@@ -23,16 +23,16 @@ LEAST_LEAD = 0.12
 class Plan:
     """What depends only on the chosen parts: the learned views within them, and the role of each."""
 
-    views: list[embeddings.View]
+    views: list[embeddings.Embedding]
     table: Array  # (views, 5): place in the index, first column, look size, kin size, and a bit for each block
-    node_views: Array  # (nodes,): the view that speaks for each node, or -1
+    node_embeddings: Array  # (nodes,): the view that speaks for each node, or -1
     weights: Array  # (2, views): for the first pass over the lists, and in the final score
 
     @classmethod
     def of(cls, selection: Selection, model: Arrays) -> Plan | None:
         layout, chosen, rows, masks, column = selection.layout, [], [], [], 0
-        for place, (name, view) in enumerate(embeddings.learned_views(model, layout).items()):
-            blocks, sizes = embeddings.view_blocks(layout)[name], (len(view.shift), view.embedding.shape[1])
+        for place, (name, view) in enumerate(embeddings.learned_embeddings(model, layout).items()):
+            blocks, sizes = embeddings.embedded_blocks(layout)[name], (len(view.shift), view.embedding.shape[1])
             if selection.blocks[blocks].all():
                 chosen.append(view)
                 masks.append(blocks)
@@ -40,16 +40,16 @@ class Plan:
             column += sum(sizes)
         if not chosen:
             return None
-        node_views = _node_views(selection, np.array(masks))
+        node_embeddings = _node_embeddings(selection, np.array(masks))
         # Fusion is linear, so fusing one view at a time gives that view's weight.
-        single = np.where(node_views >= 0, node_views == np.arange(len(chosen))[:, None], np.nan)
+        single = np.where(node_embeddings >= 0, node_embeddings == np.arange(len(chosen))[:, None], np.nan)
         final = np.nan_to_num(overall(fuse(single, selection), selection)) + 1e-6
         return cls(
-            chosen, np.array(rows), node_views, np.array([_leads(selection, np.array(masks)), final], np.float32)
+            chosen, np.array(rows), node_embeddings, np.array([_leads(selection, np.array(masks)), final], np.float32)
         )
 
 
-def _node_views(selection: Selection, masks: Array) -> Array:
+def _node_embeddings(selection: Selection, masks: Array) -> Array:
     """The largest view within each node, if it is enough of that node to speak for it."""
     layout = selection.layout
     sizes = (masks @ layout.block_weights) * ~(~layout.node_blocks @ masks.T)
@@ -69,20 +69,20 @@ def _leads(selection: Selection, masks: Array) -> Array:
     return np.asarray(leads * (leads >= LEAST_LEAD * leads.max()))
 
 
-class Probe(NamedTuple):
+class QueryVectors(NamedTuple):
     """The query's vectors, as kernels take them."""
 
     table: Array
     weights: Array
     terms: Array  # the weights of look and kin
     shifts: Array  # of each query window from the query's middle, in windows
-    looks: Array  # (views, query windows, look size)
-    kin: Array  # (views, kin size)
-    routes: Array  # (routes, 2): a leading view, and a query window
-    orders: Array  # (routes, lists): the lists, nearest first
+    descriptors: Array  # (views, query windows, look size)
+    diffused: Array  # (views, kin size)
+    lookups: Array  # (lookups, 2): a leading view, and a query window
+    orders: Array  # (lookups, lists): the lists, nearest first
 
 
-def probe_of(features: Array, selection: Selection, plan: Plan) -> Probe:
+def vectors_of(features: Array, selection: Selection, plan: Plan) -> QueryVectors:
     layout = selection.layout
     length, hop = min(layout.frames(embeddings.WINDOW_SECONDS), len(features)), layout.frames(embeddings.HOP_SECONDS)
     reach = (len(features) - length + hop) // (2 * hop)
@@ -90,23 +90,23 @@ def probe_of(features: Array, selection: Selection, plan: Plan) -> Probe:
     shifts = np.array([round(reach * (2 * n / (count - 1) - 1)) if reach else 0 for n in range(count)])
     starts = np.array([min(max(spare // 2 + shift * hop, 0), spare) for shift in shifts.tolist()])
     stats = statistics.window_statistics(features, starts, starts + length, layout)
-    looks = np.zeros((len(plan.views), count, embeddings.LOOK_DIMENSIONS), np.float32)
-    kin, routes, orders = np.zeros((len(plan.views), diffusion.DIMENSIONS), np.float32), [], []
+    descriptors = np.zeros((len(plan.views), count, embeddings.DESCRIPTOR_DIMENSIONS), np.float32)
+    kin, lookups, orders = np.zeros((len(plan.views), diffusion.DIMENSIONS), np.float32), [], []
     for place, view in enumerate(plan.views):
-        found = looks[place, :, : len(view.shift)] = view.looks(stats, features, starts, starts + length)
-        related = kin[place, : view.embedding.shape[1]] = view.kin(found.sum(axis=0, keepdims=True))[0]
+        found = descriptors[place, :, : len(view.shift)] = view.descriptors(stats, features, starts, starts + length)
+        related = kin[place, : view.embedding.shape[1]] = view.diffused(found.sum(axis=0, keepdims=True))[0]
         # Windows of a short query overlap so much that its middle one finds what the others would.
         for window in () if not plan.weights[0, place] else range(count) if reach > 2 else [count // 2]:
-            routes.append((place, window))
+            lookups.append((place, window))
             orders.append(np.argsort(view.centres @ -np.append(found[window], related)))
-    terms = np.array([LOOK_WEIGHT, KIN_WEIGHT], np.float32)
-    return Probe(
+    terms = np.array([DESCRIPTOR_WEIGHT, DIFFUSION_WEIGHT], np.float32)
+    return QueryVectors(
         plan.table,
         plan.weights,
         terms,
         shifts,
-        looks / embeddings.QUANTUM,
+        descriptors / embeddings.QUANTUM,
         kin / embeddings.QUANTUM,
-        np.array(routes),
+        np.array(lookups),
         np.array(orders),
     )

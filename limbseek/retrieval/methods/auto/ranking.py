@@ -24,7 +24,7 @@ from limbseek.retrieval.methods.auto.candidates import (
     regions_at,
     share_to_probe,
 )
-from limbseek.retrieval.methods.auto.query_vectors import Plan, Probe, probe_of
+from limbseek.retrieval.methods.auto.query_vectors import Plan, QueryVectors, vectors_of
 from limbseek.retrieval.query import Collection, Query, Shard
 from limbseek.retrieval.warping import align
 
@@ -43,7 +43,7 @@ SHORTLIST = 170
 SHORTLIST_POWER = 0.42
 SPANS_PER_HIT = 3
 WINDOWS_PER_SPAN = 4
-ROUTE_SURPLUS = 3
+LOOKUP_SURPLUS = 3
 SPARES = 3
 
 
@@ -71,27 +71,27 @@ def _within_cap(clips: Array, count: int, per_clip: int | None) -> Array | slice
     return np.flatnonzero((ranks < per_clip + SPARES) & (np.cumsum(ranks < per_clip) <= count))
 
 
-def shortlist(shard: Shard, query: Query, probe: Probe, effort: Effort) -> tuple[Array, Array, Array]:
+def shortlist(shard: Shard, query: Query, wanted: QueryVectors, effort: Effort) -> tuple[Array, Array, Array]:
     """(n, 3) of shard, clip and window; how far the query is there in each view; and overall."""
     windows, index = _windows(shard), shard.index
     table = windows[1]
     budget, kept = (int(min(share, 1) * len(table)) + effort.spans // 4 for share in (effort.probed, effort.kept))
-    # One window of one view says less about the whole query, so several routes each bring more than is kept.
-    several = len(probe.routes) > 1
+    # One window of one view says less about the whole query, so several lookups each bring more than is kept.
+    several = len(wanted.lookups) > 1
     lists = index["windows.listed"], index["windows.lists"], index["windows.list_offsets"]
     chosen = probed_windows(
-        windows, lists, query.admitted(shard), probe, budget, kept * (ROUTE_SURPLUS if several else 1)
+        windows, lists, query.admitted(shard), wanted, budget, kept * (LOOKUP_SURPLUS if several else 1)
     )
     if several and len(chosen) > kept:
-        first_pass = distances_at(windows, chosen, probe, probe.weights[0])[1]
+        first_pass = distances_at(windows, chosen, wanted, wanted.weights[0])[1]
         chosen = chosen[first_pass <= np.partition(first_pass, kept)[kept]]
-    by_view, distances = distances_at(windows, chosen, probe, probe.weights[1])
+    by_embedding, distances = distances_at(windows, chosen, wanted, wanted.weights[1])
     clips = table[chosen, 1].astype(np.int64)
     rows = best_nearby(chosen, clips, np.argsort(distances, kind="stable"), _radius(query))
     rows = rows[_within_cap(clips[rows], effort.spans, query.per_clip)]
     places = np.empty((len(rows), 3), np.int64)
     places[:, 0], places[:, 1], places[:, 2] = shard.number, clips[rows], chosen[rows]
-    return places, by_view[rows], distances[rows]
+    return places, by_embedding[rows], distances[rows]
 
 
 def examine(shard: Shard, query: Query, places: Array) -> tuple[Array, Array, Array]:
@@ -106,11 +106,13 @@ def examine(shard: Shard, query: Query, places: Array) -> tuple[Array, Array, Ar
     return spans + (regions[:, 0] - within[:, 0] - corpus.offsets[clips])[:, None], present, moments.swapaxes(0, 1)
 
 
-def node_scores(query: Query, plan: Plan, by_view: Array, present: Array, moments: Array) -> Array:
+def node_scores(query: Query, plan: Plan, by_embedding: Array, present: Array, moments: Array) -> Array:
     selection = query.selection
     scored = np.flatnonzero(selection.scored_nodes)
     distance, mismatch, variance = (node_means(moments[:, kind], present, selection)[:, scored] for kind in range(3))
-    learned = fuse(np.where(plan.node_views >= 0, by_view[:, plan.node_views], np.nan), selection)[:, scored]
+    learned = fuse(np.where(plan.node_embeddings >= 0, by_embedding[:, plan.node_embeddings], np.nan), selection)[
+        :, scored
+    ]
     warp = np.sqrt(distance)
     apart = WARP_WEIGHT * distance + SHAPE_WEIGHT * np.sqrt(mismatch / (variance + STILL))
     apart = (apart + np.where(np.isnan(learned), warp, learned)) * np.tanh(warp / COPY_COST)
@@ -119,10 +121,10 @@ def node_scores(query: Query, plan: Plan, by_view: Array, present: Array, moment
     return scores
 
 
-def _warped(collection: Collection, query: Query, plan: Plan, places: Array, by_view: Array) -> Matches:
+def _warped(collection: Collection, query: Query, plan: Plan, places: Array, by_embedding: Array) -> Matches:
     examined = collection.map(examine, query, places, shards=list(dict.fromkeys(places[:, 0].tolist())))
     spans, present, moments = map(np.concatenate, zip(*examined))
-    scores = node_scores(query, plan, by_view, present, moments)
+    scores = node_scores(query, plan, by_embedding, present, moments)
     return Matches(
         np.hstack([places[:, :2], spans]), overall(scores, query.selection), scores, np.zeros(len(places), np.bool_)
     )
@@ -136,18 +138,18 @@ def _warp_everything(collection: Collection, query: Query) -> Matches:
     return Matches.joined([dtw.search(collection, phase) for phase in phases]).best(query.top, query.per_clip)
 
 
-def _attempt(collection: Collection, query: Query, plan: Plan, probe: Probe, effort: Effort) -> Matches:
-    places, by_view, distances = map(np.concatenate, zip(*collection.map(shortlist, query, probe, effort)))
+def _attempt(collection: Collection, query: Query, plan: Plan, wanted: QueryVectors, effort: Effort) -> Matches:
+    places, by_embedding, distances = map(np.concatenate, zip(*collection.map(shortlist, query, wanted, effort)))
     if not len(places):
-        return Matches.none(len(plan.node_views))
+        return Matches.none(len(plan.node_embeddings))
     rows = smallest(distances, len(distances) if query.per_clip else effort.spans)
     rows = np.sort(rows[_within_cap(clip_keys(places[rows]), effort.spans, query.per_clip)])
-    places, by_view = places[rows], by_view[rows]
-    found = _warped(collection, query, plan, places, by_view)
+    places, by_embedding = places[rows], by_embedding[rows]
+    found = _warped(collection, query, plan, places, by_embedding)
     close = np.flatnonzero(found.scores > CLOSE_SCORE)
     if len(close) and (later := query.half_a_frame_later()):
         close = np.sort(close[smallest(-found.scores[close], MOST_CLOSE)])
-        found = Matches.joined([found, _warped(collection, later, plan, places[close], by_view[close])])
+        found = Matches.joined([found, _warped(collection, later, plan, places[close], by_embedding[close])])
     return found.best(query.top, query.per_clip, query.own_span)
 
 
@@ -158,10 +160,10 @@ def search(collection: Collection, query: Query) -> Matches:
     windows = collection.remember("windows", lambda: sum(collection.map(count_windows)))
     # A larger library has more near ties, which only warping can settle.
     spans = max(round(SHORTLIST * growth(windows) ** SHORTLIST_POWER), SPANS_PER_HIT * query.top)
-    probe = probe_of(query.features, query.selection, plan)
+    wanted = vectors_of(query.features, query.selection, plan)
     while True:
         kept = WINDOWS_PER_SPAN * spans / windows
-        found = _attempt(collection, query, plan, probe, Effort(spans, max(share_to_probe(windows), 4 * kept), kept))
+        found = _attempt(collection, query, plan, wanted, Effort(spans, max(share_to_probe(windows), 4 * kept), kept))
         if len(found) == query.top or spans >= windows:
             return found
         spans *= 8  # the shortlist crowded into a few places

@@ -13,7 +13,7 @@ from limbseek.index.windows import diffusion
 from limbseek.index.windows.statistics import BANDS, column_statistics, covariances
 from limbseek.retrieval.methods.auto import candidates, ranking
 from limbseek.retrieval.methods.auto.candidates import best_nearby, distances_at, probed_windows, regions_at
-from limbseek.retrieval.methods.auto.query_vectors import Probe
+from limbseek.retrieval.methods.auto.query_vectors import QueryVectors
 
 seeds = st.integers(0, 10_000)
 
@@ -49,41 +49,48 @@ def test_diffusion_follows_chains_that_distance_does_not():
 
 
 def two_clips(random):
-    """Twenty windows with one view, three in the first clip; and a probe of three query windows."""
+    """Twenty windows with one view, three in the first clip; and a wanted of three query windows."""
     vectors = np.rint(unit(random.normal(size=(20, 2, 16))) * 127).astype(np.int8).reshape(20, 32)
     table = np.stack([15 + 8 * np.arange(20), np.arange(20) >= 3], axis=1).astype(np.int32)
     query = (unit(random.normal(size=(4, 16))) / 127).astype(np.float32)
     weights, terms = np.ones((2, 1), np.float32), np.array([0.5, 2], np.float32)
-    routes = np.array([[0, 2]]), np.array([[1, 0]])
-    probe = Probe(
-        np.array([[0, 0, 16, 16, 1]]), weights, terms, np.array([-4, 0, 4]), query[None, :3], query[3:], *routes
+    lookups = np.array([[0, 2]]), np.array([[1, 0]])
+    wanted = QueryVectors(
+        np.array([[0, 0, 16, 16, 1]]), weights, terms, np.array([-4, 0, 4]), query[None, :3], query[3:], *lookups
     )
-    return (vectors, table, np.array([0, 3, 20]), np.array([0, 35, 180]), np.array([1, 1])), probe
+    return (vectors, table, np.array([0, 3, 20]), np.array([0, 35, 180]), np.array([1, 1])), wanted
 
 
 @given(seeds)
 def test_probe_distances_equal_numpy(seed):
-    windows, probe = two_clips(np.random.default_rng(seed))
+    windows, wanted = two_clips(np.random.default_rng(seed))
     vectors = windows[0]
-    for middle, distance in zip(range(3, 20), distances_at(windows, np.arange(3, 20), probe, probe.weights[0])[1]):
+    for middle, distance in zip(range(3, 20), distances_at(windows, np.arange(3, 20), wanted, wanted.weights[0])[1]):
         near = [
             np.clip(middle + shift + np.arange(-slack, slack + 1), 3, 19)
-            for shift, slack in zip(probe.shifts, (2, 0, 2))
+            for shift, slack in zip(wanted.shifts, (2, 0, 2))
         ]
         apart = np.mean(
-            [np.sqrt(max(2 - 2 * (vectors[rows, :16] @ look).max(), 0)) for rows, look in zip(near, probe.looks[0])]
+            [
+                np.sqrt(max(2 - 2 * (vectors[rows, :16] @ look).max(), 0))
+                for rows, look in zip(near, wanted.descriptors[0])
+            ]
         )
-        assert distance == pytest.approx(0.5 * apart + 2 * max(1 - vectors[middle, 16:] @ probe.kin[0], 0), abs=1e-3)
+        assert distance == pytest.approx(
+            0.5 * apart + 2 * max(1 - vectors[middle, 16:] @ wanted.diffused[0], 0), abs=1e-3
+        )
 
 
 @given(seeds)
 def test_probing_and_regions_equal_numpy(seed):
     random = np.random.default_rng(seed)
-    (windows, probe), members = two_clips(random), random.permutation(20).astype(np.int32)
+    (windows, wanted), members = two_clips(random), random.permutation(20).astype(np.int32)
     lists = windows[0][members].ravel(), members[None], np.array([[0, 10, 17, 20]])
-    chosen = probed_windows(windows, lists, np.array([False, True]), probe, 5, 3)
+    chosen = probed_windows(windows, lists, np.array([False, True]), wanted, 5, 3)
     read = windows[0][members[10:17]].astype(float)
-    distances = 0.5 * np.sqrt(2 - 2 * read[:, :16] @ probe.looks[0, 2]) + 2 * (1 - read[:, 16:] @ probe.kin[0])
+    distances = 0.5 * np.sqrt(2 - 2 * read[:, :16] @ wanted.descriptors[0, 2]) + 2 * (
+        1 - read[:, 16:] @ wanted.diffused[0]
+    )
     fewest, most = (
         {
             max(window - 4, 3)
