@@ -37,7 +37,7 @@ class Grid:
     head: list[list[str]]  # the rows above the numbers
     values: Array  # (rows, columns); NaN where a cell is empty
     text_columns: list[int]
-    notes: list[str]
+    notes: list[Note]
 
 
 def split_rows(lines: Iterable[str], delimiter: str, where: str) -> Iterator[list[str]]:
@@ -169,7 +169,7 @@ def read_grid(content: bytes, where: str) -> Grid:
     mark = _decimal_mark([cell for row in sample for cell in row if _is_number(cell)], where)
     text_columns = [c for c in range(width) if all(_value(row[c], mark) is None for row in sample)]
     body = content[sum(len(line) + 1 for line in raw_lines[: data[0]]) :]
-    notes: list[str] = []
+    notes: list[Note] = []
     values = compiled_values(body, delimiter, mark, width)
     if values is None:
         numbered_rows = enumerate(split_rows(decoded(body).split("\n"), delimiter, where), data[0] + 1)

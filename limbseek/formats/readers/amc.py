@@ -115,7 +115,7 @@ def read_amc(content: bytes, source: Source, options: ReadOptions) -> list[Take]
     if len(content) > 2 * limits.FRAMES:
         limits.check(where, "frames", max(content.count(b"root"), content.count(b"ROOT")), limits.FRAMES)
     values, notes = _frames(content, asf, where, asf_file.location.name)
-    notes.append(f"skeleton: {asf_file.location.name}")
+    notes.append(Note(f"skeleton: {asf_file.location.name}"))
     if any(set(bone.freedoms) - {"rx", "ry", "rz"} for bone in asf.bones[1:]):
         notes.append(warning("bones that slide or stretch (tx, ty, tz, l) are kept at their rest length"))
 

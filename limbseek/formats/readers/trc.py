@@ -13,7 +13,7 @@ from limbseek.formats.parsing.encodings import decoded, narrowed, number
 from limbseek.formats.parsing.points import point_takes
 from limbseek.formats.source import Source
 from limbseek.formats.take import ReadOptions, Take
-from limbseek.motion.notes import warning
+from limbseek.motion.notes import Note, warning
 
 _LABEL_ROW = re.compile(rb'(?im)^[ \t"]*Frame\s*#?"?([\t;, ])[^\n]*\n(?:[^\n]*\bX1?\b[^\n]*\n)?')
 
@@ -36,7 +36,7 @@ def read_trc(content: bytes, source: Source, options: ReadOptions) -> list[Take]
 
     body, width = content[labels.end() :], 2 + 3 * len(names)
     mark = "," if delimiter != "," and b"," in body[:4096] and b"." not in body[:4096] else "."
-    notes: list[str] = []
+    notes: list[Note] = []
     values = compiled_values(body, delimiter, mark, width)
     if values is None:
         lines = decoded(body).split("\n")
