@@ -7,11 +7,22 @@ from types import ModuleType
 
 
 class LimbseekError(Exception):
-    """Base of every error that input can cause."""
+    """Base of every error that input can cause. Its message is written for the user, and says what to do next.
+
+    Example:
+        >>> try:
+        ...     limbseek.load("absent.bvh")
+        ... except limbseek.LimbseekError as error:
+        ...     print(type(error).__name__)
+        FormatError
+    """
 
 
 class FormatError(LimbseekError):
-    """A file cannot be read as a motion."""
+    """A file cannot be read as a motion: it is missing, damaged or of an unknown kind.
+
+    The message names the file, and the line where that is known.
+    """
 
 
 class NotMotionError(FormatError):
@@ -23,14 +34,22 @@ class MissingRateError(FormatError):
 
 
 class QueryError(LimbseekError):
-    """A search cannot be run as it was asked."""
+    """A search cannot be run as it was asked.
+
+    The part, method or word may be unknown, a number out of range, or the query of another kind than the clips.
+    """
 
 
 class LibraryError(LimbseekError):
-    """A library cannot be opened or changed."""
+    """A library cannot be opened, read or changed.
+
+    The folder may hold no library, a clip's name be unknown or taken, a file damaged, or the disk full. A change that
+    raises this has left the clips as they were.
+    """
 
 
 def missing_extra(package: str, extra: str, purpose: str) -> LimbseekError:
+    """The error for when `purpose` needs a `package` that only the optional `extra` installs."""
     return LimbseekError(
         f'{purpose} needs the package {package}. In the limbseek checkout, run: pip install ".[{extra}]"'
     )

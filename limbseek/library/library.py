@@ -13,6 +13,7 @@ from typing import TypeVar
 from limbseek.compute.threads import single_threaded_blas
 from limbseek.errors import LibraryError, QueryError
 from limbseek.formats.source import PathLike, Source
+from limbseek.hierarchy.layout import Layout
 from limbseek.hierarchy.parts import Parts, named_weights
 from limbseek.library.cluster.remote import RemoteSnapshot
 from limbseek.library.cluster.workers import workers_at
@@ -21,7 +22,7 @@ from limbseek.library.read.results import hits_of, labelled_clips, occurrences_o
 from limbseek.library.read.snapshot import Snapshot, StaleSnapshotError
 from limbseek.library.records import AddError, AddReport, Clip, Problem, Progress, no_progress
 from limbseek.library.storage.array_files import DamagedFileError
-from limbseek.library.storage.catalogue import Catalogue, ClipRow, Connection, storable, transaction
+from limbseek.library.storage.catalogue import Catalogue, ClipRow, Connection, transaction
 from limbseek.library.storage.motions import read_motion
 from limbseek.motion.motion import Motion
 from limbseek.retrieval.methods import method_named
@@ -29,12 +30,42 @@ from limbseek.retrieval.part_scores import part_scores
 from limbseek.retrieval.recognition.recognizer import Piece, Recognizer
 from limbseek.retrieval.search import Request, checked_count, find_matches
 
-Answer = TypeVar("Answer")
+Result = TypeVar("Result")
 Sources = PathLike | Motion | Iterable[PathLike | Motion]
+
+# Suggestions for a mistyped name come from this many clips, which keeps the error quick in a large library.
+_NAMES_COMPARED = 5000
+
+
+def _own_span(row: ClipRow, layout: Layout, start: float | None, duration: float) -> tuple[int, int, int, int]:
+    """Where a span of a stored clip lies: its shard, its slot, its first feature frame and the one past its last."""
+    first = round((start or 0) * layout.rate)
+    return row.shard or 0, row.slot or 0, first, first + layout.frames(duration)
 
 
 class Library:
-    """A folder of searchable clips. Every call sees the latest committed state; threads may share one."""
+    """A folder of searchable clips. Get one from `Library.create` or `Library.open`.
+
+    Every call sees the latest committed state, and a change happens whole or not at all. Threads may share one
+    `Library`, and processes one folder. There is nothing to close.
+
+    Args:
+        folder: The folder of an existing library.
+        read_only: Whether to refuse every change.
+
+    Attributes:
+        folder: The folder, as an absolute path.
+
+    Raises:
+        LibraryError: The folder holds no library, or one of a newer format.
+
+    Example:
+        >>> library = limbseek.Library.create("moves.lib")
+        >>> report = library.add("data/examples")
+        >>> hits = library.search("data/examples/walk_wave.bvh", parts="arms", per_clip=1)
+        >>> [hit.clip for hit in hits[:2]]
+        ['walk_wave', 'kick_wave']
+    """
 
     def __init__(self, folder: PathLike, read_only: bool = False) -> None:
         self._read_only = read_only
@@ -42,16 +73,43 @@ class Library:
         self._connection = Connection(self.folder)
         with self._connection.transaction() as catalogue:
             self._snapshot = Snapshot(self._connection, catalogue)
-        self._clips: tuple[str | None, Mapping[str, Clip]] = None, {}
+        self._clips: Mapping[str, Clip] = {}
+        self._clips_state: str | None = None
 
     @classmethod
     def open(cls, folder: PathLike, *, read_only: bool = False) -> Library:
-        """With `read_only` every change is refused, even the rebuilding of an earlier release's indexes."""
+        """Open an existing library.
+
+        Args:
+            folder: Its folder.
+            read_only: Whether to refuse every change, even the rebuilding of an earlier release's indexes.
+
+        Returns:
+            The library.
+
+        Raises:
+            LibraryError: The folder holds no library, or one of a newer format.
+        """
         return cls(folder, read_only)
 
     @classmethod
     def create(cls, folder: PathLike, *, exist_ok: bool = False) -> Library:
-        """Make an empty library in a new or empty folder. With `exist_ok`, open the one that is there."""
+        """Make an empty library.
+
+        Args:
+            folder: A new or empty folder. Missing parents are made.
+            exist_ok: Whether to open a library that is already there.
+
+        Returns:
+            The library.
+
+        Raises:
+            LibraryError: The folder holds other files or cannot be written, or holds a library and `exist_ok` is false.
+
+        Example:
+            >>> len(limbseek.Library.create("moves.lib").clips)
+            0
+        """
         from limbseek.library.storage.creation import create_library
 
         create_library(Path(os.path.expanduser(folder)), exist_ok)
@@ -68,14 +126,14 @@ class Library:
             raise LibraryError(f"{self.folder} is open read-only. If an earlier release made it, run: limbseek reindex")
         return self.folder
 
-    def _read(self, answer: Callable[[Snapshot], Answer], indexes: Sequence[str] | None) -> Answer:
+    def _read(self, read: Callable[[Snapshot], Result], indexes: Sequence[str] | None) -> Result:
         """Answer from one committed state, starting again if a writer replaces it meanwhile.
 
-        `indexes` names those that the answer reads beside the features; with None it reads only stored motions.
+        `indexes` names those that `read` needs beside the features; with None it reads only stored motions.
         """
         while True:
             with self._connection.transaction() as catalogue:
-                if catalogue.get("state") != self._snapshot.state:
+                if catalogue.state != self._snapshot.state:
                     self._snapshot = Snapshot(self._connection, catalogue)
                 snapshot = self._snapshot
             if indexes is not None and snapshot.is_outdated(indexes):
@@ -83,19 +141,18 @@ class Library:
                 continue
             try:
                 with single_threaded_blas():
-                    return answer(snapshot)
+                    return read(snapshot)
             except StaleSnapshotError:
                 continue
             except DamagedFileError:
                 with self._connection.transaction() as catalogue:
-                    if catalogue.get("state") == snapshot.state:
+                    if catalogue.state == snapshot.state:
                         raise
 
     def _row(self, catalogue: Catalogue, name: str, lead: str = "no clip") -> ClipRow:
         if row := catalogue.clip(str(name)):
             return row
-        names = [known for (known,) in catalogue.run("SELECT name FROM clips LIMIT 5000")]
-        close = difflib.get_close_matches(str(name), names, 3)
+        close = difflib.get_close_matches(str(name), catalogue.clip_names(_NAMES_COMPARED), n=3)
         advice = f"Did you mean {', '.join(close)}?" if close else "`limbseek list` shows the clips."
         raise LibraryError(f"{lead} named {name!r} in {self.folder}. {advice}")
 
@@ -105,18 +162,36 @@ class Library:
 
     @property
     def clips(self) -> Mapping[str, Clip]:
-        """Every clip by name, in the order of adding."""
+        """Every clip by name, in the order of adding. The mapping is read-only, and later changes do not alter it.
+
+        Example:
+            >>> library = limbseek.Library.create("moves.lib")
+            >>> report = library.add("data/examples")
+            >>> list(library.clips)
+            ['jump_raise', 'kick_wave', 'run_swing', 'walk_swing', 'walk_wave']
+        """
         with self._connection.transaction() as catalogue:
-            if (state := catalogue.get("state")) != self._clips[0]:
+            if catalogue.state != self._clips_state:
                 clips = {
-                    r.name: Clip(r.name, r.duration, r.label, r.source, r.source_fps, r.take) for r in catalogue.clips()
+                    row.name: Clip(row.name, row.duration, row.label, row.source, row.source_fps, row.take)
+                    for row in catalogue.clips()
                 }
-                self._clips = state, MappingProxyType(clips)
-        return self._clips[1]
+                self._clips = MappingProxyType(clips)
+                self._clips_state = catalogue.state
+            return self._clips
 
     def motion(self, name: str) -> Motion:
-        """A stored clip. A body recorded at 60 fps or more comes back at 30 to 45."""
+        """Read a stored clip.
 
+        Args:
+            name: The clip's name.
+
+        Returns:
+            Its motion. A body recorded at 60 fps or more comes back at 30 to 45.
+
+        Raises:
+            LibraryError: No clip has that name, or its stored motion is damaged.
+        """
         return self._read(lambda snapshot: read_motion(self.folder, self._stored(snapshot, name)), indexes=None)
 
     def add(
@@ -131,10 +206,36 @@ class Library:
         scheduler: str | None = None,
         progress: Progress | None = None,
     ) -> AddReport:
-        """Add files, folders, zips or named Motions. `labels` maps clip names to labels, or is a label table.
+        """Store and index clips.
 
-        If some files are bad, the good ones are added and `AddError` is raised. `scheduler` is the address of a
-        Dask scheduler whose workers see the same files; `reindex` and `search` take one too.
+        A clip is named after its file. Adding a file again does nothing, unless its content, rate or label changed:
+        then its clip is replaced. An add that was interrupted goes on from where it stopped when it is run again.
+
+        Args:
+            sources: A file, a folder, a zip or a named `Motion`, or several of them.
+            labels: Labels by clip name, or the path of a table with the columns `clip`, and `label` or `fps` or both.
+            fps: The files' frame rate, in place of any that they state.
+            skeleton: The ASF file for AMC files. With None, it is looked for beside each.
+            take: The one take to read from files that have several. With None, each take becomes a clip.
+            rig: A file that maps the files' joint names to limbseek's, for a rig that is not recognised.
+            scheduler: The address of a Dask scheduler whose workers see the same files. With None, work stays here.
+            progress: Called with the name of a stage, how much of it is done, and how much there is.
+
+        Returns:
+            What happened to each clip and file.
+
+        Raises:
+            AddError: Some files were bad. The good ones were added, and the error's `report` lists both.
+            FormatError: A label table or `rig` is bad. Nothing was added.
+            LibraryError: A `Motion` has no name or one that is taken, or the library cannot be written.
+            LimbseekError: `fps` is not a usable rate, or the cluster cannot be reached or cannot finish.
+
+        Example:
+            >>> library = limbseek.Library.create("moves.lib")
+            >>> library.add("data/examples", labels={"run_swing": "running"}).added
+            ['jump_raise', 'kick_wave', 'run_swing', 'walk_swing', 'walk_wave']
+            >>> library.clips["run_swing"].label
+            'running'
         """
         from limbseek.formats.labels import ClipFacts, clip_key, read_labels
         from limbseek.formats.loading import read_options
@@ -144,8 +245,11 @@ class Library:
         if odd := [item for item in items if not isinstance(item, str | os.PathLike | Motion)]:
             raise LibraryError(f"cannot add a {type(odd[0]).__name__}: give paths or Motions")
         paths = [item for item in items if not isinstance(item, Motion)]
-        if labels is None or isinstance(labels, Mapping):
-            table = {clip_key(str(n)): ClipFacts(str(v)) for n, v in (labels or {}).items() if v is not None}
+        motions = [item for item in items if isinstance(item, Motion)]
+        if labels is None:
+            table = {}
+        elif isinstance(labels, Mapping):
+            table = {clip_key(str(name)): ClipFacts(str(label)) for name, label in labels.items() if label is not None}
         else:
             table = read_labels(Source.of(labels))
         addition = Addition(
@@ -155,32 +259,55 @@ class Library:
             progress or no_progress,
             workers_at(scheduler),
         )
-        report = addition.run(paths, [item for item in items if isinstance(item, Motion)])
+        report = addition.run(paths, motions)
         if report.failed:
             raise AddError(report)
         return report
 
     def remove(self, names: str | Iterable[str]) -> None:
-        """Remove clips. If any name is unknown, none is removed."""
-        from limbseek.library.storage.locking import writing
-        from limbseek.library.write.compaction import Upkeep
+        """Remove clips. Their source files are not touched.
 
+        Args:
+            names: A clip's name, or several.
+
+        Raises:
+            LibraryError: A name is unknown, or the library cannot be written. No clip was removed.
+
+        Example:
+            >>> library = limbseek.Library.create("moves.lib")
+            >>> report = library.add("data/examples")
+            >>> library.remove(["walk_swing", "walk_wave"])
+            >>> list(library.clips)
+            ['jump_raise', 'kick_wave', 'run_swing']
+        """
+        from limbseek.library.storage.locking import writing
+        from limbseek.library.write.compaction import Compaction
+
+        if isinstance(names, str):
+            names = [names]
         with writing(self._writable()), transaction(self.folder, write=True) as catalogue:
-            rows = [self._row(catalogue, name) for name in dict.fromkeys([names] if isinstance(names, str) else names)]
+            rows = [self._row(catalogue, name) for name in dict.fromkeys(names)]
             for row in rows:
                 catalogue.delete(row)
-            upkeep = Upkeep(self.folder, catalogue, no_progress)
-            upkeep.repack({row.file for row in rows})
-            upkeep.settle()
+            compaction = Compaction(self.folder, catalogue, no_progress)
+            compaction.repack_motions({row.file for row in rows})
+            compaction.update_indexes()
 
     def set_labels(self, labels: Mapping[str, str | None]) -> None:
-        """Label stored clips; None clears a label."""
+        """Label stored clips. Indexes that learn from labels take the change in at the next `reindex`.
+
+        Args:
+            labels: The new labels by clip name. None clears a label.
+
+        Raises:
+            LibraryError: A name is unknown, or the library cannot be written. No label was changed.
+        """
         from limbseek.library.storage.locking import writing
 
         with writing(self._writable()), transaction(self.folder, write=True) as catalogue:
             for name, label in labels.items():
-                text = None if label is None else storable(str(label))
-                catalogue.run("UPDATE clips SET label = ? WHERE name = ?", [text, self._row(catalogue, name).name])
+                row = self._row(catalogue, name)
+                catalogue.set_label(row.name, None if label is None else str(label))
 
     def reindex(
         self,
@@ -191,24 +318,51 @@ class Library:
         scheduler: str | None = None,
         progress: Progress | None = None,
     ) -> None:
-        """Learn again from all clips, and rebuild every index. The interval trees' settings are remembered."""
+        """Learn again from all clips, rebuild every index, and repair what can be repaired.
+
+        The interval trees' settings are remembered: one that is None stays as it was.
+
+        Args:
+            signature: What the trees index: "first" for the first singular vector, or "two" for the first two.
+            levels: The depth of the trees, from 1 to 32.
+            epsilon: The trees' tolerance ε, above 0 and up to 100. A larger one prunes less.
+            scheduler: The address of a Dask scheduler whose workers see the same files. With None, work stays here.
+            progress: Called with the name of a stage, how much of it is done, and how much there is.
+
+        Raises:
+            LibraryError: A damaged clip cannot be read again from its source, or the library cannot be written.
+            LimbseekError: A setting is out of range, or the cluster cannot be reached or cannot finish.
+        """
         from limbseek.index.svd.trees import TreeSettings
         from limbseek.library.storage.locking import writing
-        from limbseek.library.write.compaction import Upkeep
+        from limbseek.library.write.compaction import Compaction
         from limbseek.library.write.repair import restore
 
-        changes = {"signature": signature, "levels": levels, "epsilon": epsilon}
-        with writing(self._writable(), progress or no_progress), transaction(self.folder, write=True) as catalogue:
-            chosen = catalogue.get("tree_settings", {}) | {k: v for k, v in changes.items() if v is not None}
-            catalogue.set("tree_settings", {key: asdict(TreeSettings(**chosen))[key] for key in chosen})
-            catalogue.run("DELETE FROM staged")
+        given = {"signature": signature, "levels": levels, "epsilon": epsilon}
+        changes = {name: value for name, value in given.items() if value is not None}
+        progress = progress or no_progress
+        with writing(self._writable(), progress), transaction(self.folder, write=True) as catalogue:
+            chosen = catalogue.get("tree_settings", {}) | changes
+            checked = asdict(TreeSettings(**chosen))
+            catalogue.set("tree_settings", {name: checked[name] for name in chosen})
+            catalogue.unstage_all()
             restore(self.folder, catalogue)
-            upkeep = Upkeep(self.folder, catalogue, progress or no_progress, workers_at(scheduler))
-            upkeep.repack({row.file for row in catalogue.clips()}, waste_share=0)
-            upkeep.rebuild()
+            compaction = Compaction(self.folder, catalogue, progress, workers_at(scheduler))
+            compaction.repack_motions({row.file for row in catalogue.clips()}, waste_share=0)
+            compaction.rebuild_indexes()
 
     def check(self, *, progress: Progress | None = None) -> list[Problem]:
-        """Verify every file against its checksum. `reindex` repairs what can be repaired."""
+        """Verify the catalogue, and every file against its checksum. `reindex` repairs what can be repaired.
+
+        Args:
+            progress: Called with the name of a stage, how much of it is done, and how much there is.
+
+        Returns:
+            The damage that was found. It is empty for a sound library.
+
+        Raises:
+            LibraryError: The catalogue cannot be read at all.
+        """
         from limbseek.library.write.repair import problems
 
         return self._read(lambda snapshot: problems(snapshot, progress or no_progress), indexes=None)
@@ -227,27 +381,46 @@ class Library:
         min_score: float = 0.0,
         scheduler: str | None = None,
     ) -> Hits:
-        """The spans most like `query`, best first.
+        """Find the spans that are most like an example.
 
-        `query` is a Motion, a file, or a stored clip (a `Clip` or its name), whose own span is then left out. `start`
-        and `end` choose a span of it. `parts` is a name, a list of names or `{name: weight}`. With `top=None`
-        every hit of at least `min_score` is returned.
+        Args:
+            query: A `Motion`, a file, or a stored clip (a `Clip` or its name), whose own span is then left out.
+            parts: What to compare: a part's name, a list of names, or `{name: weight}`. With None, everything.
+            top: The most hits to return. With None, every hit of at least `min_score`.
+            per_clip: The most hits from any one clip. With None, there is no limit.
+            method: One of `limbseek.METHODS`.
+            mirror: Whether to find left-right mirror images too.
+            start: Where in the query to begin, in seconds. With None, at its first frame.
+            end: Where in the query to stop, in seconds. With None, at its end.
+            min_score: Hits that score less are left out. From 0 to 1.
+            scheduler: The address of a Dask scheduler whose workers see the same files. With None, work stays here.
+
+        Returns:
+            The hits, best first.
+
+        Raises:
+            QueryError: A part or the method is unknown, a number is out of range, or the query is too long, lacks a
+                chosen part or is not of the library's kind.
+            FormatError: The query's file cannot be read.
+            LibraryError: The query names neither a file nor a clip, or the library is damaged.
+            LimbseekError: The cluster cannot be reached, or cannot finish.
+
+        Example:
+            >>> library = limbseek.Library.create("moves.lib")
+            >>> report = library.add("data/examples")
+            >>> best = library.search("walk_wave", parts="legs", start=0, end=2, per_clip=1)[0]
+            >>> best.clip.startswith("walk"), 0 < best.score <= 1
+            (True, True)
         """
         request = Request(parts, top, per_clip, method, mirror, min_score)
         example = self._example(query)
 
-        def answer(snapshot: Snapshot) -> Hits:
+        def search_in(snapshot: Snapshot) -> Hits:
             own_span = None
             if isinstance(example, str):
                 row = self._stored(snapshot, example, "no file, and no clip")
                 motion = read_motion(self.folder, row).slice(start, end)
-                first = round((start or 0) * snapshot.layout.rate)
-                own_span = (
-                    row.shard or 0,
-                    row.slot or 0,
-                    first,
-                    first + snapshot.layout.frames(motion.duration),
-                )
+                own_span = _own_span(row, snapshot.layout, start, motion.duration)
             else:
                 motion = example.slice(start, end)
             if not snapshot.shard_rows:
@@ -258,40 +431,109 @@ class Library:
             hits = hits_of(snapshot, matches, part_scores(matches, selection))
             return Hits(hits, self.motion, motion.name or "Search", motion, selection.named)
 
-        return self._read(answer, method_named(method).indexes)
+        return self._read(search_in, method_named(method).indexes)
 
     def find(self, word: str, top: int = 10, per_clip: int | None = None) -> Hits:
-        """Spans of walk, run, jump, wave, kick or punch, found by rule; and clips whose label has the word."""
+        """Find spans by a word, with no example.
+
+        Args:
+            word: Walk, run, jump, wave, kick or punch, which are found by rule; or any word of the clips' labels.
+            top: The most hits to return.
+            per_clip: The most hits from any one clip. With None, there is no limit.
+
+        Returns:
+            The hits, best first. A clip labelled with the word is a hit as a whole, unless a rule finds the span.
+
+        Raises:
+            QueryError: No rule or label has the word, or a count is below 1.
+
+        Example:
+            >>> library = limbseek.Library.create("moves.lib")
+            >>> report = library.add("data/examples")
+            >>> library.find("kick")[0].clip
+            'kick_wave'
+        """
         from limbseek.library.read.finding import find
 
-        limits = checked_count("top", top), None if per_clip is None else checked_count("per_clip", per_clip)
-        return Hits(
-            self._read(lambda snapshot: find(snapshot, str(word), *limits), ["keywords"]), self.motion, f"“{word}”"
-        )
+        top = checked_count("top", top)
+        if per_clip is not None:
+            per_clip = checked_count("per_clip", per_clip)
+        hits = self._read(lambda snapshot: find(snapshot, str(word), top, per_clip), ["keywords"])
+        return Hits(hits, self.motion, f"“{word}”")
 
     def decision_tree(self) -> str:
-        """The ID3 tree of the `keyspace` method, drawn as text."""
+        """Draw the ID3 tree of the `keyspace` method.
+
+        Returns:
+            The tree, as text.
+        """
         from limbseek.index.keyspace.spaces import JOINT_NAMES
         from limbseek.retrieval.methods.keyspace.ranking import stored_tree
 
         return self._read(lambda snapshot: stored_tree(snapshot.model).describe(JOINT_NAMES), ["keyspaces"])
 
     def recognizer(self, fps: float, parts: Parts = None, method: str = "auto") -> Recognizer:
-        """For a stream that arrives at `fps`: `feed` it frames, then `finish`. `method` is "auto" or "kwas"."""
+        """Make a recogniser for one stream, from the labelled clips: `feed` it frames as they arrive, then `finish`.
+
+        Args:
+            fps: The stream's frame rate.
+            parts: What to compare: a part's name, a list of names, or `{name: weight}`. With None, everything.
+            method: "auto" or "kwas".
+
+        Returns:
+            The recogniser. Later changes to the library do not affect it.
+
+        Raises:
+            QueryError: No clip is labelled, or a part or the method is unknown.
+            LimbseekError: `fps` is not a usable rate.
+        """
         return Recognizer(self._read(labelled_clips, []), fps, parts, method)
 
     def recognize(self, stream: Motion | PathLike, parts: Parts = None, method: str = "auto") -> list[Piece]:
-        """Cut a recording without gaps, and name each piece after the labelled clip that it matches."""
+        """Cut a recording without gaps, and name each piece after the labelled clip that it matches.
+
+        Args:
+            stream: A `Motion`, a file, or the name of a stored clip.
+            parts: What to compare: a part's name, a list of names, or `{name: weight}`. With None, everything.
+            method: "auto" or "kwas".
+
+        Returns:
+            The pieces, in order of time.
+
+        Raises:
+            QueryError: No clip is labelled, a part or the method is unknown, or the stream is of another kind.
+            FormatError: The stream's file cannot be read.
+            LibraryError: The stream names neither a file nor a clip.
+
+        Example:
+            >>> library = limbseek.Library.create("moves.lib")
+            >>> report = library.add("data/examples")
+            >>> library.set_labels({"run_swing": "run", "jump_raise": "jump"})
+            >>> [piece.label for piece in library.recognize("data/examples/run_swing.bvh")]
+            ['run']
+        """
         example = self._example(stream)
         motion = self.motion(example) if isinstance(example, str) else example
         recognizer = self.recognizer(motion.fps, parts, method)
         return recognizer.feed(motion) + recognizer.finish()
 
     def span_file(self, clip: str, start: float, end: float) -> tuple[str, str]:
-        """A span as a file: a name for it, and its text.
+        """Give a span of a clip as the text of a file.
 
         A clip from a BVH file that is still there keeps its rig and channels. Any other body is BVH on a plain
         skeleton, and plain channels are CSV.
+
+        Args:
+            clip: The clip's name.
+            start: Seconds from the clip's first frame.
+            end: Seconds from the clip's first frame.
+
+        Returns:
+            A name for the file, and its text.
+
+        Raises:
+            LibraryError: No clip has that name, or its stored motion is damaged.
+            QueryError: The span is not within the clip.
         """
         from limbseek.library.read.export import span_file
 
@@ -300,25 +542,68 @@ class Library:
         )
 
     def export(self, hits: Sequence[Hit], folder: PathLike, *, overwrite: bool = False) -> list[Path]:
-        """Write each hit's `span_file`, and `hits.csv`. Returns the hits' paths."""
+        """Write each hit's `span_file`, and a table of the hits named `hits.csv`.
+
+        Args:
+            hits: Hits from this library.
+            folder: Where to write. It is made if it is missing.
+            overwrite: Whether to replace files of the same names.
+
+        Returns:
+            The path of each hit's file.
+
+        Raises:
+            LibraryError: A hit's clip has since been removed.
+            LimbseekError: A file is in the way, in which case none is written; or the folder cannot be written.
+
+        Example:
+            >>> library = limbseek.Library.create("moves.lib")
+            >>> report = library.add("data/examples")
+            >>> hits = library.search("data/examples/run_swing.bvh", top=1)
+            >>> [path.suffix for path in library.export(hits, "found")]
+            ['.bvh']
+        """
         from limbseek.library.read.export import write_hits
 
         files = [self.span_file(hit.clip, hit.start, hit.end) for hit in hits]
         return write_hits(hits, files, Path(os.path.expanduser(folder)), overwrite)
 
     def patterns(self, part: str = "body") -> list[Pattern]:
-        """The typical primitives of a part, commonest first."""
+        """List the typical primitives of a part.
+
+        Args:
+            part: A part's name. "arms" gives the patterns of both sides.
+
+        Returns:
+            The patterns, commonest first.
+
+        Raises:
+            QueryError: The part is unknown.
+        """
         return self._read(lambda snapshot: patterns_of(snapshot, part), ["patterns"])
 
     def occurrences(self, part: str, number: int) -> Hits:
-        """Every occurrence of one of `patterns(part)`, the most typical first."""
+        """Find every occurrence of one of `patterns(part)`.
+
+        Args:
+            part: The pattern's `part`.
+            number: The pattern's `number`.
+
+        Returns:
+            The occurrences, the most typical first.
+
+        Raises:
+            QueryError: The part is unknown, has patterns for each side, or has no pattern of that number.
+        """
         hits = self._read(lambda snapshot: occurrences_of(snapshot, part, number), ["patterns"])
         return Hits(hits, self.motion, f"Pattern {number} of {part}", parts=part)
 
     def _example(self, query: Motion | Clip | PathLike) -> Motion | str:
         """A motion, or what must be the name of a clip."""
-        if isinstance(query, Motion | Clip):
-            return query if isinstance(query, Motion) else query.name
+        if isinstance(query, Motion):
+            return query
+        if isinstance(query, Clip):
+            return query.name
         if not isinstance(query, str | os.PathLike):
             raise QueryError(f"a query is a Motion, a file or a clip's name, not a {type(query).__name__}")
         if isinstance(query, str) and not os.path.isfile(Source.of(query).path):

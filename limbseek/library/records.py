@@ -12,12 +12,21 @@ Progress = Callable[[str, int, int], None]
 
 
 def no_progress(stage: str, done: int, total: int) -> None:
-    return None
+    """A `Progress` that shows nothing."""
 
 
 @dataclass(frozen=True)
 class Clip:
-    """`source` is the file that it came from, or None for a `Motion`. `fps` is that source's rate."""
+    """What a library knows about one clip. `Library.clips` has these, and `Library.motion` gives the frames.
+
+    Attributes:
+        name: Unique in its library.
+        duration: In seconds.
+        label: Its label, if it has one.
+        source: The file that it came from, or None if it was added as a `Motion`.
+        fps: The frame rate of that file or `Motion`. The stored copy may have a lower one.
+        take: Which take of the file it is, if the file has several.
+    """
 
     name: str
     duration: float
@@ -29,7 +38,23 @@ class Clip:
 
 @dataclass
 class AddReport:
-    """Clip names by what happened to them; `skipped` and `failed` give the reason for each file."""
+    """What `Library.add` did.
+
+    Attributes:
+        added: The names of the new clips.
+        replaced: The names of the clips whose motion or label changed.
+        unchanged: The names of the clips that the library already had as they are.
+        skipped: The reason for each file that was passed over: it holds no motion, or not the library's kind.
+        failed: The reason for each file or `Motion` that could not be added.
+        notes: Warnings and advice, such as a frame rate that was assumed.
+
+    Example:
+        >>> library = limbseek.Library.create("moves.lib")
+        >>> library.add("data/examples/walk_wave.bvh").added
+        ['walk_wave']
+        >>> library.add("data/examples/walk_wave.bvh").unchanged
+        ['walk_wave']
+    """
 
     added: list[str] = field(default_factory=list)
     replaced: list[str] = field(default_factory=list)
@@ -40,7 +65,19 @@ class AddReport:
 
 
 class AddError(LimbseekError):
-    """Some files of an `add` were bad. The good ones were added; `report` has both."""
+    """Some files of an `add` were bad. The good ones were added.
+
+    Attributes:
+        report: What happened to every file. Its `failed` has the bad ones.
+
+    Example:
+        >>> library = limbseek.Library.create("moves.lib")
+        >>> try:
+        ...     library.add(["data/examples/walk_wave.bvh", "absent.bvh"])
+        ... except limbseek.AddError as error:
+        ...     print(error.report.added, len(error.report.failed))
+        ['walk_wave'] 1
+    """
 
     def __init__(self, report: AddReport) -> None:
         super().__init__(report)
@@ -48,12 +85,20 @@ class AddError(LimbseekError):
 
     def __str__(self) -> str:
         first, *others = self.report.failed.values()
-        return first + (f" (and {len(others)} more; see this error's report.failed)" if others else "")
+        if not others:
+            return first
+        return f"{first} (and {len(others)} more; see this error's report.failed)"
 
 
 @dataclass(frozen=True)
 class Problem:
-    """A damaged file of a library, and the clips whose stored motion is affected. With none, only indexes are."""
+    """A damaged file of a library, as `Library.check` reports it.
+
+    Attributes:
+        file: Its path within the library's folder.
+        cause: What is wrong with it, such as "is missing".
+        clips: The names of the clips whose stored motion is affected. With none, no motion is lost.
+    """
 
     file: str
     cause: str

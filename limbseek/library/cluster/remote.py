@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic
 
 from limbseek.compute.threads import single_threaded_blas
 from limbseek.compute.types import Arrays
@@ -21,34 +21,51 @@ from limbseek.retrieval.query import Result
 def _snapshot_at(folder: Path, state: str) -> Snapshot:
     connection = Connection(folder)
     with connection.transaction() as catalogue:
-        if catalogue.get("state") != state:
+        if catalogue.state != state:
             raise StaleSnapshotError
         return Snapshot(connection, catalogue)
 
 
-def _on_shard(task: tuple[Path, str, int, Callable[..., Result], tuple[Any, ...]]) -> Result:
-    folder, state, number, work, arguments = task
+@dataclass(frozen=True)
+class _SearchTask(Generic[Result]):
+    """`work(shard, *arguments)` on one shard of a library, as it is in one committed state."""
+
+    folder: Path
+    state: str
+    shard: int
+    work: Callable[..., Result]
+    arguments: tuple[Any, ...]
+
+
+def _on_shard(task: _SearchTask[Result]) -> Result:
     with single_threaded_blas():
-        return work(_snapshot_at(folder, state).shard(number), *arguments)
+        shard = _snapshot_at(task.folder, task.state).shard(task.shard)
+        return task.work(shard, *task.arguments)
 
 
 @dataclass(frozen=True)
 class RemoteSnapshot:
+    """A `Collection` that sends the work on each shard to `workers`, and does the rest here."""
+
     snapshot: Snapshot
     workers: Workers
 
     @property
     def layout(self) -> Layout:
+        """How the features are laid out."""
         return self.snapshot.layout
 
     @property
     def model(self) -> Arrays:
+        """What was learned from the clips."""
         return self.snapshot.model
 
     def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """See `Snapshot.remember`."""
         return self.snapshot.remember(key, compute)
 
     def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:
+        """Run `work(shard, *arguments)` on the workers, for every shard or for those numbered."""
         numbers = self.snapshot.shard_rows if shards is None else shards
-        tasks = [(self.snapshot.folder, self.snapshot.state, number, work, arguments) for number in numbers]
+        tasks = [_SearchTask(self.snapshot.folder, self.snapshot.state, number, work, arguments) for number in numbers]
         return list(self.workers.map(_on_shard, tasks, heavy=True))

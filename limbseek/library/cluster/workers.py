@@ -16,15 +16,22 @@ Result = TypeVar("Result")
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60
+# Enough tasks in flight to keep every thread busy, and few enough that their results fit in memory.
+_TASKS_PER_THREAD = 4
 
 
 class Workers(Protocol):
+    """Something that runs a function on many items."""
+
     def map(self, work: Callable[[Item], Result], items: Iterable[Item], *, heavy: bool = False) -> Iterator[Result]:
         """Results in order. `heavy` work uses all of a machine's cores by itself."""
 
 
 class Local:
+    """This process's threads."""
+
     def map(self, work: Callable[[Item], Result], items: Iterable[Item], *, heavy: bool = False) -> Iterator[Result]:
+        """See `Workers.map`."""
         return map(work, items) if heavy else thread_map(work, items)
 
 
@@ -32,10 +39,11 @@ LOCAL = Local()
 
 
 class Cluster:
-    """Tasks change nothing that is in use, so Dask may run one again when its worker dies."""
+    """A Dask cluster. Tasks change nothing that is in use, so Dask may run one again when its worker dies."""
 
     def __init__(self, address: str) -> None:
-        self.address, self.distributed = address, import_extra("distributed", "cluster", "--scheduler")
+        self.address = address
+        self.distributed = import_extra("distributed", "cluster", "--scheduler")
         try:
             self.client = self.distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
@@ -44,11 +52,12 @@ class Cluster:
             ) from error
 
     def map(self, work: Callable[[Item], Result], items: Iterable[Item], *, heavy: bool = False) -> Iterator[Result]:
+        """See `Workers.map`. Raises `LimbseekError` if the cluster has no workers, or cannot finish a task."""
         pending: deque[Any] = deque()
         try:
             if not (threads := self.client.nthreads()):
                 self.client.wait_for_workers(1, timeout=WORKER_SECONDS)
-            ahead = 4 * max(sum(threads.values()), 1)
+            ahead = _TASKS_PER_THREAD * max(sum(threads.values()), 1)
             for item in items:
                 pending.append(self.client.submit(work, item, pure=False))
                 if len(pending) > ahead:
@@ -71,6 +80,7 @@ def _cluster(address: str) -> Cluster:
 
 
 def workers_at(scheduler: str | None) -> Workers:
+    """The cluster at a scheduler's address, connected again if need be; with None, this process."""
     if scheduler is None:
         return LOCAL
     if _cluster(scheduler).client.status != "running":

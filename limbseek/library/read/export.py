@@ -23,47 +23,54 @@ from limbseek.library.storage.catalogue import ClipRow
 from limbseek.library.storage.motions import read_motion
 from limbseek.library.write.ingest import content_digest
 from limbseek.motion.conditioning import starts_with_stray_pose
+from limbseek.motion.motion import Motion
 
 TABLE = "hits.csv"
+_LONGEST_STEM = 80
 
 
 def _from_source(row: ClipRow, start: float, end: float) -> str | None:
     """None unless the clip came from a BVH file that is still as it was."""
     source = Source.of(row.source or "")
+    if source.suffix != ".bvh":
+        return None
     with suppress(FormatError):
-        if source.suffix == ".bvh" and (row.fingerprint or "").startswith(content_digest(content := source.read())):
-            options = ReadOptions(fps=row.source_fps)
-            takes = read_takes(content, source, options)
-            root = [take.name for take in takes].index(row.take) if row.take else 0
-            whole = interpret(takes[root], takes, source, options).motion
-            first = min(round(start * whole.fps), whole.frames - 1)
-            frames = range(first, min(max(round(end * whole.fps), first + 1), whole.frames))
-            return bvh_excerpt(content, str(source), root, frames, whole.fps, starts_with_stray_pose(whole.data))
+        content = source.read()
+        if not (row.fingerprint or "").startswith(content_digest(content)):
+            return None
+        options = ReadOptions(fps=row.source_fps)
+        takes = read_takes(content, source, options)
+        root = [take.name for take in takes].index(row.take) if row.take else 0
+        whole = interpret(takes[root], takes, source, options).motion
+        first = min(round(start * whole.fps), whole.frames - 1)
+        stop = max(round(end * whole.fps), first + 1)
+        frames = range(first, min(stop, whole.frames))
+        return bvh_excerpt(content, str(source), root, frames, whole.fps, starts_with_stray_pose(whole.data))
     return None
+
+
+def _channels_csv(motion: Motion) -> str:
+    header = ",".join(["time", *(f"channel{number}" for number in range(1, motion.channels + 1))])
+    times = np.arange(motion.frames) / motion.fps
+    text = io.StringIO()
+    np.savetxt(text, np.column_stack([times, motion.data]), fmt="%.8g", delimiter=",", header=header, comments="")
+    return text.getvalue()
 
 
 def span_file(folder: Path, row: ClipRow, start: float, end: float) -> tuple[str, str]:
     """A file name that is safe anywhere, and the file's text: BVH, or CSV for channels with no skeleton."""
     motion = read_motion(folder, row).slice(start, end)
-    stem = f"{re.sub(r'[^A-Za-z0-9_-]+', '_', row.name).strip('_-')[:80] or 'clip'}_{start:.2f}-{end:.2f}"
+    safe_name = re.sub(r"[^A-Za-z0-9_-]+", "_", row.name).strip("_-")[:_LONGEST_STEM] or "clip"
+    stem = f"{safe_name}_{start:.2f}-{end:.2f}"
     if text := _from_source(row, start, end):
         return f"{stem}.bvh", text
     if motion.joints:
         return f"{stem}.bvh", plain_bvh(motion)
-    table, header = io.StringIO(), ",".join(["time", *(f"channel{n + 1}" for n in range(motion.channels))])
-    np.savetxt(
-        table,
-        np.column_stack([np.arange(motion.frames) / motion.fps, motion.data]),
-        "%.8g",
-        ",",
-        header=header,
-        comments="",
-    )
-    return f"{stem}.csv", table.getvalue()
+    return f"{stem}.csv", _channels_csv(motion)
 
 
 def write_hits(hits: Sequence[Hit], files: Sequence[tuple[str, str]], target: Path, overwrite: bool) -> list[Path]:
-    """If any file is in the way, none is written."""
+    """Write each hit's (name, text) and the table of hits into `target`. If any file is in the way, none is written."""
     texts = {f"{rank:03}_{name}": text for rank, (name, text) in enumerate(files, 1)}
     parts = dict.fromkeys(part for hit in hits for part in hit.part_scores)
     records = [{"file": name, **vars(hit), **hit.part_scores} for name, hit in zip(texts, hits)]

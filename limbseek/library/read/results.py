@@ -15,15 +15,18 @@ from limbseek.retrieval.matches import Matches
 from limbseek.retrieval.occurrences import commonest, occurrences
 from limbseek.retrieval.recognition.recognizer import MOST_TEMPLATES, Known, even_by_label
 
+_SCORE_DECIMALS = 6
+
 
 def hits_of(snapshot: Snapshot, matches: Matches, parts: list[dict[str, float]]) -> list[Hit]:
+    """Name the clips of `matches`, and turn their frames into seconds. `parts` has the part scores of each."""
+    rows = snapshot.rows_at(matches.places)
     spans = (matches.places[:, 2:] / snapshot.layout.rate).tolist()
-    scores, mirrored = matches.scores.round(6).tolist(), matches.mirrored.tolist()
+    scores = matches.scores.round(_SCORE_DECIMALS).tolist()
+    mirrored = matches.mirrored.tolist()
     return [
-        Hit(row.name, start, min(end, row.duration), score, by_part, row.label, image)
-        for row, (start, end), score, by_part, image in zip(
-            snapshot.rows_at(matches.places), spans, scores, parts, mirrored
-        )
+        Hit(row.name, start, min(end, row.duration), score, by_part, row.label, is_mirrored)
+        for row, (start, end), score, by_part, is_mirrored in zip(rows, spans, scores, parts, mirrored)
     ]
 
 
@@ -33,43 +36,51 @@ def _nodes(snapshot: Snapshot, part: str) -> tuple[str, ...]:
 
 
 def _occurrence_hits(snapshot: Snapshot, matches: Matches, node: str) -> list[Hit]:
-    return hits_of(snapshot, matches, [{node: score} for score in matches.scores.round(6).tolist()])
+    return hits_of(snapshot, matches, [{node: score} for score in matches.scores.round(_SCORE_DECIMALS).tolist()])
 
 
 def patterns_of(snapshot: Snapshot, part: str) -> list[Pattern]:
+    """The patterns of a part that occur in the library, commonest first."""
     patterns = []
     for node in _nodes(snapshot, part):
         matches, symbols = occurrences(snapshot, node)
         labels = np.array([row.label for row in snapshot.rows_at(matches.places)], object)
-        for number in np.unique(symbols[:, 0]).tolist():
-            rows = np.flatnonzero(symbols[:, 0] == number)
+        numbers, families = symbols.T
+        for number in np.unique(numbers).tolist():
+            rows = np.flatnonzero(numbers == number)
             duration = float(np.median(np.diff(matches.places[rows, 2:]))) / snapshot.layout.rate
             (example,) = _occurrence_hits(snapshot, matches[rows[:1]], node)
-            family = int(symbols[rows[0], 1])
-            patterns.append(
-                Pattern(node, number, family, len(rows), duration, example, commonest(labels[rows].tolist()))
-            )
+            family = int(families[rows[0]])
+            label_counts = commonest(labels[rows].tolist())
+            patterns.append(Pattern(node, number, family, len(rows), duration, example, label_counts))
     return sorted(patterns, key=lambda pattern: -pattern.count)
 
 
 def occurrences_of(snapshot: Snapshot, part: str, number: int) -> list[Hit]:
-    node, *others = nodes = _nodes(snapshot, part)
-    if others:
+    """Every occurrence of a part's pattern, the most typical first. Patterns are numbered from 1."""
+    nodes = _nodes(snapshot, part)
+    if len(nodes) > 1:
         raise QueryError(f"{part} has a set of patterns for each side; name one of {', '.join(nodes)}")
+    node = nodes[0]
     count = len(snapshot.model.get(f"patterns.{node}.patterns", ()))
     if number not in range(1, count + 1):
         raise QueryError(f"{part} has no pattern {number}; it has {count}, numbered from 1")
     matches, symbols = occurrences(snapshot, node)
-    return _occurrence_hits(snapshot, matches[symbols[:, 0] == number], node)
+    numbers, _ = symbols.T
+    return _occurrence_hits(snapshot, matches[numbers == number], node)
 
 
 def labelled_clips(snapshot: Snapshot) -> Known:
-    """At most `MOST_TEMPLATES` of them, shared among the labels."""
+    """The clips that a recogniser matches a stream with: at most `MOST_TEMPLATES`, shared among the labels."""
     with snapshot.catalogue() as catalogue:
-        rows = catalogue.clips("label IS NOT NULL AND label != ''")
+        rows = catalogue.labelled_clips()
     if not rows:
         raise QueryError(f"{snapshot.folder} has no labelled clips. Give some with: limbseek add --labels FILE")
     rows = [rows[place] for place in even_by_label([row.label or "" for row in rows], MOST_TEMPLATES)]
-    places = [(snapshot.shard(row.shard or 0).corpus, row.slot or 0) for row in rows]
-    corpus = Corpus.of([Features(corpus.clip(slot), corpus.present[slot]) for corpus, slot in places], snapshot.layout)
+    features = []
+    for row in rows:
+        shard = snapshot.shard(row.shard or 0)
+        slot = row.slot or 0
+        features.append(Features(shard.corpus.clip(slot), shard.corpus.present[slot]))
+    corpus = Corpus.of(features, snapshot.layout)
     return Known(corpus, [row.name for row in rows], [row.label or "" for row in rows])

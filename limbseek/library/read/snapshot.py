@@ -31,23 +31,25 @@ class StaleSnapshotError(Exception):
 
 
 def layout_of(model: Arrays) -> Layout:
+    """The layout of the features that a model was fitted to. A body's is fixed, so it is not stored."""
     if "layout.rate" not in model:
         return BODY
     return Layout.for_channels(float(model["layout.rate"][0]), model["layout.centre"], model["layout.spread"])
 
 
 class Snapshot:
-    """Files and catalogue rows are fetched when first needed, so opening a large library is quick."""
+    """A `Collection` whose files and rows are fetched when first needed, so that a large library opens quickly."""
 
     def __init__(self, connection: Connection, catalogue: Catalogue) -> None:
-        self.folder, self._connection = connection.folder, connection
-        self.state: str = catalogue.get("state")
+        self.folder = connection.folder
+        self._connection = connection
+        self.state = catalogue.state
         self.model_file: str | None = catalogue.get("model")
         self._index_versions = catalogue.get("index_version")
         self.shard_rows = {row.number: row for row in catalogue.shards()}
         self.vacated: dict[int, list[int]] = {number: [] for number in self.shard_rows}
-        for number, slot in catalogue.run("SELECT shard, slot FROM vacated"):
-            self.vacated[number].append(slot)
+        for vacated in catalogue.vacated_slots():
+            self.vacated[vacated.shard].append(vacated.slot)
         self._remembered: dict[Hashable, Any] = {}
         self._shards: dict[int, Shard] = {}
         self._rows: dict[tuple[int, int], ClipRow] = {}
@@ -63,33 +65,41 @@ class Snapshot:
 
     @contextmanager
     def catalogue(self) -> Iterator[Catalogue]:
+        """The catalogue in this state. Raises `StaleSnapshotError` if a writer has committed since."""
         with self._connection.transaction() as catalogue:
-            if catalogue.get("state") != self.state:
+            if catalogue.state != self.state:
                 raise StaleSnapshotError
             yield catalogue
 
     @cached_property
     def model(self) -> Arrays:
+        """What was learned from the clips; nothing in an empty library."""
         return MappedArrays(self.folder, self.model_file) if self.model_file else {}
 
     @cached_property
     def layout(self) -> Layout:
+        """How the features are laid out."""
         return layout_of(self.model)
 
     def shard(self, number: int) -> Shard:
+        """The shard of that number, mapped once."""
         if number not in self._shards:
-            row = self.shard_rows[number]
-            index, alive = MappedArrays(self.folder, row.file), np.ones(row.slots, np.bool_)
-            alive[self.vacated[number]] = False
-            large = sum(shard.seconds for shard in self.shard_rows.values()) > MAPPED_SECONDS
-            fetch = partial(index.read_rows, "features") if large and hasattr(os, "pread") else None
-            self._shards[number] = Shard(
-                number, Corpus.from_arrays(index, self.layout), index, self.model, alive, fetch
-            )
+            self._shards[number] = self._open_shard(number)
         return self._shards[number]
 
+    def _open_shard(self, number: int) -> Shard:
+        row = self.shard_rows[number]
+        arrays = MappedArrays(self.folder, row.file)
+        alive = np.ones(row.slots, np.bool_)
+        alive[self.vacated[number]] = False
+        is_large = sum(shard.seconds for shard in self.shard_rows.values()) > MAPPED_SECONDS
+        fetch = partial(arrays.read_rows, "features") if is_large and hasattr(os, "pread") else None
+        return Shard(number, Corpus.from_arrays(arrays, self.layout), arrays, self.model, alive, fetch)
+
     def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:
-        chosen = [self.shard(number) for number in (self.shard_rows if shards is None else shards)]
+        """Run `work(shard, *arguments)` for every shard, or for those numbered."""
+        numbers = self.shard_rows if shards is None else shards
+        chosen = [self.shard(number) for number in numbers]
         # With few large shards, threads do more good inside each, where a method splits its own work.
         spread = thread_map if self._large_shards >= 2 * thread_count() else map
         return list(spread(lambda shard: work(shard, *arguments), chosen))
@@ -99,7 +109,10 @@ class Snapshot:
         return sum(row.seconds > THREADED_SECONDS for row in self.shard_rows.values())
 
     def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
-        known = self._remembered = self._remembered if len(self._remembered) < _MOST_REMEMBERED else {}
+        """The result of `compute`, kept under `key` for as long as the library stays the same."""
+        if len(self._remembered) >= _MOST_REMEMBERED:
+            self._remembered = {}
+        known = self._remembered  # another thread may replace the attribute meanwhile
         if key not in known:
             known[key] = compute()
         return cast(Result, known[key])
@@ -110,5 +123,5 @@ class Snapshot:
         if missing := set(keys).difference(self._rows):
             with self.catalogue() as catalogue:
                 for key in missing:
-                    (self._rows[key],) = catalogue.clips("shard = ? AND slot = ?", *key)
+                    self._rows[key] = catalogue.clip_at(*key)
         return [self._rows[key] for key in keys]

@@ -1,12 +1,13 @@
-"""The SQLite catalogue. A library changes only when a transaction here commits."""
+"""The SQLite catalogue, and all of limbseek's SQL. A library changes only when a transaction here commits."""
 
 from __future__ import annotations
 
 import json
+import math
 import os
 import sqlite3
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +17,8 @@ from limbseek.library.storage.array_files import StoredFile, sync_folder
 
 FILE = "catalogue.sqlite"
 FORMAT_VERSION = 1
+# How long a transaction waits for another one to let go of the file.
+BUSY_SECONDS = 60
 
 _CLIP_COLUMNS = """
     label TEXT, source TEXT, take TEXT, takes INTEGER NOT NULL, fingerprint TEXT,
@@ -43,6 +46,8 @@ _SCHEMA = f"""
 
 
 class ClipRow(NamedTuple):
+    """A clip: where it came from, where its motion is stored, and its place in a shard once it is indexed."""
+
     name: str
     label: str | None
     source: str | None
@@ -52,8 +57,8 @@ class ClipRow(NamedTuple):
     duration: float
     source_fps: float
     fps: float
-    joints: str
-    channels: int
+    joints: str  # their names, with spaces between
+    channels: int  # 0 for a body
     file: str
     start: int  # in the file's flat values
     frames: int
@@ -63,18 +68,45 @@ class ClipRow(NamedTuple):
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return (self.frames, self.channels) if self.channels else (self.frames, len(self.joints.split()), 3)
+        """The shape of the stored motion: (frames, channels), or (frames, joints, 3) for a body."""
+        if self.channels:
+            return self.frames, self.channels
+        return self.frames, len(self.joints.split()), 3
+
+    @property
+    def value_count(self) -> int:
+        """How many numbers the stored motion has."""
+        return math.prod(self.shape)
 
 
 class ShardRow(NamedTuple):
+    """A shard as it was written: `slots` and `seconds` still count clips that have since been removed."""
+
     number: int
     file: str
     slots: int
     seconds: float
 
 
+class VacatedSlot(NamedTuple):
+    """The place in a shard of a clip that was removed, and how long that clip was."""
+
+    shard: int
+    slot: int
+    seconds: float
+
+
+class LabelledSlot(NamedTuple):
+    """The few columns of a labelled clip that a search by word needs."""
+
+    label: str
+    shard: int
+    slot: int
+    duration: float
+
+
 def initialise(folder: Path) -> None:
-    """The catalogue appears whole or not at all. The caller holds the write lock."""
+    """Write an empty catalogue, which appears whole or not at all. The caller holds the write lock."""
     draft = folder / f"{FILE}.new"
     draft.unlink(missing_ok=True)
     with closing(sqlite3.connect(draft)) as connection:
@@ -84,50 +116,204 @@ def initialise(folder: Path) -> None:
 
 
 class Catalogue:
+    """The tables, within one transaction. Clips come in the order in which they were added."""
+
     def __init__(self, connection: sqlite3.Connection) -> None:
-        self.run = connection.execute
-        self.run_many = connection.executemany
+        self._execute = connection.execute
+        self._execute_many = connection.executemany
 
     def get(self, key: str, default: Any = None) -> Any:
-        row = self.run("SELECT value FROM meta WHERE key = ?", [key]).fetchone()
+        """A setting of the library, or `default` if it was never set."""
+        row = self._execute("SELECT value FROM meta WHERE key = ?", [key]).fetchone()
         return default if row is None else json.loads(row[0])
 
     def set(self, key: str, value: Any) -> None:
-        self.run("INSERT OR REPLACE INTO meta VALUES (?, ?)", [key, json.dumps(value)])
+        """Store a setting, as JSON."""
+        self._execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", [key, json.dumps(value)])
 
-    def clips(self, condition: str = "1", *values: object, table: str = "clips") -> list[ClipRow]:
-        """`condition` is SQL written in this package; anything from a user goes in `values`."""
-        return list(map(ClipRow._make, self.run(f"SELECT * FROM {table} WHERE {condition} ORDER BY rowid", values)))
+    @property
+    def state(self) -> str:
+        """A token that every committed write changes."""
+        return str(self.get("state"))
+
+    @contextmanager
+    def undone_on(self, *errors: type[Exception]) -> Iterator[None]:
+        """If the block raises one of `errors`, drop its changes and go on with the transaction."""
+        self._execute("SAVEPOINT attempt")
+        try:
+            yield
+        except errors:
+            self._execute("ROLLBACK TO attempt")
+        self._execute("RELEASE attempt")
+
+    def integrity_faults(self) -> list[str]:
+        """The first few faults that SQLite finds in its own file."""
+        return [verdict for (verdict,) in self._execute("PRAGMA integrity_check(3)") if verdict != "ok"]
+
+    # Clips
+
+    def _select(self, condition: str, *values: object, table: str = "clips") -> list[ClipRow]:
+        rows = self._execute(f"SELECT * FROM {table} WHERE {condition} ORDER BY rowid", values)
+        return list(map(ClipRow._make, rows))
+
+    def _insert(self, table: str, rows: Iterable[ClipRow]) -> None:
+        self._execute_many(f"INSERT INTO {table} VALUES ({_placeholders(len(ClipRow._fields))})", rows)
+
+    def clips(self) -> list[ClipRow]:
+        """Every clip."""
+        return self._select("1")
 
     def clip(self, name: str) -> ClipRow | None:
-        return next(iter(self.clips("name = ?", storable(name))), None)
+        """The clip of that name, if there is one."""
+        rows = self._select("name = ?", storable(name))
+        return rows[0] if rows else None
 
-    def insert(self, rows: Iterable[ClipRow], table: str = "clips") -> None:
-        self.run_many(f"INSERT INTO {table} VALUES ({', '.join('?' * len(ClipRow._fields))})", rows)
+    def clip_at(self, shard: int, slot: int) -> ClipRow:
+        """The clip in a slot that is not vacated."""
+        (row,) = self._select("shard = ? AND slot = ?", shard, slot)
+        return row
+
+    def clip_names(self, limit: int) -> list[str]:
+        """The names of at most `limit` clips."""
+        return [name for (name,) in self._execute("SELECT name FROM clips LIMIT ?", [limit])]
+
+    def clips_from_source(self, source: str) -> list[ClipRow]:
+        """The clips that were read from one source file."""
+        return self._select("source = ?", source)
+
+    def clips_in_file(self, file: str) -> list[ClipRow]:
+        """The clips whose motions are stored in one array file."""
+        return self._select("file = ?", file)
+
+    def clips_in_shards(self, numbers: Sequence[int]) -> list[ClipRow]:
+        """The clips of some shards."""
+        return self._select(f"shard IN ({_placeholders(len(numbers))})", *numbers)
+
+    def iterate_shard(self, number: int) -> Iterator[ClipRow]:
+        """A shard's clips by slot, each read only when it is asked for."""
+        with closing(self._execute("SELECT * FROM clips WHERE shard = ? ORDER BY slot", [number])) as rows:
+            yield from map(ClipRow._make, rows)
+
+    def unindexed_clips(self) -> list[ClipRow]:
+        """The clips that are in no shard. There are none once a write commits."""
+        return self._select("shard IS NULL")
+
+    def labelled_clips(self) -> list[ClipRow]:
+        """The clips that have a label."""
+        return self._select("label != ''")
+
+    def labelled_slots(self) -> list[LabelledSlot]:
+        """Where each labelled clip is. In a large library this is much quicker than `labelled_clips`."""
+        rows = self._execute("SELECT label, shard, slot, duration FROM clips WHERE label IS NOT NULL")
+        return list(map(LabelledSlot._make, rows))
+
+    def channels(self) -> int | None:
+        """How many plain channels the clips have: 0 for bodies, and None if there are no clips."""
+        row = self._execute("SELECT channels FROM clips LIMIT 1").fetchone()
+        return None if row is None else int(row[0])
+
+    def total_seconds(self) -> float:
+        """The length of all clips. It is summed by shard, so that its cost does not grow with their number."""
+        if self.channels() is None:
+            return 0.0  # exactly, whatever the rounding of the sums below
+        (seconds,) = self._execute(
+            """SELECT (SELECT total(duration) FROM clips WHERE shard IS NULL)
+            + (SELECT total(seconds) FROM shards) - (SELECT total(seconds) FROM vacated)"""
+        ).fetchone()
+        return float(seconds)
+
+    def insert(self, row: ClipRow) -> None:
+        """Add a clip under a name that is free."""
+        self._insert("clips", [row])
 
     def delete(self, row: ClipRow) -> None:
-        self.run("DELETE FROM clips WHERE name = ?", [row.name])
-        self.run("INSERT INTO vacated VALUES (?, ?, ?)", [row.shard, row.slot, row.duration])
+        """Remove a clip, and mark its slot as vacated."""
+        self._execute("DELETE FROM clips WHERE name = ?", [row.name])
+        self._execute("INSERT INTO vacated VALUES (?, ?, ?)", [row.shard, row.slot, row.duration])
+
+    def set_label(self, name: str, label: str | None) -> None:
+        """Label a clip, or clear its label with None."""
+        text = None if label is None else storable(label)
+        self._execute("UPDATE clips SET label = ? WHERE name = ?", [text, name])
+
+    def set_fingerprint(self, name: str, fingerprint: str | None, takes: int) -> None:
+        """Record what a clip's source file is now like, when the clip's own motion is unchanged."""
+        self._execute("UPDATE clips SET fingerprint = ?, takes = ? WHERE name = ?", [fingerprint, takes, name])
+
+    def relocate(self, rows: Iterable[ClipRow]) -> None:
+        """Record each row's `file` and `start` as the new place of its clip's motion."""
+        places = [(row.file, row.start, row.name) for row in rows]
+        self._execute_many("UPDATE clips SET file = ?, start = ? WHERE name = ?", places)
+
+    # Staged clips: read and stored by an `add`, but not yet seen by any search
+
+    def staged_from_source(self, source: str) -> list[ClipRow]:
+        """The staged clips that were read from one source file."""
+        return self._select("source = ?", source, table="staged")
+
+    def stage(self, rows: Sequence[ClipRow]) -> None:
+        """Stage clips, in place of any that were staged from the same source files."""
+        self._execute_many("DELETE FROM staged WHERE source = ?", {(row.source,) for row in rows})
+        self._insert("staged", rows)
+
+    def unstage(self, sources: Iterable[str | None]) -> None:
+        """Drop the staged clips of some source files. None stands for the clips that came from no file."""
+        self._execute_many("DELETE FROM staged WHERE source IS ?", [(source,) for source in sources])
+
+    def unstage_all(self) -> None:
+        """Drop every staged clip."""
+        self._execute("DELETE FROM staged")
+
+    # Shards
 
     def shards(self) -> list[ShardRow]:
-        return list(map(ShardRow._make, self.run("SELECT * FROM shards ORDER BY number")))
+        """Every shard, oldest first."""
+        return list(map(ShardRow._make, self._execute("SELECT * FROM shards ORDER BY number")))
+
+    def vacated_slots(self) -> list[VacatedSlot]:
+        """The slots of removed clips that shards still hold."""
+        return list(map(VacatedSlot._make, self._execute("SELECT * FROM vacated")))
+
+    def add_shard(self, file: StoredFile, rows: Sequence[ClipRow]) -> None:
+        """Register a shard's file, and give its slots to `rows` in order."""
+        self.register(file)
+        seconds = sum(row.duration for row in rows)
+        number = self._execute("INSERT INTO shards VALUES (NULL, ?, ?, ?)", [file.name, len(rows), seconds]).lastrowid
+        places = [(number, slot, row.name) for slot, row in enumerate(rows)]
+        self._execute_many("UPDATE clips SET shard = ?, slot = ? WHERE name = ?", places)
+
+    def drop_shards(self, numbers: Iterable[int]) -> None:
+        """Forget some shards, which leaves their clips unindexed."""
+        for number in numbers:
+            self._execute("UPDATE clips SET shard = NULL, slot = NULL WHERE shard = ?", [number])
+            self._execute("DELETE FROM vacated WHERE shard = ?", [number])
+            self._execute("DELETE FROM shards WHERE number = ?", [number])
+
+    # Array files
 
     def files(self) -> list[StoredFile]:
-        return [StoredFile(*row) for row in self.run("SELECT * FROM files ORDER BY name")]
+        """Every array file that is part of the library, by name."""
+        return [StoredFile(*row) for row in self._execute("SELECT * FROM files ORDER BY name")]
 
     def register(self, file: StoredFile) -> None:
-        self.run("INSERT INTO files VALUES (?, ?, ?)", [file.name, file.size, file.sha256])
+        """Make a written file part of the library."""
+        self._execute("INSERT INTO files VALUES (?, ?, ?)", [file.name, file.size, file.sha256])
 
     def forget_unused_files(self) -> None:
-        self.run(
+        """Unlist the files that nothing refers to. They are deleted when the write lock is released."""
+        self._execute(
             """DELETE FROM files WHERE name IS NOT ? AND name NOT IN (SELECT file FROM shards)
             AND name NOT IN (SELECT file FROM staged) AND NOT EXISTS (SELECT 1 FROM clips WHERE file = files.name)""",
             [self.get("model")],
         )
 
 
+def _placeholders(count: int) -> str:
+    return ", ".join("?" * count)
+
+
 def storable(text: str) -> str:
-    """A file name that is not valid Unicode is kept with escapes."""
+    """Text that SQLite accepts: a file name that is not valid Unicode is kept with escapes."""
     return text.encode(errors="backslashreplace").decode()
 
 
@@ -147,11 +333,13 @@ class Connection:
     """A connection that is kept between transactions, since opening one takes a good part of a search."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self._lock = folder, threading.RLock()
+        self.folder = folder
+        self._lock = threading.RLock()
         self._connection: sqlite3.Connection | None = None
         self._identity: tuple[int, ...] = ()
 
     def close(self) -> None:
+        """Let go of the file. The next transaction opens it again."""
         if self._connection:
             self._connection.close()
         self._connection = None
@@ -164,35 +352,42 @@ class Connection:
         identity = _identity(self.folder)
         with self._lock:
             try:
-                if self._connection is None or identity != self._identity:
-                    self.close()
-                    self._connection = sqlite3.connect(
-                        self.folder / FILE, timeout=60, isolation_level=None, check_same_thread=False
-                    )
-                    self._identity = identity
-                    # Spilling to disk before the commit would lock readers out for the whole write.
-                    self._connection.execute("PRAGMA cache_spill = OFF")
+                connection = self._connect(identity)
                 try:
-                    yield from self._run(Catalogue(self._connection), write)
+                    connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+                    catalogue = Catalogue(connection)
+                    self._check_version(catalogue)
+                    yield catalogue
+                    if write:
+                        catalogue.set("state", os.urandom(8).hex())
+                        connection.execute("COMMIT")
                 finally:
-                    self._connection.rollback()
+                    connection.rollback()
             except sqlite3.Error as error:
                 raise LibraryError(f"{self.folder / FILE}: {error}. The library was not changed.") from error
 
-    def _run(self, catalogue: Catalogue, write: bool) -> Iterator[Catalogue]:
-        catalogue.run("BEGIN IMMEDIATE" if write else "BEGIN")
-        if (version := catalogue.get("format_version")) != FORMAT_VERSION:
+    def _connect(self, identity: tuple[int, ...]) -> sqlite3.Connection:
+        if self._connection is None or identity != self._identity:
+            self.close()
+            self._connection = sqlite3.connect(
+                self.folder / FILE, timeout=BUSY_SECONDS, isolation_level=None, check_same_thread=False
+            )
+            self._identity = identity
+            # Spilling to disk before the commit would lock readers out for the whole write.
+            self._connection.execute("PRAGMA cache_spill = OFF")
+        return self._connection
+
+    def _check_version(self, catalogue: Catalogue) -> None:
+        version = catalogue.get("format_version")
+        if version != FORMAT_VERSION:
             raise LibraryError(
                 f"{self.folder}: the library has format version {version}, and this limbseek reads up to "
                 f"version {FORMAT_VERSION}. Upgrade limbseek to open it."
             )
-        yield catalogue
-        if write:
-            catalogue.set("state", os.urandom(8).hex())
-            catalogue.run("COMMIT")
 
 
 @contextmanager
 def transaction(folder: Path, *, write: bool = False) -> Iterator[Catalogue]:
+    """One `Connection.transaction`, on a connection of its own."""
     with closing(Connection(folder)) as connection, connection.transaction(write=write) as catalogue:
         yield catalogue

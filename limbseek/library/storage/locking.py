@@ -19,33 +19,41 @@ from limbseek.library.storage.catalogue import FILE, transaction
 LOCK = "writer.lock"
 OWNER = "writer.owner"
 WAIT_SECONDS = 600.0
+# A wait shorter than this is not worth a message.
+_SILENT_WAIT_SECONDS = 0.2
+_MAX_OWNER_LENGTH = 100
 
 
 def _holder(folder: Path) -> str:
     with suppress(OSError):
-        return (folder / OWNER).read_text(errors="replace")[:100] or "another process"
+        return (folder / OWNER).read_text(errors="replace")[:_MAX_OWNER_LENGTH] or "another process"
     return "another process"
 
 
-def _tidy(folder: Path, spare_derived: bool) -> None:
+def _delete_unlisted(folder: Path, spare_indexes: bool) -> None:
     if (folder / FILE).exists():
         with transaction(folder) as catalogue:
             listed = {file.name for file in catalogue.files()}
-        array_files.sweep(folder, listed, spare_derived)
+        array_files.sweep(folder, listed, spare_indexes)
+
+
+def _acquire(lock: FileLock, folder: Path, progress: Progress) -> None:
+    try:
+        lock.acquire(timeout=_SILENT_WAIT_SECONDS)
+    except Timeout:
+        progress(f"Waiting for {_holder(folder)}, which is writing", 0, 0)
+        lock.acquire(timeout=WAIT_SECONDS)
 
 
 @contextmanager
 def writing(folder: Path, progress: Progress = no_progress) -> Iterator[None]:
     """Hold the write lock. Unlisted files are deleted, but for indexes that an interrupted write may use again."""
-    lock, interrupted = FileLock(folder / LOCK), False
+    lock = FileLock(folder / LOCK)
+    interrupted = False
     try:
+        _acquire(lock, folder, progress)
         try:
-            lock.acquire(timeout=0.2)
-        except Timeout:
-            progress(f"Waiting for {_holder(folder)}, which is writing", 0, 0)
-            lock.acquire(timeout=WAIT_SECONDS)
-        try:
-            _tidy(folder, spare_derived=True)
+            _delete_unlisted(folder, spare_indexes=True)
             with suppress(OSError):  # on a full disk a `remove` must still get its turn
                 (folder / OWNER).write_text(f"process {os.getpid()} on {platform.node()}")
             with single_threaded_blas():
@@ -56,7 +64,7 @@ def writing(folder: Path, progress: Progress = no_progress) -> Iterator[None]:
         finally:
             with suppress(OSError, LibraryError):
                 (folder / OWNER).unlink(missing_ok=True)
-                _tidy(folder, spare_derived=interrupted)
+                _delete_unlisted(folder, spare_indexes=interrupted)
             lock.release()
     except Timeout as error:
         raise LibraryError(f"{folder}: {_holder(folder)} is still writing to it. Try again later.") from error

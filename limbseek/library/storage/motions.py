@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 import os
 import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,50 +17,78 @@ from limbseek.library.storage.catalogue import Catalogue, ClipRow, storable
 from limbseek.motion.conditioning import conditioned
 from limbseek.motion.motion import Motion
 
+VALUE_BYTES = 4  # motions are float32
+# A version 2 `.npy` file starts with a signature, then the length of the header that follows.
+_SIGNATURE_BYTES = 8
+_HEADER_LENGTH_BYTES = 4
+
 Unwritten = tuple[ClipRow, Array]
 
 
-def prepare(motion: Motion) -> Unwritten:
+class ClipData(NamedTuple):
+    """A clip's row and its motion's values, on their way to a file. The row's `file` and `start` are not yet set."""
+
+    row: ClipRow
+    data: Array
+
+
+def prepare(motion: Motion) -> ClipData:
+    """A motion as it is stored, with a row that says nothing yet of a source file or a label."""
     kept = conditioned(motion)
     data = np.ascontiguousarray(kept.data)
     row = ClipRow(
-        name=storable(motion.name or ""), label=None, source=None, take=None, takes=1, fingerprint=None,
-        duration=motion.duration, source_fps=motion.fps, fps=kept.fps,
-        joints=" ".join(motion.joints), channels=motion.channels,
-        file="", start=0, frames=kept.frames, crc=zlib.crc32(data.data),
-    )  # fmt: skip
-    return row, data
-
-
-def write_motions(folder: Path, clips: Sequence[Unwritten]) -> tuple[array_files.StoredFile, list[ClipRow]]:
-    file = array_files.write(
-        folder,
-        array_files.name_for("motions", os.urandom(16)),
-        {"values": np.concatenate([data.ravel() for _, data in clips])},
+        name=storable(motion.name or ""),
+        label=None,
+        source=None,
+        take=None,
+        takes=1,
+        fingerprint=None,
+        duration=motion.duration,
+        source_fps=motion.fps,
+        fps=kept.fps,
+        joints=" ".join(motion.joints),
+        channels=motion.channels,
+        file="",
+        start=0,
+        frames=kept.frames,
+        crc=zlib.crc32(data.data),
     )
-    starts = offsets_of([data.size for _, data in clips]).tolist()
-    return file, [row._replace(file=file.name, start=start) for (row, _), start in zip(clips, starts)]
+    return ClipData(row, data)
+
+
+def write_motions(folder: Path, clips: Sequence[ClipData]) -> tuple[array_files.StoredFile, list[ClipRow]]:
+    """Write clips end to end in a new file. Returns the file, and the rows with their places in it."""
+    name = array_files.name_for("motions", os.urandom(16))
+    values = np.concatenate([clip.data.ravel() for clip in clips])
+    file = array_files.write(folder, name, {"values": values})
+    starts = offsets_of([clip.data.size for clip in clips]).tolist()
+    return file, [clip.row._replace(file=file.name, start=start) for clip, start in zip(clips, starts)]
 
 
 def read_motion(folder: Path, row: ClipRow) -> Motion:
-    path, count = folder / array_files.FOLDER / row.file, math.prod(row.shape)
+    """Read a stored clip. Raises `DamagedFileError` unless it matches its row's checksum."""
+    path = folder / array_files.FOLDER / row.file
     advice = f"Run: limbseek reindex {folder}"
+    size = VALUE_BYTES * row.value_count
     try:
         # Read rather than mapped, so that the clips before the cut of a truncated file still load.
         with path.open("rb") as file:
-            header_size = int.from_bytes(file.read(12)[8:], "little")
-            file.seek(12 + header_size + 4 * row.start)
-            content = file.read(4 * count)
+            file.seek(_SIGNATURE_BYTES)
+            header_size = int.from_bytes(file.read(_HEADER_LENGTH_BYTES), "little")
+            file.seek(header_size + VALUE_BYTES * row.start, os.SEEK_CUR)
+            content = file.read(size)
     except OSError as error:
         raise array_files.DamagedFileError(
             f"{path}: {error.strerror}; it holds the clip {row.name!r}. {advice}"
         ) from error
-    if len(content) != 4 * count or zlib.crc32(content) != row.crc:
+    if len(content) != size or zlib.crc32(content) != row.crc:
         raise array_files.DamagedFileError(f"{path}: the clip {row.name!r} is damaged. {advice}")
-    return Motion(np.frombuffer(content, np.float32).reshape(row.shape), row.fps, tuple(row.joints.split()), row.name)
+    data = np.frombuffer(content, np.float32).reshape(row.shape)
+    return Motion(data, row.fps, tuple(row.joints.split()), row.name)
 
 
 def is_intact(folder: Path, row: ClipRow) -> bool:
+    """Whether a clip's stored motion can be read and matches its checksum."""
     try:
         read_motion(folder, row)
     except array_files.DamagedFileError:
@@ -69,10 +97,11 @@ def is_intact(folder: Path, row: ClipRow) -> bool:
 
 
 def move_motions(folder: Path, catalogue: Catalogue, rows: Sequence[ClipRow], given: Mapping[str, Array]) -> None:
-    """Put stored clips in a new file. Those not `given` are read from where they are."""
-    clips = [(row, given[row.name] if row.name in given else read_motion(folder, row).data) for row in rows]
+    """Put stored clips in a new file. Those not `given` by name are read from where they are."""
+    clips = []
+    for row in rows:
+        data = given[row.name] if row.name in given else read_motion(folder, row).data
+        clips.append(ClipData(row, data))
     file, moved = write_motions(folder, clips)
     catalogue.register(file)
-    catalogue.run_many(
-        "UPDATE clips SET file = ?, start = ? WHERE name = ?", [(r.file, r.start, r.name) for r in moved]
-    )
+    catalogue.relocate(moved)

@@ -9,7 +9,7 @@ _pread = types.ExternalFunction("pread", types.intp(types.intc, types.uintp, typ
 
 
 @kernel
-def read_scattered(descriptor: int, places: Array, bounds: Array, target: Array) -> bool:
+def read_pieces(descriptor: int, places: Array, bounds: Array, target: Array) -> bool:
     """Fill the bytes `target[bounds[n]:bounds[n + 1]]` from `places[n]` of the file. False if a read fails."""
     for piece, place in enumerate(places):
         part = target[bounds[piece] : bounds[piece + 1]]

@@ -6,11 +6,13 @@ resumes where it stopped. One last transaction then names, indexes and publishes
 
 from __future__ import annotations
 
+import itertools
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
+from typing import NamedTuple
 
 from limbseek.compute.threads import thread_map
 from limbseek.errors import LibraryError, MissingRateError, NotMotionError
@@ -21,74 +23,116 @@ from limbseek.library.cluster.workers import Workers
 from limbseek.library.records import AddReport, Progress
 from limbseek.library.storage.catalogue import Catalogue, ClipRow, storable, transaction
 from limbseek.library.storage.locking import writing
-from limbseek.library.storage.motions import Unwritten, is_intact, prepare, write_motions
-from limbseek.library.write.compaction import Upkeep
+from limbseek.library.storage.motions import ClipData, is_intact, prepare, write_motions
+from limbseek.library.write.compaction import Compaction
 from limbseek.library.write.find_files import Discovery, Found
 from limbseek.library.write.ingest import Job, Outcome, ingest
 from limbseek.motion.motion import Motion
 from limbseek.motion.notes import NoteKind, kind_of_note
 from limbseek.retrieval.search import kind_of
 
+# Clips are staged once this many values are waiting, or this long after the last batch.
 BATCH_VALUES = 2**23
 BATCH_SECONDS = 2.0
+
+
+class _Pending(NamedTuple):
+    """A clip that is read but not yet staged. `found` is its file, or None for a `Motion`."""
+
+    found: Found | None
+    clip: ClipData
+
+
+class _Incoming(NamedTuple):
+    """A clip of this add whose motion is on disk: staged, or in the library already."""
+
+    found: Found | None
+    row: ClipRow
+
+
+def _take_suffix(row: ClipRow) -> str:
+    return f"#{row.take}" if row.take else ""
 
 
 def _names_for(row: ClipRow) -> Iterator[str]:
     """The stem, then the stem with more and more of the file's path."""
     yield row.name
-    path, take = PurePath(row.source or ""), f"#{row.take}" if row.take else ""
+    path = PurePath(row.source or "")
     for depth in range(2, len(path.parts)):
-        yield "/".join([*path.parts[-depth:-1], path.stem]) + take
-    yield f"{path.name}{take}"
-    yield from (f"{row.name}-{number}" for number in range(2, 2**31))
+        yield "/".join([*path.parts[-depth:-1], path.stem]) + _take_suffix(row)
+    yield path.name + _take_suffix(row)
+    for number in itertools.count(2):
+        yield f"{row.name}-{number}"
 
 
 def _free_name(catalogue: Catalogue, row: ClipRow) -> str:
     holder = catalogue.clip(row.name)
     if holder and holder.source and row.source and PurePath(holder.source).suffix != PurePath(row.source).suffix:
-        with_extension = PurePath(row.source).name + (f"#{row.take}" if row.take else "")
+        with_extension = PurePath(row.source).name + _take_suffix(row)
         if catalogue.clip(with_extension) is None:
             return with_extension
     return next(name for name in _names_for(row) if catalogue.clip(name) is None)
 
 
-def _whole(folder: Path, rows: list[ClipRow]) -> dict[str, list[ClipRow]]:
+def _complete_readings(folder: Path, rows: list[ClipRow]) -> dict[str, list[ClipRow]]:
     """The rows by fingerprint, where none of a file's takes is missing or damaged."""
     groups = defaultdict(list)
-    for row in (row for row in rows if is_intact(folder, row)):
-        groups[row.fingerprint or ""].append(row)
+    for row in rows:
+        if is_intact(folder, row):
+            groups[row.fingerprint or ""].append(row)
     return {fingerprint: group for fingerprint, group in groups.items() if len(group) == group[0].takes}
+
+
+def _earlier_version(catalogue: Catalogue, row: ClipRow) -> ClipRow | None:
+    """The clip that the same take of the same file gave before: `row` itself, if it is in the library already."""
+    if row.shard is not None:
+        return row
+    if not row.source:
+        return None
+    same_take = [other for other in catalogue.clips_from_source(row.source) if other.take == row.take]
+    return same_take[-1] if same_take else None
+
+
+def _same_motion(one: ClipRow, other: ClipRow) -> bool:
+    return (one.crc, one.fps, one.duration, one.joints) == (other.crc, other.fps, other.duration, other.joints)
 
 
 @dataclass
 class Addition:
+    """One call of `Library.add`. `given` holds the labels and rates that the caller gave, by `clip_key`."""
+
     folder: Path
     options: ReadOptions
     given: Mapping[str, ClipFacts]
     progress: Progress
     workers: Workers
     report: AddReport = field(default_factory=AddReport)
-    arrivals: list[tuple[Found | None, ClipRow]] = field(default_factory=list)
-    _pending: list[tuple[Found | None, Unwritten]] = field(default_factory=list)
+    _incoming: list[_Incoming] = field(default_factory=list)
+    _pending: list[_Pending] = field(default_factory=list)
     _pending_values: int = 0
     _staged_at: float = field(default_factory=time.monotonic)
-    _rateless: dict[str, str] = field(default_factory=dict)
+    _without_rate: dict[str, str] = field(default_factory=dict)
     _common_notes: Counter[str] = field(default_factory=Counter)
+    _files_to_repack: set[str] = field(default_factory=set)
 
     def run(self, paths: Sequence[PathLike], motions: Sequence[Motion]) -> AddReport:
+        """Add the files at or under `paths`, and `motions`. A bad file is reported, not raised."""
         discovery = Discovery(self.given)
         for path in paths:
             discovery.explore(path)
+        files = list(discovery.found.values())
         self.report.failed.update(discovery.failed)
         with writing(self.folder, self.progress):
             self._check_names(motions)
             for clip in thread_map(prepare, motions):
                 self._queue(None, [clip])
-            self._read(list(discovery.found.values()))
+            self._read(files)
             self._stage()
             with transaction(self.folder, write=True) as catalogue:
-                self._publish(catalogue, list(discovery.found.values()))
-        self.report.notes += [f"{count} file{'s' * (count > 1)}: {note}" for note, count in self._common_notes.items()]
+                self._publish(catalogue, files)
+        for note, count in self._common_notes.items():
+            noun = "file" if count == 1 else "files"
+            self.report.notes.append(f"{count} {noun}: {note}")
         return self.report
 
     def _check_names(self, motions: Sequence[Motion]) -> None:
@@ -102,20 +146,22 @@ class Addition:
                 seen.add(motion.name)
 
     def _read(self, files: list[Found]) -> None:
-        jobs, earlier = [], []
+        jobs = []
+        earlier_readings = []
         with transaction(self.folder) as catalogue:
             for found in files:
                 source = storable(str(found.source))
-                stored = catalogue.clips("source = ?", source)
-                staged = catalogue.clips("source = ?", source, table="staged")
-                known = _whole(self.folder, staged) | _whole(self.folder, stored)
+                stored = catalogue.clips_from_source(source)
+                staged = catalogue.staged_from_source(source)
+                known = _complete_readings(self.folder, staged) | _complete_readings(self.folder, stored)
                 fps = self.options.fps or found.facts(*(row.name for row in stored)).fps
                 jobs.append(Job(found.source, replace(self.options, fps=fps), frozenset(known)))
-                earlier.append(known)
-        for done, (found, known, outcome) in enumerate(zip(files, earlier, self.workers.map(ingest, jobs)), 1):
-            self.arrivals += [(found, row) for row in known.get(outcome.fingerprint, [])]
+                earlier_readings.append(known)
+        outcomes = self.workers.map(ingest, jobs)
+        for done, (found, known, outcome) in enumerate(zip(files, earlier_readings, outcomes), 1):
+            self._incoming += [_Incoming(found, row) for row in known.get(outcome.fingerprint, [])]
             self._record(found, outcome)
-            self._queue(found, outcome.clips)
+            self._queue(found, [ClipData(*clip) for clip in outcome.clips])
             self.progress("Reading", done, len(files))
 
     def _record(self, found: Found, outcome: Outcome) -> None:
@@ -124,7 +170,7 @@ class Addition:
             if isinstance(error, NotMotionError) and not found.named:
                 self.report.skipped[where] = str(error)
             elif isinstance(error, MissingRateError) and not found.named:
-                self._rateless[where] = str(error)
+                self._without_rate[where] = str(error)
             else:
                 self.report.failed.setdefault(where, str(error))
         for note in outcome.notes:
@@ -133,98 +179,136 @@ class Addition:
             elif kind_of_note(note) is NoteKind.ASSUMED_RATE:
                 self._common_notes[note] += 1
 
-    def _queue(self, found: Found | None, clips: list[Unwritten]) -> None:
-        self._pending += [(found, clip) for clip in clips]
-        self._pending_values += sum(data.size for _, data in clips)
+    def _queue(self, found: Found | None, clips: list[ClipData]) -> None:
+        self._pending += [_Pending(found, clip) for clip in clips]
+        self._pending_values += sum(clip.data.size for clip in clips)
         if self._pending_values > BATCH_VALUES or time.monotonic() - self._staged_at > BATCH_SECONDS:
             self._stage()
 
     def _stage(self) -> None:
         if self._pending:
-            file, rows = write_motions(self.folder, [clip for _, clip in self._pending])
+            file, rows = write_motions(self.folder, [pending.clip for pending in self._pending])
             with transaction(self.folder, write=True) as catalogue:
                 catalogue.register(file)
-                catalogue.run_many("DELETE FROM staged WHERE source = ?", {(row.source,) for row in rows})
-                catalogue.insert(rows, table="staged")
-            self.arrivals += [(found, row) for (found, _), row in zip(self._pending, rows)]
-        self._pending, self._pending_values, self._staged_at = [], 0, time.monotonic()
+                catalogue.stage(rows)
+            self._incoming += [_Incoming(pending.found, row) for pending, row in zip(self._pending, rows)]
+        self._pending = []
+        self._pending_values = 0
+        self._staged_at = time.monotonic()
 
     def _channels(self, catalogue: Catalogue) -> int | None:
         """What the library holds: 0 for bodies. Its first add decides."""
-        if first := catalogue.run("SELECT channels FROM clips LIMIT 1").fetchone():
-            return int(first[0])
-        kinds = Counter(row.channels for _, row in self.arrivals)
-        return 0 if 0 in kinds else max(kinds, key=kinds.__getitem__, default=None)
+        held = catalogue.channels()
+        if held is not None:
+            return held
+        counts = Counter(clip.row.channels for clip in self._incoming)
+        if 0 in counts:
+            return 0
+        return max(counts, key=counts.__getitem__, default=None)
 
     def _publish(self, catalogue: Catalogue, files: list[Found]) -> None:
-        channels, report = self._channels(catalogue), self.report
-        (report.skipped if channels == 0 else report.failed).update(self._rateless)
+        channels = self._channels(catalogue)
+        if channels == 0:
+            self.report.skipped.update(self._without_rate)
+        else:
+            self.report.failed.update(self._without_rate)
+
         # Name order must not depend on which files an interrupted add had already staged.
         order = {id(found): place for place, found in enumerate(files)}
-        arrivals = sorted(self.arrivals, key=lambda arrival: order.get(id(arrival[0]), -1))
-        touched, names = {row.file for _, row in arrivals if row.shard is None}, set()
-        for found, row in arrivals:
-            if row.channels != channels:
-                where, holds = (
-                    row.source or row.name,
-                    f"clips of {kind_of(channels)}" if channels else "bodies",
-                )
-                reason = f"{where}: it has {kind_of(row.channels)}, and the library holds {holds}"
-                (report.skipped if found else report.failed)[where] = reason
+        incoming = sorted(self._incoming, key=lambda clip: order.get(id(clip.found), -1))
+        self._files_to_repack.update(clip.row.file for clip in incoming if clip.row.shard is None)
+        entered = set()
+        sources = set()
+        for found, row in incoming:
+            if row.channels == channels:
+                entered.add(self._enter(catalogue, found, row))
+                sources.add(row.source)
             else:
-                names.add(self._enter(catalogue, found, row, touched))
-        for source in {row.source for _, row in arrivals if row.channels == channels} - set(report.failed):
-            for gone in catalogue.clips("source = ?", source):  # takes that a changed file no longer has
-                if gone.name not in names and self.options.take is None:
-                    catalogue.delete(gone)
-                    touched.add(gone.file)
-        self._label_others(catalogue, names, files)
-        # What another, interrupted add has staged is kept for it.
-        catalogue.run_many("DELETE FROM staged WHERE source IS ?", [(None,), *{(row.source,) for _, row in arrivals}])
-        upkeep = Upkeep(self.folder, catalogue, self.progress, self.workers)
-        upkeep.repack(touched)
-        upkeep.settle()
-        if (report.added or report.replaced) and upkeep.seconds() > 2 * catalogue.get("learned_seconds"):
-            report.notes.append(
-                f"The library has more than doubled since it last learned from its clips. "
-                f"Results will improve after: limbseek reindex {self.folder}"
-            )
+                self._refuse_other_kind(found, row, channels)
 
-    def _enter(self, catalogue: Catalogue, found: Found | None, row: ClipRow, touched: set[str]) -> str:
+        if self.options.take is None:
+            self._delete_vanished_takes(catalogue, sources, entered)
+        self._label_others(catalogue, entered, files)
+        # What another, interrupted add has staged is kept for it.
+        catalogue.unstage({None} | {clip.row.source for clip in incoming})
+        self._index(catalogue)
+
+    def _refuse_other_kind(self, found: Found | None, row: ClipRow, channels: int | None) -> None:
+        where = row.source or row.name
+        holds = f"clips of {kind_of(channels)}" if channels else "bodies"
+        reason = f"{where}: it has {kind_of(row.channels)}, and the library holds {holds}"
+        if found:
+            self.report.skipped[where] = reason
+        else:
+            self.report.failed[where] = reason
+
+    def _enter(self, catalogue: Catalogue, found: Found | None, row: ClipRow) -> str:
         """Insert a clip, or update the one that its file gave before. Returns its name."""
-        old = row if row.shard is not None else None
-        if old is None and row.source:
-            for other in catalogue.clips("source = ?", row.source):
-                if other.take == row.take:
-                    old = other
-        name = old.name if old else _free_name(catalogue, row)
-        facts = found.facts(name, row.name) if found else self.given.get(clip_key(name), ClipFacts())
-        label = storable(facts.label) if facts.label else old.label if old else None
-        same = old and (old.crc, old.fps, old.duration, old.joints) == (row.crc, row.fps, row.duration, row.joints)
-        if old and same and (old is row or is_intact(self.folder, old)):
-            changes = [label, row.fingerprint, row.takes, name]
-            catalogue.run("UPDATE clips SET label = ?, fingerprint = ?, takes = ? WHERE name = ?", changes)
-            (self.report.unchanged if label == old.label else self.report.replaced).append(name)
+        old = _earlier_version(catalogue, row)
+        if old is None:
+            name = _free_name(catalogue, row)
+            catalogue.insert(row._replace(name=name, label=self._given_label(found, row, name)))
+            self.report.added.append(name)
             return name
-        if old:
-            catalogue.delete(old)
-            touched.add(old.file)
-        catalogue.insert([row._replace(name=name, label=label)])
-        (self.report.replaced if old else self.report.added).append(name)
+
+        name = old.name
+        label = self._given_label(found, row, name) or old.label
+        keeps_motion = old is row or (_same_motion(old, row) and is_intact(self.folder, old))
+        if keeps_motion:
+            catalogue.set_label(name, label)
+            catalogue.set_fingerprint(name, row.fingerprint, row.takes)
+        else:
+            self._delete(catalogue, old)
+            catalogue.insert(row._replace(name=name, label=label))
+        if keeps_motion and label == old.label:
+            self.report.unchanged.append(name)
+        else:
+            self.report.replaced.append(name)
         return name
 
+    def _given_label(self, found: Found | None, row: ClipRow, name: str) -> str | None:
+        facts = found.facts(name, row.name) if found else self.given.get(clip_key(name), ClipFacts())
+        return storable(facts.label) if facts.label else None
+
+    def _delete(self, catalogue: Catalogue, row: ClipRow) -> None:
+        catalogue.delete(row)
+        self._files_to_repack.add(row.file)
+
+    def _delete_vanished_takes(self, catalogue: Catalogue, sources: set[str | None], entered: set[str]) -> None:
+        """Delete the clips of takes that a changed file no longer has."""
+        for source in sources:
+            if source is None or source in self.report.failed:
+                continue
+            for row in catalogue.clips_from_source(source):
+                if row.name not in entered:
+                    self._delete(catalogue, row)
+
     def _label_others(self, catalogue: Catalogue, entered: set[str], files: list[Found]) -> None:
-        """Labels that were given for clips which the library already had."""
-        paths = {PurePath(clip_key(str(found.source))) for found in files}
-        met = {clip_key(name) for name in entered} | {p.stem for p in paths} | {p.name for p in paths}
+        """Apply the labels that were given for clips which the library already had."""
+        in_this_add = {clip_key(name) for name in entered}
+        for found in files:
+            path = PurePath(clip_key(str(found.source)))
+            in_this_add.update([path.stem, path.name])
         unknown = []
         for name, facts in self.given.items():
-            if name in met or not facts.label:
+            if name in in_this_add or not facts.label:
                 continue
-            if (row := catalogue.clip(name)) and row.label != facts.label:
-                catalogue.run("UPDATE clips SET label = ? WHERE name = ?", [storable(facts.label), name])
+            row = catalogue.clip(name)
+            if row and row.label != facts.label:
+                catalogue.set_label(name, facts.label)
                 self.report.replaced.append(name)
-            elif row is None and name.rpartition("/")[2] not in met:
+            elif row is None and name.rpartition("/")[2] not in in_this_add:
                 unknown.append(name)
         if unknown:
             self.report.notes.append(f"{len(unknown)} of the labels match no clip, such as {unknown[0]!r}")
+
+    def _index(self, catalogue: Catalogue) -> None:
+        compaction = Compaction(self.folder, catalogue, self.progress, self.workers)
+        compaction.repack_motions(self._files_to_repack)
+        compaction.update_indexes()
+        changed = self.report.added or self.report.replaced
+        if changed and catalogue.total_seconds() > 2 * catalogue.get("learned_seconds"):
+            self.report.notes.append(
+                f"The library has more than doubled since it last learned from its clips. "
+                f"Results will improve after: limbseek reindex {self.folder}"
+            )

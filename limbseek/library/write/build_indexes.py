@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,16 +26,30 @@ SAMPLE_SECONDS = 3600.0
 SAMPLE_SECONDS_PER_CLIP = 60.0
 
 
+class ShardTask(NamedTuple):
+    """All that a worker needs to build one shard."""
+
+    folder: Path
+    model_file: str
+    rows: Sequence[ClipRow]
+    generation: int  # the number of the write that asks for it
+
+
 def _sample(folder: Path, rows: Sequence[ClipRow]) -> tuple[list[Motion], list[str | None]]:
     """A bounded sample that depends on the clips' content, not on their names or order."""
     cap = max(SAMPLE_SECONDS_PER_CLIP, SAMPLE_SECONDS / len(rows))
     ordered = sorted(rows, key=lambda row: (row.crc, row.name))
-    count = np.searchsorted(np.cumsum([min(row.duration, cap) for row in ordered]), SAMPLE_SECONDS) + 1
-    motions = (read_motion(folder, row) for row in ordered[:count])
-    return [m.slice(0, min(cap, m.duration)) for m in motions], [row.label for row in ordered[:count]]
+    running_seconds = np.cumsum([min(row.duration, cap) for row in ordered])
+    chosen = ordered[: np.searchsorted(running_seconds, SAMPLE_SECONDS) + 1]
+    motions = []
+    for row in chosen:
+        motion = read_motion(folder, row)
+        motions.append(motion.slice(0, min(cap, motion.duration)))
+    return motions, [row.label for row in chosen]
 
 
 def content_key(row: ClipRow) -> tuple[object, ...]:
+    """All about a clip that its indexes depend on."""
     return row.name, row.crc, row.frames, row.fps, row.joints
 
 
@@ -51,7 +66,11 @@ def _layout_arrays(layout: Layout) -> dict[str, Array]:
 def fit_model(
     folder: Path, name: str, rows: Sequence[ClipRow], settings: Mapping[str, object], earlier: Arrays | None
 ) -> array_files.StoredFile:
-    """With an `earlier` model, its layout and patterns are kept, since users may refer to those by number."""
+    """Learn every index from a sample of `rows`, and write the model as the file `name`.
+
+    `settings` are the interval trees'. With an `earlier` model, its layout and patterns are kept, since users may refer
+    to those by number.
+    """
     motions, labels = _sample(folder, rows)
     layout = fit_layout(motions) if earlier is None else layout_of(earlier)
     corpus = Corpus.of(list(thread_map(lambda motion: features_of(motion, layout), motions)), layout)
@@ -62,16 +81,17 @@ def fit_model(
     return array_files.write(folder, name, model)
 
 
-def build_shard(task: tuple[Path, str, Sequence[ClipRow], int]) -> array_files.StoredFile:
-    """From a library's folder, its model's file, some clips, and the number of the write."""
-    folder, model_file, rows, generation = task
-    name = array_files.name_for("shard", (generation, model_file, [content_key(row) for row in rows]))
+def build_shard(task: ShardTask) -> array_files.StoredFile:
+    """Encode some clips with every index and write them as one shard, unless an interrupted write already has."""
+    folder = task.folder
+    name = array_files.name_for("shard", (task.generation, task.model_file, [content_key(row) for row in task.rows]))
     if done := array_files.finished(folder, name):
         return done
-    model = array_files.MappedArrays(folder, model_file)
+    model = array_files.MappedArrays(folder, task.model_file)
     layout = layout_of(model)
     with single_threaded_blas():
-        corpus = Corpus.of(list(thread_map(lambda row: features_of(read_motion(folder, row), layout), rows)), layout)
+        features = thread_map(lambda row: features_of(read_motion(folder, row), layout), task.rows)
+        corpus = Corpus.of(list(features), layout)
         arrays = corpus.arrays()
         for index in INDEXES:
             arrays.update(index.encode(corpus, model))

@@ -4,45 +4,59 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
 from limbseek.library.cluster.workers import LOCAL, Workers
 from limbseek.library.records import Progress
 from limbseek.library.storage import array_files
-from limbseek.library.storage.catalogue import Catalogue, ClipRow
-from limbseek.library.storage.motions import move_motions
-from limbseek.library.write.build_indexes import build_shard, content_key, fit_model
+from limbseek.library.storage.catalogue import Catalogue, ClipRow, ShardRow
+from limbseek.library.storage.motions import VALUE_BYTES, move_motions
+from limbseek.library.write.build_indexes import ShardTask, build_shard, content_key, fit_model
 from limbseek.retrieval.indexes import index_versions
 
 SHARD_SECONDS = 12 * 3600.0
 SHARD_VALUES = 2**27
 # This many small shards of about one size are merged, so a clip is re-encoded only log(n) times.
 MERGE_COUNT = 8
+# A shard that is less full than this is small.
+SMALL_FULLNESS = 1 / MERGE_COUNT
+# Shards with up to half a minute's worth all count as one size.
+LEAST_FULLNESS = 30 / SHARD_SECONDS
 # A file or shard is rewritten once this share of it belongs to removed clips.
 WASTE_SHARE = 0.25
 # A model learned from less than this is refitted unasked whenever the library doubles: that costs little.
 SMALL_SECONDS = 600.0
+# No motion file has a longer header than this.
+_HEADER_BYTES = 256
 
 
-def _batches(rows: Sequence[ClipRow]) -> Iterator[list[ClipRow]]:
-    batch: list[ClipRow] = []
-    fullness = 0.0
-    for row in rows:
-        share = max(row.duration / SHARD_SECONDS, math.prod(row.shape) / SHARD_VALUES)
-        if batch and fullness + share > 1:
-            yield batch
-            batch, fullness = [], 0.0
-        batch.append(row)
-        fullness += share
-    if batch:
-        yield batch
+def fullness(seconds: float, values: int) -> float:
+    """The share of a shard that so much motion takes up. Filling and merging shards both go by this."""
+    return max(seconds / SHARD_SECONDS, values / SHARD_VALUES)
+
+
+def _batches(rows: Sequence[ClipRow]) -> list[list[ClipRow]]:
+    """Divide clips among shards, filling each in turn."""
+    batches: list[list[ClipRow]] = []
+    filled = 0.0
+    # Clips with the same joints lie together, so that a scan seldom has to change its weights.
+    for row in sorted(rows, key=lambda row: row.joints):
+        share = fullness(row.duration, row.value_count)
+        if not batches or filled + share > 1:
+            batches.append([])
+            filled = 0.0
+        batches[-1].append(row)
+        filled += share
+    return batches
 
 
 @dataclass(frozen=True)
-class Upkeep:
+class Compaction:
+    """The work on files that ends a write. Make one for each write transaction."""
+
     folder: Path
     catalogue: Catalogue
     progress: Progress
@@ -52,97 +66,118 @@ class Upkeep:
         """Files are named after the write that makes them, which counts up only when it commits."""
         self.catalogue.set("generation", self.catalogue.get("generation", 0) + 1)
 
-    @contextmanager
-    def _if_possible(self) -> Iterator[None]:
-        """Tidying is undone if the disk is full or a file is damaged: those are just when a removal must work."""
-        self.catalogue.run("SAVEPOINT tidying")
-        try:
-            yield
-        except (OSError, array_files.DamagedFileError):
-            self.catalogue.run("ROLLBACK TO tidying")
-
-    def settle(self) -> None:
-        """After clips were inserted or deleted. Costs about what those clips cost."""
+    def update_indexes(self) -> None:
+        """Catch up with clips that were inserted or deleted. Costs about what those clips cost."""
         catalogue = self.catalogue
-        seconds, fitted = self.seconds(), catalogue.get("fitted_seconds", 0.0)
+        seconds = catalogue.total_seconds()
+        fitted_seconds = catalogue.get("fitted_seconds", 0.0)
         if not seconds or catalogue.get("model") is None or catalogue.get("index_version") != index_versions():
-            self.rebuild()
-        elif fitted < SMALL_SECONDS and seconds >= 2 * fitted:
-            self.rebuild(keep_learned=True)
+            self.rebuild_indexes()
+        elif fitted_seconds < SMALL_SECONDS and seconds >= 2 * fitted_seconds:
+            self.rebuild_indexes(keep_learned=True)
         else:
-            self._encode_loose_clips()
+            self._build_shards(_batches(catalogue.unindexed_clips()))
             with self._if_possible():
-                self._dissolve(self._untidy_shards())
-                self._encode_loose_clips()
+                self._rewrite_shards(self._shards_to_rewrite())
             catalogue.forget_unused_files()
 
-    def rebuild(self, *, keep_learned: bool = False) -> None:
-        catalogue, rows = self.catalogue, self.catalogue.clips()
-        earlier = array_files.MappedArrays(self.folder, catalogue.get("model")) if keep_learned else None
-        self._dissolve([shard.number for shard in catalogue.shards()])
-        catalogue.set("model", None)
+    def rebuild_indexes(self, *, keep_learned: bool = False) -> None:
+        """Fit a new model and encode every clip with it. With `keep_learned`, the layout and patterns stay."""
+        catalogue = self.catalogue
+        rows = catalogue.clips()
+        catalogue.drop_shards(shard.number for shard in catalogue.shards())
         if rows:
-            self.progress("Learning", 0, 1)
-            settings = catalogue.get("tree_settings", {})
-            inputs = [(*content_key(row), row.label) for row in rows]
-            name = array_files.name_for(
-                "model", (catalogue.get("generation"), index_versions(), settings, keep_learned, inputs)
-            )
-            model = array_files.finished(self.folder, name) or fit_model(self.folder, name, rows, settings, earlier)
-            catalogue.register(model)
-            catalogue.set("model", model.name)
-            self._encode_loose_clips()
+            self._fit_model(rows, keep_learned)
+            self._build_shards(_batches(rows))
+        else:
+            catalogue.set("model", None)
         catalogue.set("index_version", index_versions())
-        catalogue.set("fitted_seconds", self.seconds())
+        catalogue.set("fitted_seconds", catalogue.total_seconds())
         if not keep_learned:
-            catalogue.set("learned_seconds", self.seconds())
+            catalogue.set("learned_seconds", catalogue.total_seconds())
         catalogue.forget_unused_files()
 
-    def seconds(self) -> float:
-        (seconds,) = self.catalogue.run(
-            """SELECT (SELECT total(duration) FROM clips WHERE shard IS NULL)
-            + (SELECT total(seconds) FROM shards) - (SELECT total(seconds) FROM vacated)"""
-        ).fetchone()
-        return float(seconds) if self.catalogue.run("SELECT 1 FROM clips LIMIT 1").fetchone() else 0.0
-
-    def repack(self, files: set[str], waste_share: float = WASTE_SHARE) -> None:
-        """Give back the space of removed clips in these motion files."""
-        sizes = {file.name: file.size for file in self.catalogue.files()}
-        for name in sorted(files & set(sizes)):
-            rows = self.catalogue.clips("file = ?", name)
-            if rows and sum(4 * math.prod(row.shape) for row in rows) < (1 - waste_share) * (sizes[name] - 256):
+    def repack_motions(self, files: set[str], waste_share: float = WASTE_SHARE) -> None:
+        """Give back the space of removed clips in those motion `files` where it is more than `waste_share`."""
+        for file in self.catalogue.files():
+            if file.name not in files:
+                continue
+            rows = self.catalogue.clips_in_file(file.name)
+            used_bytes = VALUE_BYTES * sum(row.value_count for row in rows)
+            if rows and used_bytes < (1 - waste_share) * (file.size - _HEADER_BYTES):
                 with self._if_possible():
                     move_motions(self.folder, self.catalogue, rows, {})
 
-    def _untidy_shards(self) -> list[int]:
-        vacated = dict(self.catalogue.run("SELECT shard, total(seconds) FROM vacated GROUP BY shard"))
-        wasteful, by_size = [], defaultdict(list)
-        for shard in self.catalogue.shards():
-            if vacated.get(shard.number, 0) > WASTE_SHARE * shard.seconds:
-                wasteful.append(shard.number)
-            elif shard.seconds < SHARD_SECONDS / MERGE_COUNT:
-                by_size[int(math.log(SHARD_SECONDS / max(shard.seconds, 30), MERGE_COUNT))].append(shard.number)
-        return wasteful + [number for group in by_size.values() if len(group) >= MERGE_COUNT for number in group]
+    def _if_possible(self) -> AbstractContextManager[None]:
+        """Tidying is undone if the disk is full or a file is damaged: those are just when a removal must work."""
+        return self.catalogue.undone_on(OSError, array_files.DamagedFileError)
 
-    def _dissolve(self, numbers: list[int]) -> None:
-        for statement in (
-            "UPDATE clips SET shard = NULL, slot = NULL WHERE shard = ?",
-            "DELETE FROM vacated WHERE shard = ?",
-            "DELETE FROM shards WHERE number = ?",
-        ):
-            self.catalogue.run_many(statement, [(number,) for number in numbers])
-
-    def _encode_loose_clips(self) -> None:
+    def _fit_model(self, rows: Sequence[ClipRow], keep_learned: bool) -> None:
         catalogue = self.catalogue
-        # Clips with the same joints lie together, so that a scan seldom has to change its weights.
-        batches = list(_batches(sorted(catalogue.clips("shard IS NULL"), key=lambda row: row.joints)))
-        tasks = [(self.folder, catalogue.get("model"), rows, catalogue.get("generation")) for rows in batches]
-        if batches:
-            self.progress("Indexing", 0, len(batches))
-        for done, (rows, file) in enumerate(zip(batches, self.workers.map(build_shard, tasks, heavy=True))):
-            catalogue.register(file)
-            shard = (file.name, len(rows), sum(row.duration for row in rows))
-            number = catalogue.run("INSERT INTO shards VALUES (NULL, ?, ?, ?)", shard).lastrowid
-            places = [(number, slot, row.name) for slot, row in enumerate(rows)]
-            catalogue.run_many("UPDATE clips SET shard = ?, slot = ? WHERE name = ?", places)
-            self.progress("Indexing", done + 1, len(batches))
+        earlier = array_files.MappedArrays(self.folder, catalogue.get("model")) if keep_learned else None
+        self.progress("Learning", 0, 1)
+        settings = catalogue.get("tree_settings", {})
+        clips = [(*content_key(row), row.label) for row in rows]
+        inputs = (catalogue.get("generation"), index_versions(), settings, keep_learned, clips)
+        name = array_files.name_for("model", inputs)
+        model = array_files.finished(self.folder, name) or fit_model(self.folder, name, rows, settings, earlier)
+        catalogue.register(model)
+        catalogue.set("model", model.name)
+
+    def _size_class(self, shard: ShardRow) -> int | None:
+        """Small shards in one class are within a factor of `MERGE_COUNT` of each other. None if it is not small."""
+        # The catalogue knows a shard's seconds but not its values, so its clips are read: as few as will settle it.
+        if fullness(shard.seconds, values=0) >= SMALL_FULLNESS:
+            return None
+        filled = 0.0
+        for row in self.catalogue.iterate_shard(shard.number):
+            filled += fullness(row.duration, row.value_count)
+            if filled >= SMALL_FULLNESS:
+                return None
+        return int(-math.log(max(filled, LEAST_FULLNESS), MERGE_COUNT))
+
+    def _shards_to_rewrite(self) -> list[ShardRow]:
+        """Those with many removed clips, and small ones of which enough are about one size."""
+        removed_seconds: dict[int, float] = defaultdict(float)
+        for slot in self.catalogue.vacated_slots():
+            removed_seconds[slot.shard] += slot.seconds
+        chosen = []
+        by_size = defaultdict(list)
+        for shard in self.catalogue.shards():
+            if removed_seconds[shard.number] > WASTE_SHARE * shard.seconds:
+                chosen.append(shard)
+            elif (size_class := self._size_class(shard)) is not None:
+                by_size[size_class].append(shard)
+        for group in by_size.values():
+            if len(group) >= MERGE_COUNT:
+                chosen += group
+        return chosen
+
+    def _rewrite_shards(self, shards: Sequence[ShardRow]) -> None:
+        """Divide the clips of some shards among new ones.
+
+        A shard that would come out with just the clips that it has is kept. Encoding it again would be wasted work,
+        and if this write made it, the new file would have the old one's name.
+        """
+        slots_of_replaced = {shard.number: shard.slots for shard in shards}
+        changed = []
+        for batch in _batches(self.catalogue.clips_in_shards(list(slots_of_replaced))):
+            number = batch[0].shard or 0
+            if len(batch) == slots_of_replaced[number] and all(row.shard == number for row in batch):
+                del slots_of_replaced[number]
+            else:
+                changed.append(batch)
+        self.catalogue.drop_shards(slots_of_replaced)
+        self._build_shards(changed)
+
+    def _build_shards(self, batches: Sequence[Sequence[ClipRow]]) -> None:
+        if not batches:
+            return
+        model_file = self.catalogue.get("model")
+        generation = self.catalogue.get("generation")
+        tasks = [ShardTask(self.folder, model_file, rows, generation) for rows in batches]
+        self.progress("Indexing", 0, len(tasks))
+        files = self.workers.map(build_shard, tasks, heavy=True)
+        for done, (rows, file) in enumerate(zip(batches, files), 1):
+            self.catalogue.add_shard(file, rows)
+            self.progress("Indexing", done, len(tasks))

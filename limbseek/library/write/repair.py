@@ -5,18 +5,22 @@ from __future__ import annotations
 from pathlib import Path
 
 from limbseek.compute.threads import thread_map
+from limbseek.compute.types import Array
 from limbseek.errors import LibraryError
 from limbseek.formats.source import Source
 from limbseek.formats.take import ReadOptions
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.library.records import Problem, Progress
 from limbseek.library.storage import array_files
-from limbseek.library.storage.catalogue import Catalogue, ClipRow
+from limbseek.library.storage.catalogue import FILE, Catalogue, ClipRow
 from limbseek.library.storage.motions import is_intact, move_motions
 from limbseek.library.write.ingest import Job, ingest
 
+_MOST_NAMED = 5
+
 
 def _fault(folder: Path, file: array_files.StoredFile) -> str | None:
+    """What is wrong with a file, or None."""
     path = folder / array_files.FOLDER / file.name
     try:
         if (size := path.stat().st_size) != file.size:
@@ -27,41 +31,54 @@ def _fault(folder: Path, file: array_files.StoredFile) -> str | None:
 
 
 def problems(snapshot: Snapshot, progress: Progress) -> list[Problem]:
+    """Check the catalogue, and every file that it lists."""
     with snapshot.catalogue() as catalogue:
-        files, verdicts = catalogue.files(), [verdict for (verdict,) in catalogue.run("PRAGMA integrity_check(3)")]
-    found = [Problem("catalogue.sqlite", verdict, ()) for verdict in verdicts if verdict != "ok"]
-    for done, (file, fault) in enumerate(zip(files, thread_map(lambda file: _fault(snapshot.folder, file), files)), 1):
+        files = catalogue.files()
+        found = [Problem(FILE, fault, ()) for fault in catalogue.integrity_faults()]
+    faults = thread_map(lambda file: _fault(snapshot.folder, file), files)
+    for done, (file, fault) in enumerate(zip(files, faults), 1):
         progress("Checking", done, len(files))
         if fault:
             with snapshot.catalogue() as catalogue:  # also starts again if a writer has just replaced the file
-                rows = catalogue.clips("file = ?", file.name)
+                rows = catalogue.clips_in_file(file.name)
             damaged = tuple(row.name for row in rows if not is_intact(snapshot.folder, row))
             found.append(Problem(f"{array_files.FOLDER}/{file.name}", fault, damaged))
     return found
 
 
+def _read_from_source(row: ClipRow) -> Array | None:
+    """A clip's values, if its source file still gives exactly those that were stored."""
+    if not row.source:
+        return None
+    job = Job(Source.of(row.source), ReadOptions(fps=row.source_fps, take=row.take), frozenset())
+    for again, data in ingest(job).clips:
+        if again.crc == row.crc and again.shape == row.shape:
+            return data
+    return None
+
+
 def restore(folder: Path, catalogue: Catalogue) -> None:
     """Move the clips out of every damaged motion file, reading the damaged ones from their sources again."""
-    lost: list[ClipRow] = []
+    lost: list[str] = []
     for file in catalogue.files():
-        if not (rows := catalogue.clips("file = ?", file.name)) or not _fault(folder, file):
+        rows = catalogue.clips_in_file(file.name)
+        if not rows or not _fault(folder, file):
             continue
         recovered = {}
-        for row in (row for row in rows if not is_intact(folder, row)):
-            job = Job(Source.of(row.source or ""), ReadOptions(fps=row.source_fps, take=row.take), frozenset())
-            same = [
-                data
-                for again, data in (ingest(job).clips if row.source else ())
-                if (again.crc, again.shape) == (row.crc, row.shape)
-            ]
-            if same:
-                recovered[row.name] = same[0]
+        for row in rows:
+            if is_intact(folder, row):
+                continue
+            data = _read_from_source(row)
+            if data is None:
+                lost.append(row.name)
             else:
-                lost.append(row)
+                recovered[row.name] = data
         if not lost:
             move_motions(folder, catalogue, rows, recovered)
     if lost:
-        names = ", ".join(row.name for row in lost[:5]) + (f" and {len(lost) - 5} more" if len(lost) > 5 else "")
+        names = ", ".join(lost[:_MOST_NAMED])
+        if len(lost) > _MOST_NAMED:
+            names += f" and {len(lost) - _MOST_NAMED} more"
         raise LibraryError(
             f"{folder}: damaged, and not to be had from a source file: {names}.\n"
             "Add their files again or remove them (`limbseek check` lists all), then reindex."

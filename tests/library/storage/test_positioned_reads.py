@@ -5,7 +5,7 @@ import pytest
 from support import METHODS, clip
 
 from limbseek import Library
-from limbseek.library.storage.positioned_reads import read_scattered
+from limbseek.library.storage.positioned_reads import read_pieces
 
 
 @pytest.mark.skipif(not hasattr(os, "pread"), reason="POSIX only")
@@ -13,9 +13,9 @@ def test_reads_equal_slices_and_a_short_one_is_reported(tmp_path):
     content, target = np.random.default_rng(0).bytes(100), np.empty(30, np.uint8)
     (tmp_path / "file").write_bytes(content)
     with open(tmp_path / "file", "rb") as file:
-        assert read_scattered(file.fileno(), np.array([90, 5, 0]), np.array([0, 10, 10, 30]), target)
+        assert read_pieces(file.fileno(), np.array([90, 5, 0]), np.array([0, 10, 10, 30]), target)
         assert target.tobytes() == content[90:] + content[:20]
-        assert not read_scattered(file.fileno(), np.array([91]), np.array([0, 10]), target)
+        assert not read_pieces(file.fileno(), np.array([91]), np.array([0, 10]), target)
 
 
 def test_a_thread_for_each_shard_gives_the_same_hits(own_library, monkeypatch):

@@ -178,7 +178,7 @@ def test_a_second_writer_is_told_who_holds_the_lock(small, monkeypatch):
 
 @pytest.mark.parametrize("role", ["shard", "model"])
 @pytest.mark.parametrize("damage", [lambda path: os.truncate(path, path.stat().st_size // 2), Path.unlink])
-def test_reindex_repairs_anything_derived(own_library, library, run, role, damage):
+def test_reindex_repairs_any_index(own_library, library, run, role, damage):
     damage(next(own_library.folder.glob(f"arrays/{role}-*")))
     for words in (["search", own_library.folder, "walk_wave_1"], ["check", own_library.folder]):
         code, _, error = run(*words)
