@@ -8,6 +8,7 @@ from limbseek.compute.types import Array
 
 
 def offsets_of(lengths: Sequence[int] | Array) -> Array:
+    """Where each item starts when items of these lengths sit end to end, and then where the last one stops."""
     offsets = np.zeros(len(lengths) + 1, np.int64)
     offsets[1:] = np.cumsum(lengths)
     return offsets
@@ -34,6 +35,7 @@ def unit(vectors: Array) -> Array:
 
 
 def squared_distances(rows: Array, others: Array) -> Array:
+    """The squared Euclidean distance of every row from every other; (rows, others)."""
     distances: Array = rows @ (-2 * others.T)
     distances += np.einsum("ij,ij->i", rows, rows)[:, None]
     distances += np.einsum("ij,ij->i", others, others)

@@ -20,7 +20,8 @@ def _streamline(cache: Any) -> None:
     This reaches into numba, so anything unexpected falls back to its own way. A cache that cannot be written,
     as on a full disk, costs time and nothing else.
     """
-    load, save = cache.load_overload, cache.save_overload
+    load = cache.load_overload
+    save = cache.save_overload
 
     def load_overload(signature: Any, context: Any) -> Any:
         found = None
@@ -29,15 +30,17 @@ def _streamline(cache: Any) -> None:
             found = cache._load_overload(signature, context)
         with suppress(Exception):
             found = found or load(signature, context)
-        for listener in compile_listeners if found is None else ():
-            listener()
+        if found is None:
+            for listener in compile_listeners:
+                listener()
         return found
 
     def save_overload(signature: Any, compiled: Any) -> None:
         with suppress(OSError):
             save(signature, compiled)
 
-    cache.load_overload, cache.save_overload = load_overload, save_overload
+    cache.load_overload = load_overload
+    cache.save_overload = save_overload
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -62,6 +65,9 @@ def fast_kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A step of a hot loop, compiled into its callers. It makes no arrays, so it counts no references."""
+    """A step of a hot loop, compiled into its callers. It makes no arrays, so it counts no references.
+
+    numba recompiles a cached kernel only when the kernel's own file changes, so keep a step beside its callers.
+    """
     options = {"fastmath": _FAST_MATH, "error_model": "numpy", "forceinline": True, "_nrt": False}
     return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function))

@@ -44,46 +44,48 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, pointee
 
 def _load(typing_context: Any, array: Any, index: Any) -> Any:
     """16 values of a float32 or int8 array, as floats."""
+    if array.dtype not in (types.float32, types.int8) or array.layout != "C":
+        return None
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         if array.dtype == types.float32:
             return builder.load(_address(context, builder, signature, arguments, _VECTOR), align=4)
-        narrow = builder.load(
-            _address(context, builder, signature, arguments, ir.VectorType(ir.IntType(8), LANES)), align=1
-        )
-        return builder.sitofp(narrow, _VECTOR)
+        address = _address(context, builder, signature, arguments, ir.VectorType(ir.IntType(8), LANES))
+        return builder.sitofp(builder.load(address, align=1), _VECTOR)
 
-    return (
-        (_LANES(array, types.intp), generate)
-        if array.dtype in (types.float32, types.int8) and array.layout == "C"
-        else None
-    )
+    return _LANES(array, types.intp), generate
 
 
 def _store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write a vector over 16 values of a float32 array."""
+    if array.dtype != types.float32 or array.layout != "C":
+        return None
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _address(context, builder, signature, arguments, _VECTOR), align=4)
 
-    return (
-        (types.void(array, types.intp, _LANES), generate)
-        if array.dtype == types.float32 and array.layout == "C"
-        else None
-    )
+    return types.void(array, types.intp, _LANES), generate
 
 
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Ask for memory that will soon be read. An address past the array is harmless."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address, word = _address(context, builder, signature, arguments, ir.IntType(8)), ir.IntType(32)
+        address = _address(context, builder, signature, arguments, ir.IntType(8))
+        word = ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, word(0), word(3), word(1)])
+        for_reading = word(0)
+        into_every_level = word(3)
+        as_data = word(1)
+        builder.call(function, [address, for_reading, into_every_level, as_data])
 
     return types.void(array, types.intp), generate
 
 
 def _spread(typing_context: Any, value: Any) -> Any:
+    """A vector with `value` in every lane."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         single = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), arguments[0], ir.IntType(32)(0))
         return builder.shuffle_vector(single, single, _indices([0] * LANES))
@@ -92,31 +94,38 @@ def _spread(typing_context: Any, value: Any) -> Any:
 
 
 def _total(typing_context: Any, value: Any) -> Any:
+    """The sum of a vector's lanes."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         (lanes,) = arguments
         for step in (8, 4, 2, 1):
-            lanes = builder.fadd(
-                lanes, builder.shuffle_vector(lanes, lanes, _indices([n ^ step for n in range(LANES)]))
-            )
+            partners = builder.shuffle_vector(lanes, lanes, _indices([lane ^ step for lane in range(LANES)]))
+            lanes = builder.fadd(lanes, partners)
         return builder.extract_element(lanes, ir.IntType(32)(0))
 
     return types.float32(_LANES), generate
+
+
+def _interleaving(first: int) -> Any:
+    """The shuffle that takes lanes from two vectors in turn, starting at lane `first` of each."""
+    return _indices([first + lane // 2 + LANES * (lane % 2) for lane in range(LANES)])
 
 
 def _transpose(typing_context: Any, source: Any, index: Any, stride: Any, target: Any, at: Any, step: Any) -> Any:
     """16 rows of 16 floats, `stride` apart from `source[index]`, become 16 columns, `step` apart from `target[at]`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        def addresses(first: int) -> list[Any]:
-            array, start, gap = arguments[first : first + 3]
-            data = context.make_array(signature.args[first])(context, builder, array).data
-            places = (builder.add(start, builder.mul(gap, gap.type(n))) for n in range(LANES))
+        def addresses(array_argument: int) -> list[Any]:
+            array, start, gap = arguments[array_argument : array_argument + 3]
+            data = context.make_array(signature.args[array_argument])(context, builder, array).data
+            places = (builder.add(start, builder.mul(gap, gap.type(row))) for row in range(LANES))
             return [builder.bitcast(builder.gep(data, [place]), _VECTOR.as_pointer()) for place in places]
 
-        rows, half = [builder.load(address, align=4) for address in addresses(0)], LANES // 2
-        zips = [_indices([first + n // 2 + LANES * (n % 2) for n in range(LANES)]) for first in (0, half)]
-        for _ in range(4):  # each round of zipping moves one bit of the row number into the column number
-            rows = [builder.shuffle_vector(rows[n], rows[n + half], order) for n in range(half) for order in zips]
+        rows = [builder.load(address, align=4) for address in addresses(0)]
+        half = LANES // 2
+        orders = [_interleaving(0), _interleaving(half)]
+        for _ in range(4):  # each round of interleaving moves one bit of the row number into the column number
+            rows = [builder.shuffle_vector(rows[n], rows[n + half], order) for n in range(half) for order in orders]
         for row, address in zip(rows, addresses(3)):
             builder.store(row, address, align=4)
 
@@ -124,8 +133,13 @@ def _transpose(typing_context: Any, source: Any, index: Any, stride: Any, target
 
 
 def _binary(operation: Callable[[Any, Any, Any], Any]) -> Any:
+    """An intrinsic from two vectors to one, which `operation(builder, first, second)` emits."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return operation(builder, *arguments)
+
     def define(typing_context: Any, first: Any, second: Any) -> Any:
-        return _LANES(_LANES, _LANES), lambda context, builder, signature, arguments: operation(builder, *arguments)
+        return _LANES(_LANES, _LANES), generate
 
     return intrinsic(define)
 
@@ -134,13 +148,17 @@ def _root(typing_context: Any, value: Any) -> Any:
     """The square root, with 0 for anything negative."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (lanes,) = arguments
         zero = ir.Constant(_VECTOR, None)
-        return _call(builder, "sqrt", builder.select(builder.fcmp_ordered(">", arguments[0], zero), arguments[0], zero))
+        is_positive = builder.fcmp_ordered(">", lanes, zero)
+        return _call(builder, "sqrt", builder.select(is_positive, lanes, zero))
 
     return _LANES(_LANES), generate
 
 
 def _any_up_to(typing_context: Any, value: Any, limit: Any) -> Any:
+    """Whether any lane of `value` is at most that of `limit`."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         bits = builder.bitcast(builder.fcmp_ordered("<=", *arguments), ir.IntType(LANES))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
@@ -149,18 +167,22 @@ def _any_up_to(typing_context: Any, value: Any, limit: Any) -> Any:
 
 
 def _multiply_add(typing_context: Any, first: Any, second: Any, addend: Any) -> Any:
-    return _LANES(_LANES, _LANES, _LANES), lambda context, builder, signature, values: _call(
-        builder, "fmuladd", *values
-    )
+    """first · second + addend, in one instruction where the processor has it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _call(builder, "fmuladd", *arguments)
+
+    return _LANES(_LANES, _LANES, _LANES), generate
 
 
-load, store, prefetch, spread = intrinsic(_load), intrinsic(_store), intrinsic(_prefetch), intrinsic(_spread)
-total, transpose, root, multiply_add = (
-    intrinsic(_total),
-    intrinsic(_transpose),
-    intrinsic(_root),
-    intrinsic(_multiply_add),
-)
+load = intrinsic(_load)
+store = intrinsic(_store)
+prefetch = intrinsic(_prefetch)
+spread = intrinsic(_spread)
+total = intrinsic(_total)
+transpose = intrinsic(_transpose)
+root = intrinsic(_root)
+multiply_add = intrinsic(_multiply_add)
 any_up_to = intrinsic(_any_up_to)
 add = _binary(lambda builder, a, b: builder.fadd(a, b, flags=_FAST))
 multiply = _binary(lambda builder, a, b: builder.fmul(a, b, flags=_FAST))

@@ -16,6 +16,9 @@ from typing import Any, TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+# How many results `thread_map` computes ahead of its reader, for each thread.
+_AHEAD = 4
+
 _worker = threading.local()
 
 
@@ -24,7 +27,9 @@ def thread_count() -> int:
     stated = os.environ.get("LIMBSEEK_THREADS", "")
     if stated.isdecimal() and int(stated) > 0:
         return int(stated)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @cache
@@ -43,7 +48,7 @@ def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Ite
     try:
         for item in work:
             pending.append(_pool(os.getpid()).submit(function, item))
-            if len(pending) > 4 * thread_count():
+            if len(pending) > _AHEAD * thread_count():
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
@@ -69,6 +74,7 @@ class _BlasCap:
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
+    """Hold BLAS to one thread inside the block. Blocks may nest, and may overlap across threads."""
     with _BlasCap.lock:
         if _BlasCap.holders == 0:
             _BlasCap.limit = _blas().limit(limits=1)

@@ -16,21 +16,35 @@ from limbseek.hierarchy.layout import Layout
 
 @dataclass(frozen=True)
 class Corpus:
+    """The features of clips, end to end.
+
+    Attributes:
+        layout: Which columns belong to which part.
+        features: (frames, columns), of all clips.
+        offsets: Clip c has the frames `offsets[c]:offsets[c + 1]`.
+        present: (clips, blocks): which blocks each clip has.
+    """
+
     layout: Layout
-    features: Array  # (frames, columns)
-    offsets: Array  # clip c has the frames offsets[c]:offsets[c + 1]
-    present: Array  # (clips, blocks)
+    features: Array
+    offsets: Array
+    present: Array
 
     @classmethod
     def of(cls, clips: Sequence[Features], layout: Layout) -> Corpus:
+        """Join the features of one or more clips."""
         offsets = offsets_of([len(clip.values) for clip in clips])
-        return cls(layout, np.concatenate([c.values for c in clips]), offsets, np.array([c.present for c in clips]))
+        features = np.concatenate([clip.values for clip in clips])
+        present = np.array([clip.present for clip in clips])
+        return cls(layout, features, offsets, present)
 
     @classmethod
     def from_arrays(cls, arrays: Arrays, layout: Layout) -> Corpus:
+        """The corpus that `arrays()` was taken from."""
         return cls(layout, arrays["features"], arrays["offsets"], arrays["present"])
 
     def arrays(self) -> dict[str, Array]:
+        """The arrays to store, by name."""
         return {"features": self.features, "offsets": self.offsets, "present": self.present}
 
     def __len__(self) -> int:
@@ -38,7 +52,7 @@ class Corpus:
 
     @cached_property
     def kinds(self) -> Array:
-        """(clips,): a bit for each block that the clip has."""
+        """Each clip's blocks as one number, with a bit for each block that it has; (clips,)."""
         return np.asarray(self.present @ (1 << np.arange(self.present.shape[1])))
 
     def narrowed(self, blocks: Array) -> tuple[Array, int]:
@@ -48,32 +62,42 @@ class Corpus:
         are kept as copies.
         """
         columns = self.layout.columns(blocks)
-        span = int(columns[0]), int(columns[-1]) + 1
-        if span[1] - span[0] > self.layout.width // 4:
+        start = int(columns[0])
+        stop = int(columns[-1]) + 1
+        if stop - start > self.layout.width // 4:
             return self.features, 0
-        return self._copies(span), span[0]
+        return self._copies(start, stop), start
 
     @cached_property
-    def _copies(self) -> Callable[[tuple[int, int]], Array]:
+    def _copies(self) -> Callable[[int, int], Array]:
         features = self.features
-        return lru_cache(maxsize=2)(lambda span: np.ascontiguousarray(features[:, slice(*span)]))
+        return lru_cache(maxsize=2)(lambda start, stop: np.ascontiguousarray(features[:, start:stop]))
 
     def clip(self, index: int) -> Array:
+        """The features of one clip; (frames, columns)."""
         return self.features[self.offsets[index] : self.offsets[index + 1]]
 
     def clip_at(self, frames: Array) -> Array:
+        """The clip that each of `frames` belongs to."""
         return np.searchsorted(self.offsets, frames, side="right") - 1
 
     def has(self, blocks: Array) -> Array:
-        """(clips,): which clips have all of `blocks`."""
+        """Which clips have every block in the mask `blocks`; (clips,)."""
         return np.asarray(self.present[:, blocks].all(axis=1))
 
     def windows(self, length: int, hop: int, clips: Array | None = None) -> tuple[Array, Array]:
-        """Starts and stops of windows that cover each clip from end to end. A shorter clip is one window."""
+        """Starts and stops of windows that cover each clip from end to end. A shorter clip is one window.
+
+        Args:
+            length: The frames in a window.
+            hop: The most frames from one start to the next.
+            clips: The numbers of the clips to cover; all of them if None.
+        """
         chosen = np.arange(len(self)) if clips is None else clips
         spare = np.maximum(np.diff(self.offsets)[chosen] - length, 0)
-        gaps = -(-spare // hop)
-        owner = np.repeat(np.arange(len(chosen)), gaps + 1)
-        place = np.arange(len(owner)) - offsets_of(gaps + 1)[owner]
-        starts = self.offsets[chosen][owner] + place * spare[owner] // np.maximum(gaps[owner], 1)
-        return starts, np.minimum(starts + length, self.offsets[chosen + 1][owner])
+        hops = -(-spare // hop)  # rounded up, and then shortened evenly so that the last window ends with the clip
+        owner = np.repeat(np.arange(len(chosen)), hops + 1)
+        place_in_clip = np.arange(len(owner)) - offsets_of(hops + 1)[owner]
+        starts = self.offsets[chosen][owner] + place_in_clip * spare[owner] // np.maximum(hops[owner], 1)
+        stops = np.minimum(starts + length, self.offsets[chosen + 1][owner])
+        return starts, stops

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from limbseek.compute.kernels import fast_kernel, inlined
 from limbseek.compute.types import Array
 from limbseek.hierarchy.layout import BODY_RATE
-from limbseek.motion.joints import JOINT_INDEX, SIDES
+from limbseek.motion.joints import JOINT_INDEX
 from limbseek.motion.signal import smooth_columns
 
 HEADING_SECONDS = 0.25
@@ -18,16 +19,60 @@ HEADING_SECONDS = 0.25
 GENTLE_SPEED = 0.3
 TRAVEL_GAIN = 0.9
 TURN_GAIN = 0.3 * TRAVEL_GAIN
+# A treadmill's belt is judged over this many frames on each side.
 BELT_FRAMES = 12
+# A foot's weight as the planted one falls by a factor of e with each lift of this many leg lengths.
+PLANTED_HEIGHT = 0.02
+# A bone shorter than this share of the longest one counts as absent.
+SHORTEST_BONE = 0.01
 
-_HIPS, _SHOULDERS, _ANKLES = (tuple(JOINT_INDEX[f"{s}_{j}"] for s in SIDES) for j in ("hip", "shoulder", "ankle"))
+# The two headings.
+HIP_LINE, SHOULDER_LINE = range(2)
+# The columns of the travel block.
+HEIGHT, CLIMB, TURN, SIDEWAYS, UPWARDS, FORWARDS = range(6)
+
+_X, _Y, _Z = range(3)
+_TINY = 1e-20
+_HIPS = JOINT_INDEX["left_hip"], JOINT_INDEX["right_hip"]
+_SHOULDERS = JOINT_INDEX["left_shoulder"], JOINT_INDEX["right_shoulder"]
+_ANKLES = JOINT_INDEX["left_ankle"], JOINT_INDEX["right_ankle"]
+
+
+class BoneTable(NamedTuple):
+    """How each bone becomes features. Every field is (bones,).
+
+    Attributes:
+        start: The joint at which it starts.
+        end: The joint at which it ends.
+        block: The block of its leaf.
+        heading: HIP_LINE or SHOULDER_LINE.
+        pose_column: The first of the three columns of its direction.
+        velocity_column: The first of the three columns of that direction's velocity.
+        pose_gain: The factor on its direction.
+        velocity_gain: The factor on its velocity.
+    """
+
+    start: Array
+    end: Array
+    block: Array
+    heading: Array
+    pose_column: Array
+    velocity_column: Array
+    pose_gain: Array
+    velocity_gain: Array
 
 
 @inlined
 def _neighbours(frame: int, count: int) -> tuple[int, int, float]:
     """The frames around this one, and the factor that makes their difference a velocity."""
-    before, after = max(frame - 1, 0), min(frame + 1, count - 1)
+    before = max(frame - 1, 0)
+    after = min(frame + 1, count - 1)
     return before, after, BODY_RATE / max(after - before, 1)
+
+
+@inlined
+def _difference(one: Array, other: Array) -> tuple[float, float, float]:
+    return one[_X] - other[_X], one[_Y] - other[_Y], one[_Z] - other[_Z]
 
 
 @inlined
@@ -37,118 +82,174 @@ def _length(x: float, y: float, z: float) -> float:
 
 @inlined
 def _compression(x: float, y: float, z: float) -> float:
+    """The factor that brings a velocity's length down to about its square root."""
     return 1 / math.sqrt(_length(x, y, z) + GENTLE_SPEED)
 
 
 @fast_kernel
-def headings(positions: Array, has: Array) -> Array:
-    """(2, frames, 2): the x and z of the level direction to the left, of the hips and of the shoulders.
+def headings(positions: Array, has_joint: Array) -> Array:
+    """The level direction to the body's left, by the hips and by the shoulders; (2, frames, 2) of x and z.
 
-    Either stands in for the other if that is missing. With neither, the world's X axis does.
+    Either line stands in for the other if that is missing. With neither, the world's X axis does.
     """
     left = np.zeros((2, len(positions), 2))
     for line, (own, other) in enumerate(((_HIPS, _SHOULDERS), (_SHOULDERS, _HIPS))):
-        first, second = own if has[own[0]] and has[own[1]] else other
+        left_joint, right_joint = own
+        if not (has_joint[left_joint] and has_joint[right_joint]):
+            left_joint, right_joint = other
         for frame in range(len(positions)):
-            one, two = positions[frame, first], positions[frame, second]
-            x, y, z = (
-                (one[0] - two[0], one[1] - two[1], one[2] - two[2]) if has[first] and has[second] else (1.0, 0.0, 0.0)
-            )
-            left[line, frame, 0], left[line, frame, 1] = x / (_length(x, y, z) + 1e-20), z / (_length(x, y, z) + 1e-20)
+            x, y, z = 1.0, 0.0, 0.0
+            if has_joint[left_joint] and has_joint[right_joint]:
+                x, y, z = _difference(positions[frame, left_joint], positions[frame, right_joint])
+            length = _length(x, y, z) + _TINY
+            left[line, frame, 0] = x / length
+            left[line, frame, 1] = z / length
         smoothed = smooth_columns(left[line], HEADING_SECONDS * BODY_RATE)
         for frame in range(len(positions)):
+            length = _length(smoothed[frame, 0], 0, smoothed[frame, 1]) + _TINY
             for axis in range(2):
-                left[line, frame, axis] = smoothed[frame, axis] / (
-                    _length(smoothed[frame, 0], 0, smoothed[frame, 1]) + 1e-20
-                )
+                left[line, frame, axis] = smoothed[frame, axis] / length
     return left
+
+
+@inlined
+def _measure_bone(positions: Array, start: int, end: int, left: Array, directions: Array) -> float:
+    """Write a bone's unit direction (left, up, forward) at each frame, and return its mean length."""
+    mean_length = 0.0
+    for frame in range(len(positions)):
+        x, y, z = _difference(positions[frame, end], positions[frame, start])
+        left_x = left[frame, 0]
+        left_z = left[frame, 1]
+        length = _length(x, y, z)
+        directions[frame, _X] = (x * left_x + z * left_z) / (length + _TINY)
+        directions[frame, _Y] = y / (length + _TINY)
+        directions[frame, _Z] = (z * left_x - x * left_z) / (length + _TINY)
+        mean_length += length / len(positions)
+    return mean_length
+
+
+@inlined
+def _write_bone(bones: BoneTable, bone: int, directions: Array, values: Array) -> None:
+    """Write one bone's pose and velocity columns from its (frames, 3) directions."""
+    for frame in range(len(directions)):
+        before, after, rate = _neighbours(frame, len(directions))
+        change = _difference(directions[after], directions[before])
+        compression = _compression(rate * change[_X], rate * change[_Y], rate * change[_Z])
+        gain = bones.velocity_gain[bone] * rate * compression
+        for axis in range(3):
+            values[frame, bones.pose_column[bone] + axis] = bones.pose_gain[bone] * directions[frame, axis]
+            values[frame, bones.velocity_column[bone] + axis] = gain * change[axis]
 
 
 @fast_kernel
 def fill_bones(
-    positions: Array, has: Array, left: Array, bones: Array, gains: Array, values: Array, present: Array
+    positions: Array, has_joint: Array, left: Array, bones: BoneTable, values: Array, present: Array
 ) -> Array:
-    """Write each bone's direction and velocity, and clear `present` where one has no length. Returns their lengths.
+    """Write each bone's direction and velocity into `values`, and return the bones' mean lengths.
 
-    A row of `bones` is its joints, its leaf, its heading, and its first pose and velocity columns.
+    `left` is from `headings`. A bone that is absent or has no length clears its block in `present`, and that block's
+    columns are left as they are.
     """
-    count, longest = len(positions), 0.0
-    lengths, directions = np.zeros(len(bones)), np.empty((len(bones), count, 3))
-    for bone in range(len(bones)):
-        for frame in range(count):
-            start, end, side = (
-                positions[frame, bones[bone, 0]],
-                positions[frame, bones[bone, 1]],
-                left[bones[bone, 3], frame],
-            )
-            x, y, z = end[0] - start[0], end[1] - start[1], end[2] - start[2]
-            length, out = _length(x, y, z) + 1e-20, directions[bone, frame]
-            out[0], out[1], out[2] = (
-                (x * side[0] + z * side[1]) / length,
-                y / length,
-                (z * side[0] - x * side[1]) / length,
-            )
-            lengths[bone] += _length(x, y, z) / count * (has[bones[bone, 0]] and has[bones[bone, 1]])
-        longest = max(longest, lengths[bone])
-    for bone in range(len(bones)):
-        present[bones[bone, 2]] &= lengths[bone] > 0.01 * longest
-    for bone in range(len(bones)):
-        for frame in range(count if present[bones[bone, 2]] else 0):
-            before, after, rate = _neighbours(frame, count)
-            old, new = directions[bone, before], directions[bone, after]
-            gain = (
-                gains[bone, 1]
-                * rate
-                * _compression(rate * (new[0] - old[0]), rate * (new[1] - old[1]), rate * (new[2] - old[2]))
-            )
-            for axis in range(3):
-                values[frame, bones[bone, 4] + axis] = gains[bone, 0] * directions[bone, frame, axis]
-                values[frame, bones[bone, 5] + axis] = gain * (new[axis] - old[axis])
+    count = len(bones.start)
+    lengths = np.zeros(count)
+    directions = np.empty((count, len(positions), 3))
+    longest = 0.0
+    for bone in range(count):
+        start = bones.start[bone]
+        end = bones.end[bone]
+        length = _measure_bone(positions, start, end, left[bones.heading[bone]], directions[bone])
+        if has_joint[start] and has_joint[end]:
+            lengths[bone] = length
+            longest = max(longest, length)
+    for bone in range(count):
+        present[bones.block[bone]] &= lengths[bone] > SHORTEST_BONE * longest
+    for bone in range(count):
+        if present[bones.block[bone]]:
+            _write_bone(bones, bone, directions[bone], values)
     return lengths
 
 
 @inlined
 def _mean_around(values: Array, frame: int) -> float:
-    low, high, total = max(frame - BELT_FRAMES, 0), min(frame + BELT_FRAMES + 1, len(values)), 0.0
+    low = max(frame - BELT_FRAMES, 0)
+    high = min(frame + BELT_FRAMES + 1, len(values))
+    total = 0.0
     for other in range(low, high):
         total += values[other]
     return total / (high - low)
 
 
+@inlined
+def _hip_velocity(positions: Array, left: Array, frame: int) -> tuple[float, float, float]:
+    """The velocity of the point between the hips: sideways, upwards and forwards."""
+    before, after, rate = _neighbours(frame, len(positions))
+    left_x = left[frame, 0]
+    left_z = left[frame, 1]
+    sideways = upwards = forwards = 0.0
+    for hip in _HIPS:
+        x, y, z = _difference(positions[after, hip], positions[before, hip])
+        sideways += rate / 2 * (x * left_x + z * left_z)
+        upwards += rate / 2 * y
+        forwards += rate / 2 * (z * left_x - x * left_z)
+    return sideways, upwards, forwards
+
+
+@inlined
+def _foot_contact(positions: Array, left: Array, lowest: Array, frame: int) -> tuple[float, float]:
+    """How firmly the feet are planted, and their backward speed weighted by that, each summed over both feet."""
+    before, after, rate = _neighbours(frame, len(positions))
+    # A foot is planted when it is the lower one, and low for that stretch of time.
+    airborne = max(lowest[frame] - _mean_around(lowest, frame), 0)
+    planted = sliding = 0.0
+    for ankle in _ANKLES:
+        lifted = positions[frame, ankle, _Y] - lowest[frame] + airborne
+        contact = math.exp(-lifted / PLANTED_HEIGHT)
+        x, _, z = _difference(positions[after, ankle], positions[before, ankle])
+        backwards = x * left[frame, 1] - z * left[frame, 0]
+        planted += contact
+        sliding += contact * backwards * rate
+    return planted, sliding
+
+
+@inlined
+def _belt_speed(sliding_speed: float, ground_speed: float) -> float:
+    """How much of the planted foot's backward speed to give to the body."""
+    is_sliding = min(max(4 * sliding_speed - 1, 0), 1)  # from 0 at 0.25 leg lengths a second, to 1 at 0.5
+    is_in_place = min(max(2 - 5 * ground_speed, 0), 1)  # from 1 at 0.2, to 0 at 0.4
+    return sliding_speed * is_sliding * is_in_place
+
+
 @fast_kernel
 def fill_travel(positions: Array, left: Array, travel: Array) -> None:
-    """Hip height over the lower ankle, that ankle's climb, turning, and the hips' velocity; positions in legs.
+    """Write the travel block: hip height over the lower ankle, that ankle's climb, turning, and the hips' velocity.
 
-    If the hips stay in place while the planted foot slides backwards, as on a treadmill or in a game's loop, the
-    body gets that speed.
+    `positions` are in leg lengths, and `left` is the hips' heading. If the hips stay in place while the planted foot
+    slides backwards, as on a treadmill or in a game's loop, the body gets that speed.
     """
     count = len(positions)
     lowest, sideways, upwards, forwards, planted, sliding = np.zeros((6, count))
     for frame in range(count):
-        lowest[frame] = min(positions[frame, _ANKLES[0], 1], positions[frame, _ANKLES[1], 1])
+        lowest[frame] = min(positions[frame, _ANKLES[0], _Y], positions[frame, _ANKLES[1], _Y])
+    for frame in range(count):
+        sideways[frame], upwards[frame], forwards[frame] = _hip_velocity(positions, left, frame)
+        planted[frame], sliding[frame] = _foot_contact(positions, left, lowest, frame)
     for frame in range(count):
         before, after, rate = _neighbours(frame, count)
-        old, new, (along_x, along_z) = positions[before], positions[after], left[frame]
-        for hip, ankle in zip(_HIPS, _ANKLES):
-            x, z = rate * (new[hip, 0] - old[hip, 0]) / 2, rate * (new[hip, 2] - old[hip, 2]) / 2
-            sideways[frame] += x * along_x + z * along_z
-            upwards[frame] += rate * (new[hip, 1] - old[hip, 1]) / 2
-            forwards[frame] += z * along_x - x * along_z
-            # A foot is planted when it is the lower one, and low for that stretch of time.
-            lifted = positions[frame, ankle, 1] - lowest[frame] + max(lowest[frame] - _mean_around(lowest, frame), 0)
-            backwards = (new[ankle, 0] - old[ankle, 0]) * along_z - (new[ankle, 2] - old[ankle, 2]) * along_x
-            planted[frame] += math.exp(-lifted / 0.02)
-            sliding[frame] += math.exp(-lifted / 0.02) * backwards * rate
-    for frame in range(count):
-        before, after, rate = _neighbours(frame, count)
-        belt = _mean_around(sliding, frame) / (_mean_around(planted, frame) + 1e-6)
-        travelling = _length(_mean_around(sideways, frame), 0, _mean_around(forwards, frame))
-        ahead = forwards[frame] + belt * min(max(4 * belt - 1, 0), 1) * min(max(2 - 5 * travelling, 0), 1)
+        hip_height = (positions[frame, _HIPS[0], _Y] + positions[frame, _HIPS[1], _Y]) / 2
+        travel[frame, HEIGHT] = hip_height - lowest[frame]
+
         climb = rate * (lowest[after] - lowest[before])
-        turn = rate * (
-            left[frame, 1] * (left[after, 0] - left[before, 0]) - left[frame, 0] * (left[after, 1] - left[before, 1])
-        )
-        out, gain = travel[frame], TRAVEL_GAIN * _compression(sideways[frame], upwards[frame], ahead)
-        out[0] = (positions[frame, _HIPS[0], 1] + positions[frame, _HIPS[1], 1]) / 2 - lowest[frame]
-        out[1], out[2] = TRAVEL_GAIN * climb * _compression(climb, 0, 0), TURN_GAIN * turn * _compression(turn, 0, 0)
-        out[3], out[4], out[5] = gain * sideways[frame], gain * upwards[frame], gain * ahead
+        travel[frame, CLIMB] = TRAVEL_GAIN * climb * _compression(climb, 0, 0)
+
+        change_x = left[after, 0] - left[before, 0]
+        change_z = left[after, 1] - left[before, 1]
+        turn = rate * (left[frame, 1] * change_x - left[frame, 0] * change_z)
+        travel[frame, TURN] = TURN_GAIN * turn * _compression(turn, 0, 0)
+
+        sliding_speed = _mean_around(sliding, frame) / (_mean_around(planted, frame) + 1e-6)
+        ground_speed = _length(_mean_around(sideways, frame), 0, _mean_around(forwards, frame))
+        ahead = forwards[frame] + _belt_speed(sliding_speed, ground_speed)
+        gain = TRAVEL_GAIN * _compression(sideways[frame], upwards[frame], ahead)
+        travel[frame, SIDEWAYS] = gain * sideways[frame]
+        travel[frame, UPWARDS] = gain * upwards[frame]
+        travel[frame, FORWARDS] = gain * ahead

@@ -10,6 +10,7 @@ from limbseek.hierarchy import tree
 from limbseek.hierarchy.layout import BODY
 from limbseek.hierarchy.parts import Selection
 
+# The children's share of a parent's fused score.
 ALPHA = 0.5
 _PARENTS = np.array([tree.NODES.index(tree.parent(node)) if node != tree.ROOT else -1 for node in tree.NODES])
 _WEIGHTS = (BODY.node_blocks @ BODY.block_weights).astype(np.float64)
@@ -17,11 +18,16 @@ _WEIGHTS = (BODY.node_blocks @ BODY.block_weights).astype(np.float64)
 
 @kernel
 def weighted_means(values: Array, weights: Array) -> Array:
-    """(rows, groups) from (rows, columns) and (groups, columns), leaving out NaN; NaN where nothing is left."""
+    """The mean of each row under each group's weights, leaving out NaN; NaN where nothing is left.
+
+    `values` is (rows, columns), `weights` is (groups, columns), and the result is (rows, groups).
+    """
     means = np.full((len(values), len(weights)), np.nan)
     for group in range(len(weights)):
         columns = np.flatnonzero(weights[group])
-        for row in range(len(values) if len(columns) else 0):
+        if len(columns) == 0:
+            continue
+        for row in range(len(values)):
             total = weight = 0.0
             for column in columns:
                 if not np.isnan(values[row, column]):
@@ -34,16 +40,22 @@ def weighted_means(values: Array, weights: Array) -> Array:
 @kernel
 def _fuse(fused: Array, parents: Array, weights: Array, scored: Array, alpha: float) -> None:
     """Children come after their parents, so going backwards finishes each node before its parent needs it."""
-    totals, shares = np.empty(len(scored)), np.empty(len(scored))
+    child_totals = np.empty(len(scored))
+    child_weights = np.empty(len(scored))
     for row in fused:
-        totals[:] = shares[:] = 0
+        child_totals[:] = 0
+        child_weights[:] = 0
         for node in range(len(scored) - 1, -1, -1):
-            if scored[node] and shares[node]:
-                children = totals[node] / shares[node]
-                row[node] = children if np.isnan(row[node]) else alpha * children + (1 - alpha) * row[node]
-            if node and not np.isnan(row[node]):
-                totals[parents[node]] += weights[node] * row[node]
-                shares[parents[node]] += weights[node]
+            if scored[node] and child_weights[node] != 0:
+                children = child_totals[node] / child_weights[node]
+                if np.isnan(row[node]):
+                    row[node] = children
+                else:
+                    row[node] = alpha * children + (1 - alpha) * row[node]
+            parent = parents[node]
+            if parent >= 0 and not np.isnan(row[node]):
+                child_totals[parent] += weights[node] * row[node]
+                child_weights[parent] += weights[node]
 
 
 def fuse(scores: Array, selection: Selection) -> Array:
@@ -57,14 +69,15 @@ def fuse(scores: Array, selection: Selection) -> Array:
 
 
 def weighted_mean(scores: Array, weights: Array) -> Array:
+    """The mean of each row of (rows, columns) under one set of weights, leaving out NaN; (rows,)."""
     return weighted_means(np.ascontiguousarray(scores, np.float64), weights[None].astype(np.float64))[:, 0]
 
 
 def overall(fused: Array, selection: Selection) -> Array:
-    """(spans,): the weighted mean of the chosen nodes' fused scores."""
+    """The weighted mean of the chosen nodes' fused scores; (spans,)."""
     return weighted_mean(fused, selection.node_weights)
 
 
 def node_means(block_values: Array, present: Array, selection: Selection) -> Array:
-    """(spans, nodes) from (spans, blocks): each chosen node's mean over the blocks that both sides have."""
+    """Each chosen node's mean over the blocks that both sides have; (spans, nodes) from (spans, blocks)."""
     return weighted_means(np.where(present, block_values, np.float64(np.nan)), selection.blocks_in_nodes)

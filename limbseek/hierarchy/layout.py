@@ -11,7 +11,10 @@ from limbseek.compute.arrays import offsets_of
 from limbseek.compute.types import Array
 from limbseek.hierarchy import tree
 
+# Frames of features a second.
 BODY_RATE = 15.0
+# A direction and its velocity.
+BONE_COLUMNS = 6
 TRAVEL_COLUMNS = 6
 
 
@@ -20,46 +23,59 @@ class Layout:
     """Bodies, or plain channels, which are a hierarchy of one node and one block.
 
     Within a leaf the first half of the columns is pose and the second half is velocity.
+
+    Attributes:
+        rate: Frames of features a second.
+        edges: Block b has the columns `edges[b]:edges[b + 1]`.
+        centre: The mean of each plain channel; empty for bodies.
+        spread: The standard deviation of each plain channel; empty for bodies.
     """
 
     rate: float
-    edges: Array  # block b has the columns edges[b]:edges[b + 1]
-    centre: Array  # per plain channel; empty for bodies
+    edges: Array
+    centre: Array
     spread: Array
 
     @classmethod
     def for_channels(cls, rate: float, centre: Array, spread: Array) -> Layout:
+        """The layout of plain channels: one block, of their values and then their velocities."""
         return cls(rate, np.array([0, 2 * len(centre)]), centre, spread)
 
     @property
     def is_body(self) -> bool:
+        """Whether this is the layout of bodies, and not of plain channels."""
         return not len(self.centre)
 
     @property
     def width(self) -> int:
+        """The number of feature columns."""
         return int(self.edges[-1])
 
     @property
     def nodes(self) -> tuple[str, ...]:
+        """The names of the nodes, parents first."""
         return tree.NODES if self.is_body else (tree.ROOT,)
 
     @cached_property
     def block_weights(self) -> Array:
+        """How much each block counts in a distance; (blocks,)."""
         return np.array(tree.BLOCK_WEIGHTS if self.is_body else [1.0], np.float32)
 
     @cached_property
     def column_blocks(self) -> Array:
+        """The block that each column belongs to; (columns,)."""
         return np.repeat(np.arange(len(self.edges) - 1), np.diff(self.edges))
 
     @cached_property
     def is_pose(self) -> Array:
-        """(columns,): False for velocities, and for all of travel."""
-        halves = np.arange(self.width) < (self.edges[:-1] + np.diff(self.edges) // 2)[self.column_blocks]
-        return np.asarray(halves & (self.column_blocks < len(tree.LEAVES)))
+        """Which columns hold a pose: not velocities, and none of travel; (columns,)."""
+        middles = self.edges[:-1] + np.diff(self.edges) // 2
+        in_first_half = np.arange(self.width) < middles[self.column_blocks]
+        return np.asarray(in_first_half & (self.column_blocks < len(tree.LEAVES)))
 
     @cached_property
     def node_blocks(self) -> Array:
-        """(nodes, blocks): which blocks lie under each node."""
+        """Which blocks lie under each node; (nodes, blocks)."""
         if not self.is_body:
             return np.ones((1, 1), np.bool_)
         return np.array([[block in tree.blocks_of(node) for block in tree.BLOCKS] for node in tree.NODES])
@@ -72,24 +88,28 @@ class Layout:
         return {name: np.array([b in blocks for b in tree.BLOCKS]) for name, blocks in tree.SUB_BODIES.items()}
 
     def blocks(self, node: str) -> Array:
+        """Which blocks lie under `node`; (blocks,)."""
         mask: Array = self.node_blocks[self.nodes.index(node)]
         return mask
 
     def columns(self, blocks: Array) -> Array:
+        """The numbers of the columns in the mask `blocks`."""
         return np.flatnonzero(blocks[self.column_blocks])
 
     def weighted_columns(self, blocks: Array) -> tuple[Array, Array]:
         """Columns, and factors for them under which squared distance is the weighted mean over blocks."""
-        columns, weights = self.columns(blocks), self.block_weights * blocks
+        columns = self.columns(blocks)
+        weights = self.block_weights * blocks
         return columns, np.sqrt(weights / weights.sum())[self.column_blocks[columns]]
 
     def frames(self, seconds: float) -> int:
+        """The whole number of frames nearest to `seconds`, and at least one."""
         return max(1, round(seconds * self.rate))
 
 
 BODY = Layout(
     BODY_RATE,
-    offsets_of([6 * len(tree.bones(leaf)) for leaf in tree.LEAVES] + [TRAVEL_COLUMNS]),
+    offsets_of([BONE_COLUMNS * len(tree.bones(leaf)) for leaf in tree.LEAVES] + [TRAVEL_COLUMNS]),
     np.empty(0),
     np.empty(0),
 )

@@ -41,13 +41,16 @@ def _build() -> nx.DiGraph[str]:
         "legs": ("lower_body",),
     }
     # Each sub-body that holds an index: the parts that it serves, and the leaves that it is built on.
-    limbs = [(f"{s}_{limb}_limb", f"{s}_{bone}") for limb, bone in (("upper", "arm"), ("lower", "leg")) for s in SIDES]
-    arms, legs = (tuple(f"{side}_{bone}" for side in SIDES) for bone in ("arm", "leg"))
+    arms = ("left_arm", "right_arm")
+    legs = ("left_leg", "right_leg")
     graph.graph["sub_bodies"] = {
         ROOT: ("torso", *arms, *legs, TRAVEL),
         "arms": arms,
         "legs": (*legs, TRAVEL),
-        **{limb: (bone,) for limb, bone in limbs},
+        "left_upper_limb": ("left_arm",),
+        "right_upper_limb": ("right_arm",),
+        "left_lower_limb": ("left_leg",),
+        "right_lower_limb": ("right_leg",),
     }
     return graph
 
@@ -67,11 +70,13 @@ BLOCK_WEIGHTS = (
 
 
 def bones(leaf: str) -> tuple[tuple[str, str], ...]:
+    """The joints at which each of a leaf's bones starts and ends."""
     found: tuple[tuple[str, str], ...] = GRAPH.nodes[leaf]["bones"]
     return found
 
 
 def parent(node: str) -> str:
+    """The node above `node`, which must not be the root."""
     return next(GRAPH.predecessors(node))
 
 
@@ -83,13 +88,16 @@ def subtree(node: str) -> tuple[str, ...]:
 
 @cache
 def blocks_of(node: str) -> tuple[str, ...]:
+    """The blocks under a node: its leaves, and travel if it carries the body."""
     below = subtree(node)
-    carries = any("travel_weight" in GRAPH.nodes[name] for name in below)
-    return tuple(name for name in LEAVES if name in below) + (TRAVEL,) * carries
+    blocks = [leaf for leaf in LEAVES if leaf in below]
+    if any("travel_weight" in GRAPH.nodes[name] for name in below):
+        blocks.append(TRAVEL)
+    return tuple(blocks)
 
 
 def leaves_of(part: str) -> tuple[str, ...]:
-    """Of a node or an alias."""
+    """The leaves under a node or an alias."""
     return tuple(name for node in ALIASES.get(part, (part,)) for name in subtree(node) if name in LEAVES)
 
 

@@ -14,37 +14,58 @@ from limbseek.retrieval.query import Query, Shard
 
 # Two hits in a clip may share this much of the shorter one.
 MAX_OVERLAP = 0.2
+# The columns of `Matches.places`. Its rows are sorted, joined and sent between processes as one array.
+SHARD, CLIP, START, STOP = range(4)
+_NOWHERE = (-1, -1, 0, 0)
+_NO_ROW = -1
 
 
 def clip_keys(places: Array) -> Array:
     """One number for each (shard, clip, …) that is equal only for the same clip."""
-    keys: Array = places[:, 0] << 32 | places[:, 1]
+    keys: Array = places[:, SHARD] << 32 | places[:, CLIP]
     return keys
 
 
 @dataclass(frozen=True)
 class Matches:
-    places: Array  # (n, 4): shard, clip, first frame in the clip, frame past the last
-    scores: Array  # (n,)
-    node_scores: Array  # (n, nodes); NaN for a node that was not compared
-    mirrored: Array  # (n,)
+    """Scored spans of a library's clips. Index it with row numbers or a mask to take some of them.
+
+    Attributes:
+        places: (n, 4): the shard, the clip in it, the first frame in the clip, and the frame past the last.
+        scores: (n,), from 0 to 1.
+        node_scores: (n, nodes); NaN for a node that was not compared.
+        mirrored: (n,): whether it was the query's mirror image that matched.
+    """
+
+    places: Array
+    scores: Array
+    node_scores: Array
+    mirrored: Array
 
     @classmethod
     def in_shard(cls, shard: Shard, spans: Array, scores: Array, node_scores: Array) -> Matches:
-        """From (n, 2) spans in the shard's flat frames."""
+        """Make matches from (n, 2) spans in the shard's flat frames."""
+        clips = shard.corpus.clip_at(spans[:, 0])
         places = np.empty((len(spans), 4), np.int64)
-        places[:, 0], places[:, 1] = shard.number, shard.corpus.clip_at(spans[:, 0])
-        places[:, 2:] = spans - shard.corpus.offsets[places[:, 1], None]
+        places[:, SHARD] = shard.number
+        places[:, CLIP] = clips
+        places[:, START:] = spans - shard.corpus.offsets[clips, None]
         return cls(places, scores.astype(np.float64), node_scores, np.zeros(len(spans), np.bool_))
 
     @classmethod
     def none(cls, nodes: int) -> Matches:
+        """No matches, with columns for this many nodes."""
         return cls(np.empty((0, 4), np.int64), np.empty(0), np.empty((0, nodes)), np.empty(0, np.bool_))
 
     @classmethod
     def joined(cls, groups: Sequence[Matches]) -> Matches:
-        columns = zip(*((m.places, m.scores, m.node_scores, m.mirrored) for m in groups))
-        return cls(*map(np.concatenate, columns))
+        """The rows of one or more groups, end to end."""
+        return cls(
+            np.concatenate([group.places for group in groups]),
+            np.concatenate([group.scores for group in groups]),
+            np.concatenate([group.node_scores for group in groups]),
+            np.concatenate([group.mirrored for group in groups]),
+        )
 
     def __len__(self) -> int:
         return len(self.scores)
@@ -53,57 +74,85 @@ class Matches:
         return Matches(self.places[rows], self.scores[rows], self.node_scores[rows], self.mirrored[rows])
 
     def as_mirrored(self) -> Matches:
+        """The same matches, marked as those of the query's mirror image."""
         return replace(self, mirrored=np.ones(len(self), np.bool_))
 
     def best(self, top: int, per_clip: int | None, own_span: tuple[int, int, int, int] | None = None) -> Matches:
-        """Best first, without overlaps."""
+        """The best matches, best first and without overlaps.
+
+        Args:
+            top: The most to keep.
+            per_clip: The most to keep in one clip, or None for no limit.
+            own_span: A place that no match may overlap, as a row of `places`.
+        """
         order = np.argsort(-self.scores, kind="stable")
         places = self.places[order]
-        _, groups = np.unique(clip_keys(places), return_inverse=True)
-        own = np.array(own_span or (-1, -1, 0, 0), np.int64)
-        return self[order[_apart(places, groups, own, top, per_clip or top)]]
+        _, clips = np.unique(clip_keys(places), return_inverse=True)
+        own_place = np.array(own_span or _NOWHERE, np.int64)
+        kept = _suppress_overlaps(places, clips, own_place, top, per_clip or top)
+        return self[order[kept]]
 
 
 @kernel
 def _overlaps(one: Array, other: Array) -> bool:
-    shared = min(one[3], other[3]) - max(one[2], other[2])
-    return bool(shared > MAX_OVERLAP * min(one[3] - one[2], other[3] - other[2]))
+    shared = min(one[STOP], other[STOP]) - max(one[START], other[START])
+    shorter = min(one[STOP] - one[START], other[STOP] - other[START])
+    return bool(shared > MAX_OVERLAP * shorter)
 
 
 @kernel
-def _apart(places: Array, groups: Array, own: Array, top: int, per_clip: int) -> Array:
-    """Keep each row that overlaps no kept row of its group. A group's kept rows form a linked list."""
-    kept, count = np.empty(len(places), np.int64), 0
-    newest, earlier = np.full(len(places), -1, np.int64), np.empty(len(places), np.int64)
+def _suppress_overlaps(places: Array, clips: Array, own_place: Array, top: int, per_clip: int) -> Array:
+    """The rows that overlap no earlier kept row of their clip. `clips` numbers the rows' clips from 0."""
+    kept = np.empty(len(places), np.int64)
+    count = 0
+    # A clip's kept rows form a linked list, from its newest through each one's earlier.
+    newest = np.full(len(places), _NO_ROW, np.int64)
+    earlier = np.empty(len(places), np.int64)
     for row in range(len(places)):
         if count == top:
             break
-        if places[row, 0] == own[0] and places[row, 1] == own[1] and _overlaps(places[row], own):
+        place = places[row]
+        if place[SHARD] == own_place[SHARD] and place[CLIP] == own_place[CLIP] and _overlaps(place, own_place):
             continue
-        other, seen = newest[groups[row]], 0
-        while other >= 0 and not _overlaps(places[row], places[other]):
-            other, seen = earlier[other], seen + 1
-        if other < 0 and seen < per_clip:
-            earlier[row], newest[groups[row]], kept[count] = newest[groups[row]], row, row
+        other = newest[clips[row]]
+        kept_in_clip = 0
+        while other != _NO_ROW and not _overlaps(place, places[other]):
+            other = earlier[other]
+            kept_in_clip += 1
+        if other == _NO_ROW and kept_in_clip < per_clip:
+            earlier[row] = newest[clips[row]]
+            newest[clips[row]] = row
+            kept[count] = row
             count += 1
     return kept[:count]
 
 
 def best_of_shards(found: Sequence[Matches], query: Query) -> Matches:
+    """The best of every shard's matches, within the query's limits."""
     empty = Matches.none(len(query.selection.layout.nodes))
     return Matches.joined([empty, *found]).best(query.top, query.per_clip, query.own_span)
 
 
 def refine_best(costs: Array, clips: Array, refine: Callable[[Array], Matches], query: Query) -> Matches:
-    """Turn the cheapest candidates into matches, a batch at a time, until there are enough hits."""
-    worth = np.arange(len(costs))
+    """Turn the cheapest candidates into matches, a batch at a time, until there are enough hits.
+
+    Args:
+        costs: (candidates,): a cheap estimate for each; lower is better.
+        clips: (candidates,): the clip of each.
+        refine: Makes matches from the numbers of some candidates.
+        query: Gives the limits on hits.
+    """
+    candidates = np.arange(len(costs))
     if query.per_clip == 1 and query.own_span is None:
+        # Only the cheapest candidate in each clip can be a hit.
         order = np.argsort(costs, kind="stable")
-        worth = order[rank_within(clips[order]) == 0]
+        candidates = order[rank_within(clips[order]) == 0]
     found = best = Matches.none(len(query.selection.layout.nodes))
     done = 0
-    while done < len(worth) and len(best) < query.top:
-        batch = worth[smallest(costs[worth], max(query.top + 2, 3 * done))[done:]]
+    while done < len(candidates) and len(best) < query.top:
+        depth = max(query.top + 2, 3 * done)
+        batch = candidates[smallest(costs[candidates], depth)[done:]]
         found = Matches.joined([found, refine(batch)])
-        best, done = found.best(query.top, query.per_clip, query.own_span), done + len(batch)
+        best = found.best(query.top, query.per_clip, query.own_span)
+        done += len(batch)
     return best

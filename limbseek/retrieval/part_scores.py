@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from limbseek.hierarchy import tree
@@ -12,13 +14,19 @@ from limbseek.retrieval.matches import Matches
 
 
 def part_scores(matches: Matches, selection: Selection) -> list[dict[str, float]]:
-    nodes, scores = list(selection.layout.nodes), matches.node_scores
+    """For each match, the score of every node that was compared and of every alias that the user named.
+
+    A mirrored match has its sides swapped back, so that the names are those of the query's parts.
+    """
+    names = list(selection.layout.nodes)
+    scores = matches.node_scores
     if matches.mirrored.any():
-        swapped = scores[:, [nodes.index(other_side(node)) for node in nodes]]
+        swapped = scores[:, [names.index(other_side(node)) for node in names]]
         scores = np.where(matches.mirrored[:, None], swapped, scores)
-    for alias in (name for name in selection.named if name in tree.ALIASES):
-        members = scores[:, [nodes.index(node) for node in tree.ALIASES[alias]]]
-        scores = np.column_stack([scores, weighted_mean(members, np.ones(members.shape[1]))])
-        nodes.append(alias)
+    for part in selection.named:
+        if part in tree.ALIASES:
+            members = scores[:, [names.index(node) for node in tree.ALIASES[part]]]
+            scores = np.column_stack([scores, weighted_mean(members, np.ones(members.shape[1]))])
+            names.append(part)
     rows = scores.astype(np.float64).round(6).tolist()
-    return [{node: score for node, score in zip(nodes, row) if score == score} for row in rows]
+    return [{name: score for name, score in zip(names, row) if not math.isnan(score)} for row in rows]

@@ -18,24 +18,38 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Shard:
-    """Some of a library's clips. A removed clip keeps its slot until the shard is rebuilt."""
+    """Some of a library's clips. A removed clip keeps its slot until the shard is rebuilt.
+
+    Attributes:
+        number: Tells it from the library's other shards.
+        corpus: Its clips' features.
+        index: What the indexes encoded for these clips.
+        model: What the indexes learned from the whole library.
+        alive: (clips,): False for a removed clip.
+        fetch: In a large library, reads (n, 2) regions of features without mapping them. It returns their frames, and
+            where each region lies in those.
+        cache: For whatever a method works out from this shard and wants to keep.
+    """
 
     number: int
     corpus: Corpus
     index: Arrays
     model: Arrays
-    alive: Array  # (clips,)
-    # In a large library, a way to get some regions of features without mapping them: frames, and where they lie.
+    alive: Array
     fetch: Callable[[Array], tuple[Array, Array]] | None = None
     cache: dict[Any, Any] = field(default_factory=dict, compare=False)
 
 
 class Collection(Protocol):
-    @property
-    def layout(self) -> Layout: ...
+    """A library as a search method sees it, in this process or on a cluster."""
 
     @property
-    def model(self) -> Arrays: ...
+    def layout(self) -> Layout:
+        """Which feature columns belong to which part."""
+
+    @property
+    def model(self) -> Arrays:
+        """What the indexes learned from the library."""
 
     def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:
         """`work(shard, *arguments)` for every shard, or for those numbered."""
@@ -46,26 +60,38 @@ class Collection(Protocol):
 
 @dataclass(frozen=True)
 class Query:
+    """An example to search for, and the limits on its hits.
+
+    Attributes:
+        features: (frames, columns).
+        selection: The parts to compare.
+        top: The most hits.
+        per_clip: The most hits in one clip, or None for no limit.
+        own_span: The query's own place in the library, which is no hit: shard, clip, first frame, frame past the last.
+        motion: What the features were computed from.
+    """
+
     features: Array
     selection: Selection
     top: int
     per_clip: int | None
-    # The query's own place in the library, which is no hit: shard, clip, first frame, frame past the last.
     own_span: tuple[int, int, int, int] | None = None
-    motion: Motion | None = None  # that the features are of
+    motion: Motion | None = None
 
     def __len__(self) -> int:
         return len(self.features)
 
     def half_a_frame_later(self) -> Query | None:
         """The same query sampled between its frames, if its motion has frames there."""
-        layout, motion = self.selection.layout, self.motion
+        layout = self.selection.layout
+        motion = self.motion
         if motion is None or motion.fps < 1.5 * layout.rate or len(self) < 4:
             return None
-        return replace(self, features=features_of(motion.slice(0.5 / layout.rate), layout).values, motion=None)
+        later = features_of(motion.slice(0.5 / layout.rate), layout)
+        return replace(self, features=later.values, motion=None)
 
     def admitted(self, shard: Shard) -> Array:
-        """(clips,): the clips that can be hits."""
+        """Which clips can be hits: those that are not removed and have the chosen parts; (clips,)."""
         key = ("admitted", tuple(self.selection.nodes), self.selection.present.tobytes())
         if key not in shard.cache:
             shard.cache[key] = shard.alive & self.selection.admits(shard.corpus.present)
@@ -73,7 +99,7 @@ class Query:
         return admitted
 
     def weights(self, present: Array) -> Array:
-        """(clips, blocks): weights over the blocks that each clip shares with the query, summing to 1."""
+        """Weights over the blocks that each clip shares with the query, summing to 1; (clips, blocks)."""
         weights = self.selection.block_weights * present
         shares: Array = weights / weights.sum(axis=1, keepdims=True)
         return shares

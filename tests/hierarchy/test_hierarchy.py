@@ -67,6 +67,34 @@ def test_fusion_blends_a_parent_with_its_children():
     assert overall(fused, Selection.of("arms", BODY, EVERYTHING))[0] == pytest.approx((left + 0.2) / 2)
 
 
+def test_a_parent_and_its_children_count_equally_in_every_layer():
+    scores = np.zeros((1, len(tree.NODES)))
+    scores[0, [tree.NODES.index(leaf) for leaf in tree.LEAVES]] = 1
+    fused = dict(zip(tree.NODES, fuse(scores, Selection.of(None, BODY, EVERYTHING))[0]))
+    assert [fused[node] for node in ("left_arm", "left_upper_limb", "upper_body", "body")] == pytest.approx(
+        [1, 0.5, 0.25, 0.125]
+    )
+
+
+@given(st.integers(0, 10_000))
+def test_fusion_equals_a_recursion_over_the_tree(seed):
+    random = np.random.default_rng(seed)
+    scores = random.random(len(tree.NODES))
+    scores[random.random(len(tree.NODES)) < 0.4] = np.nan
+
+    def slow_fused(node):
+        own = scores[tree.NODES.index(node)]
+        children = [child for child in tree.GRAPH.successors(node) if not np.isnan(slow_fused(child))]
+        if not children:
+            return own
+        weights = [BODY.block_weights[BODY.blocks(child)].sum() for child in children]
+        mean = np.average([slow_fused(child) for child in children], weights=weights)
+        return mean if np.isnan(own) else ALPHA * mean + (1 - ALPHA) * own
+
+    fused = fuse(scores[None], Selection.of(None, BODY, EVERYTHING))[0]
+    np.testing.assert_allclose(fused, [slow_fused(node) for node in tree.NODES], rtol=1e-6)
+
+
 @pytest.mark.parametrize(
     ("parts", "trees"),
     [

@@ -14,7 +14,7 @@ from limbseek.compute.arrays import offsets_of
 from limbseek.compute.types import Array
 from limbseek.hierarchy import features, tree
 from limbseek.hierarchy.corpus import Corpus
-from limbseek.hierarchy.standard_body import FOREARM, SHIN, THIGH, UPPER_ARM, puppet, travel_velocity
+from limbseek.hierarchy.standard_body import FOREARM, SHIN, THIGH, UPPER_ARM, standard_joints, travel_velocity
 from limbseek.motion.joints import SIDES
 
 FRONT, LEFT, HIGH, FAR = 1, 2, 4, 8
@@ -89,7 +89,7 @@ def encode(corpus: Corpus) -> dict[str, Array]:
     """All joints' lists end to end. Each is closed by an entry that starts past the last frame."""
     if not corpus.layout.is_body:
         return {}
-    joints, shortest = puppet(corpus.features), int(np.ceil(NOISE_SECONDS * corpus.layout.rate))
+    joints, shortest = standard_joints(corpus.features), int(np.ceil(NOISE_SECONDS * corpus.layout.rate))
     sideways, upwards, forwards = travel_velocity(corpus.features, features.SIDEWAYS, 3).T
     beyond = np.stack([forwards, sideways, upwards, np.hypot(forwards, sideways)], axis=1) > PELVIS_THRESHOLDS
     per_frame = [(beyond @ [FRONT, LEFT, HIGH, FAR]).astype(np.uint8), *(spaces(joints, rule) for rule in RULES)]

@@ -18,66 +18,91 @@ from limbseek.retrieval.warping import DISTANCE, NO_CEILING, align, end_costs, l
 HALF_SCORE_COST = 0.6
 # Fewer frames than this are not worth a thread.
 CHUNK_FRAMES = 16_384
+# More matches than any library holds, so that no path is given up.
 EVERY_COST = 2**40
 
 
 def score_of(cost: Array) -> Array:
+    """A score from 1 down towards 0, for a mean cost from 0 upwards."""
     score: Array = 1 / (1 + (cost / HALF_SCORE_COST) ** 2)
     return score
 
 
 def regions_around(shard: Shard, query: Query, spans: Array) -> Array:
-    """Room for the true span, which a window only overlaps."""
-    offsets, clips = shard.corpus.offsets, shard.corpus.clip_at(spans[:, 0])
-    margin = len(query) // 2 + np.maximum(len(query) - (spans[:, 1] - spans[:, 0]), 0)
-    starts, stops = spans[:, 0] - margin, spans[:, 1] + margin
-    return np.stack([np.maximum(starts, offsets[clips]), np.minimum(stops, offsets[clips + 1])], axis=1)
+    """Widen spans within their clips, to make room for the true span, which a window only overlaps.
+
+    Each row of `spans` begins with a start and a stop; any further columns are ignored.
+    """
+    starts = spans[:, 0]
+    stops = spans[:, 1]
+    offsets = shard.corpus.offsets
+    clips = shard.corpus.clip_at(starts)
+    margin = len(query) // 2 + np.maximum(len(query) - (stops - starts), 0)
+    wide_starts = np.maximum(starts - margin, offsets[clips])
+    wide_stops = np.minimum(stops + margin, offsets[clips + 1])
+    return np.stack([wide_starts, wide_stops], axis=1)
 
 
 def aligned(shard: Shard, query: Query, regions: Array, *, pinned: bool = False) -> Matches:
-    """The best warp of the query inside each region, with every part scored along that one path."""
+    """The best warp of the query inside each region, with every part scored along that one path.
+
+    `regions` is (n, 2) in the shard's flat frames. With `pinned`, each match ends where its region does.
+    """
     corpus = shard.corpus
     present = corpus.present[corpus.clip_at(regions[:, 0])]
     spans, costs, moments = align(
         query.features, corpus.features, regions, query.weights(present), corpus.layout.edges, pinned
     )
-    node_scores = fuse(score_of(np.sqrt(node_means(moments[DISTANCE], present, query.selection))), query.selection)
+    node_costs = np.sqrt(node_means(moments[DISTANCE], present, query.selection))
+    node_scores = fuse(score_of(node_costs), query.selection)
     return Matches.in_shard(shard, spans, score_of(costs), node_scores)
 
 
-def costs_of_ending(corpus: Corpus, query: Query, wanted: int = EVERY_COST) -> tuple[Array, float]:
-    """(frames,): the cost of the best match that ends at each, exact up to a ceiling that `wanted` matches are under.
+def _chunk_edges(corpus: Corpus, query: Query, shared_blocks: Array) -> list[int]:
+    """Frames at which to cut the scan: a chunk for each thread, and wherever the clips' `shared_blocks` change."""
+    frames = int(corpus.offsets[-1])
+    frames_per_thread = -(-frames // thread_count())
+    step = max(CHUNK_FRAMES, frames_per_thread, 4 * len(query))
+    changes = corpus.offsets[1 + np.flatnonzero(np.diff(shared_blocks))]
+    return sorted({*range(0, frames, step), *changes.tolist(), frames})
 
-    The work is cut where clips have other parts, and into chunks that overlap by the longest possible match.
+
+def costs_of_ending(corpus: Corpus, query: Query, wanted: int = EVERY_COST) -> tuple[Array, float]:
+    """The cost of the best match that ends at each frame, and a ceiling that `wanted` matches are under.
+
+    Costs up to the ceiling are exact. The work is cut into chunks, which overlap by the longest possible match.
     """
-    offsets, weights = corpus.offsets, query.selection.block_weights
-    kinds = corpus.kinds & (query.selection.blocks @ (1 << np.arange(len(weights))))
-    step = max(CHUNK_FRAMES, -(-int(offsets[-1]) // thread_count()), 4 * len(query))
-    cuts = sorted(
-        {*range(0, offsets[-1], step), *offsets[1 + np.flatnonzero(np.diff(kinds))].tolist(), int(offsets[-1])}
-    )
-    costs, (frames, first_column) = np.empty(offsets[-1], np.float32), corpus.narrowed(query.selection.blocks)
-    wanted_frames = np.ascontiguousarray(query.features[:, first_column : first_column + frames.shape[1]])
+    selection = query.selection
+    chosen_bits = selection.blocks @ (1 << np.arange(len(selection.blocks)))
+    shared_blocks = corpus.kinds & chosen_bits
+    frames, first_column = corpus.narrowed(selection.blocks)
+    query_frames = np.ascontiguousarray(query.features[:, first_column : first_column + frames.shape[1]])
+    block_edges = corpus.layout.edges - first_column
+    costs = np.empty(len(frames), np.float32)
 
     def fill(chunk: tuple[int, int]) -> float:
-        begin, stop = chunk
-        first, last = corpus.clip_at(np.array([begin, stop - 1])).tolist()
-        if not kinds[first]:
-            costs[begin:stop] = np.inf
+        start, stop = chunk
+        first_clip, last_clip = corpus.clip_at(np.array([start, stop - 1])).tolist()
+        if not shared_blocks[first_clip]:
+            costs[start:stop] = np.inf
             return NO_CEILING
-        starts, shared = offsets[first : last + 1].copy(), weights * corpus.present[first]
-        starts[0] = max(starts[0], begin - 2 * len(query))
-        edges = corpus.layout.edges - first_column
-        found, ceiling = end_costs(wanted_frames, frames, starts, stop, shared / shared.sum(), edges, wanted)
-        costs[begin:stop] = found[begin - starts[0] :]
+        clip_starts = corpus.offsets[first_clip : last_clip + 1].copy()
+        clip_starts[0] = max(clip_starts[0], start - 2 * len(query))
+        weights = selection.block_weights * corpus.present[first_clip]
+        weights = weights / weights.sum()
+        found, ceiling = end_costs(query_frames, frames, clip_starts, stop, weights, block_edges, wanted)
+        costs[start:stop] = found[start - clip_starts[0] :]
         return ceiling
 
-    ceiling = min(thread_map(fill, itertools.pairwise(cuts)))
+    chunks = itertools.pairwise(_chunk_edges(corpus, query, shared_blocks))
+    ceiling = min(thread_map(fill, chunks))
     return costs, ceiling
 
 
 def search_shard(shard: Shard, query: Query) -> Matches:
-    corpus, admitted = shard.corpus, query.admitted(shard)
+    """The best matches in one shard: scan for the frames at which they end, then trace the cheapest ones back."""
+    corpus = shard.corpus
+    admitted = query.admitted(shard)
 
     def best_under_ceiling(wanted: int) -> tuple[Matches, bool]:
         costs, ceiling = costs_of_ending(corpus, query, wanted)
@@ -101,4 +126,5 @@ def search_shard(shard: Shard, query: Query) -> Matches:
 
 
 def search(collection: Collection, query: Query) -> Matches:
+    """The best matches in the whole library, best first."""
     return best_of_shards(collection.map(search_shard, query), query)

@@ -15,7 +15,7 @@ import numpy as np
 from limbseek.compute.types import Array
 from limbseek.hierarchy import features
 from limbseek.hierarchy.corpus import Corpus
-from limbseek.hierarchy.standard_body import FOREARM, UPPER_ARM, direction, puppet, travel_velocity
+from limbseek.hierarchy.standard_body import FOREARM, UPPER_ARM, direction, standard_joints, travel_velocity
 from limbseek.motion.joints import SIDES, other_side
 
 
@@ -31,7 +31,7 @@ class Cues:
         self.values, self.rate, lengths = corpus.features, corpus.layout.rate, np.diff(corpus.offsets)
         self.frames = np.arange(len(self.values))
         self.first, self.last = np.repeat(corpus.offsets[:-1], lengths), np.repeat(corpus.offsets[1:] - 1, lengths)
-        self.joints = puppet(self.values)
+        self.joints = standard_joints(self.values)
         self.velocity = travel_velocity(self.values, features.SIDEWAYS, 3)
 
     def shifted(self, signal: Array, frames: int) -> Array:
