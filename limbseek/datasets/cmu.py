@@ -41,7 +41,7 @@ def _trial_name(text: str) -> str:
 
 
 def _write_rates(folder: Path, trials: Sequence[str]) -> None:
-    """Labels and rates that the user has put in the table are kept."""
+    """Put the trials' rates in the folder's table. Labels and rates that the user has put there are kept."""
     table = folder / AUTOMATIC_TABLE
     rows = read_labels(Source(table)) if table.exists() else {}
     for trial in trials:
@@ -56,6 +56,7 @@ def _write_rates(folder: Path, trials: Sequence[str]) -> None:
 
 
 def _download_archive(folder: Path, base_url: str, sha256: str, progress: Progress) -> list[str]:
+    """Fetch and check the zip unless it is there already. Returns the trials in it."""
     archive = folder / ARCHIVE
     if not archive.exists():
         fetch(f"{base_url}/{ARCHIVE}", archive, sha256, progress)
@@ -64,7 +65,9 @@ def _download_archive(folder: Path, base_url: str, sha256: str, progress: Progre
             f"{archive}: its SHA-256 checksum is {found}, not {sha256}. "
             "Delete it to download it again, or give the right checksum with --sha256."
         )
-    trials = [m.stem for m in Source(archive).members() if m.suffix == ".amc" and _TRIAL.fullmatch(m.stem)]
+    trials = [
+        member.stem for member in Source(archive).members() if member.suffix == ".amc" and _TRIAL.fullmatch(member.stem)
+    ]
     _write_rates(folder, trials)
     return trials
 
@@ -72,8 +75,23 @@ def _download_archive(folder: Path, base_url: str, sha256: str, progress: Progre
 def download(
     folder: Path, trials: Sequence[str], base_url: str | None, sha256: str | None, progress: Progress
 ) -> list[str]:
-    """The whole database as one zip, or only `trials`; and a table of their rates. Returns the trials."""
-    names, base_url = list(dict.fromkeys(map(_trial_name, trials))), (base_url or BASE_URL).rstrip("/")
+    """Download the whole database as one zip, or only some trials, with a table of their rates.
+
+    Args:
+        folder: Where the files go. Those that are there already are not fetched again.
+        trials: Names such as "35_01". None at all means the whole database.
+        base_url: A mirror, in place of CMU's site.
+        sha256: The zip's checksum, in place of the known one.
+        progress: Told of the bytes as they come.
+
+    Returns:
+        The names of the trials.
+
+    Raises:
+        LimbseekError: A name is no trial's, there are too many, a download fails, or the folder cannot be written.
+    """
+    names = list(dict.fromkeys(map(_trial_name, trials)))
+    base_url = (base_url or BASE_URL).rstrip("/")
     if len(names) > MOST_TRIALS:
         raise LimbseekError(f"for more than {MOST_TRIALS} trials, leave out --trials: CMU asks people to take the zip")
     try:

@@ -14,8 +14,13 @@ _NOTICE = "These clips are synthetic: `limbseek demo` generated them. They are n
 
 
 def write_demo(folder: Path) -> tuple[Path, Path]:
-    """Returns the folder of clips, and an example that is not among them: walking while waving."""
-    clips, example, notice = folder / "clips", folder / "example_walk_wave.bvh", folder / "SYNTHETIC.md"
+    """Write labelled clips of every pairing of legs and arms into a new folder, or an earlier demo's.
+
+    Returns the folder of clips, and an example that is not among them: walking while waving.
+    """
+    clips = folder / "clips"
+    example = folder / "example_walk_wave.bvh"
+    notice = folder / "SYNTHETIC.md"
     try:
         if folder.exists() and any(folder.iterdir()) and not notice.exists():
             raise LimbseekError(f"{folder}: it holds other files. Give the demo a new folder.")

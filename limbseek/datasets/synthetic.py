@@ -9,15 +9,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from limbseek.compute.types import Array
-from limbseek.formats.writers.bvh import Offsets, bvh_text, hierarchy_text
+from limbseek.formats.writers.bvh import RestBone, bvh_text, hierarchy_text
 
 FPS = 30
-_THIGH, _SHIN, _ANKLE_HEIGHT = 43.0, 42.0, 8.0  # centimetres
+# In centimetres.
+_THIGH = 43.0
+_SHIN = 42.0
+_ANKLE_HEIGHT = 8.0
 _SIDES = (("Left", 1), ("Right", -1))
 _Z, _X, _Y = range(3)  # the order of the rotation channels
 
 
-def _skeleton(size: float) -> Offsets:
+def _skeleton(size: float) -> dict[str, RestBone]:
     """At rest it faces +Z with its arms hanging."""
     bones: dict[str, tuple[str | None, tuple[float, float, float]]] = {
         "Hips": (None, (0, 0, 0)),
@@ -37,27 +40,38 @@ def _skeleton(size: float) -> Offsets:
             f"{side}Foot": (f"{side}Leg", (0, -_SHIN, 0)),
             f"{side}Toe": (f"{side}Foot", (0, -6, 15)),
         }
-    return {name: (parent, [size * v for v in offset]) for name, (parent, offset) in bones.items()}
+    return {name: RestBone(parent, [size * value for value in offset]) for name, (parent, offset) in bones.items()}
 
 
 @dataclass
 class _Performance:
+    """What the legs or the arms do over `time`.
+
+    `angles` are in degrees, by joint and axis. `speed` is forwards in centimetres a second, and `lift` is the
+    height off the floor. A `sign` of -1, the right side's, puts a cycle half a turn later.
+    """
+
     time: Array
     angles: dict[tuple[str, int], Array] = field(default_factory=lambda: defaultdict(lambda: np.zeros(1)))
     speed: Array | float = 0.0
     lift: Array | float = 0.0
 
     def phase(self, per_second: float, sign: int = 1) -> Array:
+        """The angle of a steady cycle, in radians."""
         return np.asarray(2 * np.pi * per_second * self.time + (np.pi if sign < 0 else 0))
 
     def pulse(self, per_second: float, sign: int = 1, sharpness: int = 1) -> Array:
+        """A wave from 0 to 1 and back, whose peaks narrow with `sharpness`."""
         return np.asarray((0.5 - 0.5 * np.cos(self.phase(per_second, sign))) ** sharpness)
 
     def leg(self, side: str, forward: Array, bend: Array) -> None:
-        self.angles[f"{side}UpLeg", _X], self.angles[f"{side}Leg", _X] = -forward, bend
+        """Swing the thigh `forward` and `bend` the knee. The foot stays near level."""
+        self.angles[f"{side}UpLeg", _X] = -forward
+        self.angles[f"{side}Leg", _X] = bend
         self.angles[f"{side}Foot", _X] = np.clip(0.6 * (forward - bend), -25, 15)
 
     def arm(self, side: str, forward: Array | float, outward: Array | float, bend: Array | float) -> None:
+        """Lift the upper arm `forward` and `outward`, and `bend` the elbow."""
         still = np.zeros_like(self.time)
         self.angles[f"{side}Arm", _X] = still - forward
         self.angles[f"{side}Arm", _Z] = still + outward * dict(_SIDES)[side]
@@ -77,7 +91,8 @@ def _walk(act: _Performance) -> None:
 
 def _run(act: _Performance) -> None:
     _gait(act, cadence=1.4, stride=36, knee=90)
-    act.speed, act.lift = 300, 9 * act.pulse(2.8, sharpness=2)
+    act.speed = 300
+    act.lift = 9 * act.pulse(2.8, sharpness=2)
     act.angles["Spine", _X] += 8
 
 
@@ -94,7 +109,7 @@ def _jump(act: _Performance) -> None:
 def _kick(act: _Performance) -> None:
     swing = act.pulse(0.7, sharpness=4)
     act.leg("Right", 4 + 85 * swing, 8 + 240 * swing * (1 - swing))
-    act.leg("Left", 4 + 0 * swing, 8 + 4 * swing)
+    act.leg("Left", np.full_like(swing, 4), 8 + 4 * swing)
 
 
 def _swing(act: _Performance) -> None:
@@ -129,26 +144,40 @@ ARMS: dict[str, Callable[[_Performance], None]] = {
 }
 
 
+def _hip_height(angles: Array, joints: list[str]) -> Array:
+    """The hips ride on whichever leg reaches lowest. `angles` is (frames, joints, 3)."""
+    thighs = np.radians(angles[:, [joints.index(f"{side}UpLeg") for side, _ in _SIDES], _X])
+    knees = np.radians(angles[:, [joints.index(f"{side}Leg") for side, _ in _SIDES], _X])
+    drops = _THIGH * np.cos(thighs) + _SHIN * np.cos(thighs + knees)
+    return np.asarray(drops.max(axis=1) + _ANKLE_HEIGHT)
+
+
 def synthetic_bvh(legs: str, arms: str, seed: int, seconds: float = 4.0) -> str:
-    """One clip. The seed chooses the performer's size, pace, reach, heading and small wobbles."""
+    """The text of one clip, in which one of `LEGS` and one of `ARMS` are performed together.
+
+    The seed chooses the performer's size, pace, reach, heading and small wobbles.
+    """
     random = np.random.default_rng(seed)
-    size, turn = random.uniform(0.88, 1.12), random.uniform(-np.pi, np.pi)
+    size = random.uniform(0.88, 1.12)
+    turn = random.uniform(-np.pi, np.pi)
     clock = np.arange(round(seconds * FPS)) / FPS
-    lower, upper = (_Performance(clock * random.uniform(0.88, 1.12) + random.uniform(0, 3)) for _ in range(2))
+    # Each half of the body has its own pace, and starts at its own point in its cycle.
+    lower = _Performance(clock * random.uniform(0.88, 1.12) + random.uniform(0, 3))
+    upper = _Performance(clock * random.uniform(0.88, 1.12) + random.uniform(0, 3))
     LEGS[legs](lower)
     ARMS[arms](upper)
 
     hierarchy, joints = hierarchy_text(_skeleton(size))
-    angles, reach = np.zeros((len(clock), len(joints), 3)), random.uniform(0.92, 1.08)
+    angles = np.zeros((len(clock), len(joints), 3))
+    reach = random.uniform(0.92, 1.08)
     for (joint, axis), values in (lower.angles | upper.angles).items():
         angles[:, joints.index(joint), axis] = reach * values
-    pace, start = random.uniform(1, 4, angles.shape[1:]), random.uniform(0, 7, angles.shape[1:])
-    angles += 1.5 * np.sin(clock[:, None, None] * pace + start)
+    wobble_pace = random.uniform(1, 4, angles.shape[1:])
+    wobble_start = random.uniform(0, 7, angles.shape[1:])
+    angles += 1.5 * np.sin(clock[:, None, None] * wobble_pace + wobble_start)
     angles[:, 0, _Y] += np.degrees(turn)
 
-    # The hips ride on whichever leg reaches lowest.
-    thighs, shins = (np.radians(angles[:, [joints.index(s + j) for s, _ in _SIDES], _X]) for j in ("UpLeg", "Leg"))
-    height = (_THIGH * np.cos(thighs) + _SHIN * np.cos(thighs + shins)).max(axis=1) + _ANKLE_HEIGHT + lower.lift
+    height = _hip_height(angles, joints) + lower.lift
     distance = lower.speed * clock
     place = size * np.stack([distance * np.sin(turn), height, distance * np.cos(turn)], axis=1)
     return bvh_text(hierarchy, np.hstack([place, angles.reshape(len(clock), -1)]), FPS, "%.2f")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import time
+from http import HTTPStatus
 from pathlib import Path
 
 import httpx
@@ -22,20 +23,25 @@ def _size(path: Path) -> int:
 
 
 def _continue(client: httpx.Client, url: str, partial: Path, stage: str, progress: Progress) -> None:
+    """Make one request for the rest of `partial`, starting afresh if the server does not resume."""
     have = _size(partial)
-    headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
+    headers = {"Accept-Encoding": "identity"}
+    if have:
+        headers["Range"] = f"bytes={have}-"
     with client.stream("GET", url, headers=headers) as response:
         stated = response.headers.get("Content-Range", "")
-        if response.status_code == 416 and stated == f"bytes */{have}":
+        is_past_end = response.status_code == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE
+        resumes = response.status_code == HTTPStatus.PARTIAL_CONTENT
+        if is_past_end and stated == f"bytes */{have}":
             return
-        if response.status_code == 416 or (response.status_code == 206 and not re.match(f"bytes {have}-", stated)):
+        if is_past_end or (resumes and not re.match(f"bytes {have}-", stated)):
             partial.unlink(missing_ok=True)
             raise httpx.ProtocolError("the server could not resume")
-        if response.status_code not in (200, 206):
+        if not resumes and response.status_code != HTTPStatus.OK:
             raise LimbseekError(f"{url}: the server answered {response.status_code} {response.reason_phrase}")
         if response.headers.get("Content-Type", "").startswith("text/html"):
             raise LimbseekError(f"{url}: the server sent a web page in place of the file")
-        done = have if response.status_code == 206 else 0
+        done = have if resumes else 0
         total = done + int(response.headers.get("Content-Length", 1))
         with partial.open("ab" if done else "wb") as file:
             for chunk in response.iter_bytes():
@@ -44,8 +50,13 @@ def _continue(client: httpx.Client, url: str, partial: Path, stage: str, progres
 
 
 def fetch(url: str, target: Path, sha256: str | None, progress: Progress) -> None:
-    """`target` appears only when it is whole. Until then the bytes are kept beside it, ending in `.part`."""
-    partial, failures, most = target.with_name(target.name + ".part"), 0, 0
+    """Download `url`, and check it against `sha256` if that is given. Any failure is a `LimbseekError`.
+
+    `target` appears only when it is whole. Until then the bytes are kept beside it, ending in `.part`.
+    """
+    partial = target.with_name(target.name + ".part")
+    failures = 0
+    most_bytes = 0
     target.parent.mkdir(parents=True, exist_ok=True)
     with httpx.Client(follow_redirects=True, timeout=30) as client:
         while True:
@@ -55,7 +66,11 @@ def fetch(url: str, target: Path, sha256: str | None, progress: Progress) -> Non
             except (httpx.InvalidURL, httpx.UnsupportedProtocol) as error:
                 raise LimbseekError(f"{url}: not an address that can be fetched ({error})") from error
             except httpx.HTTPError as error:
-                failures, most = (0 if _size(partial) > most else failures + 1), max(most, _size(partial))
+                if _size(partial) > most_bytes:
+                    most_bytes = _size(partial)
+                    failures = 0
+                else:
+                    failures += 1
                 if failures == TRIES:
                     raise LimbseekError(f"{url}: {error}. Run the command again to resume.") from error
                 time.sleep(PAUSE_SECONDS * failures)

@@ -13,27 +13,31 @@ from limbseek.formats.source import Source
 from limbseek.motion.motion import checked_rate
 
 AUTOMATIC_TABLE = "clips.tsv"
+_MOST_TITLE_ROWS = 50
 
 
 @dataclass(frozen=True)
 class ClipFacts:
+    """What a table says of one clip."""
+
     label: str | None = None
     fps: float | None = None
 
 
 def clip_key(name: str) -> str:
-    """macOS spells accents in file names differently from the way people type them."""
+    """A name in the form in which it is looked up: macOS spells accents in file names in a way of its own."""
     return unicodedata.normalize("NFC", name)
 
 
 def _rows_below_header(text: str, where: str) -> list[tuple[int, dict[str, str]]]:
+    """Each row's line number, and its values by column name. Repeats of the header are left out."""
     for delimiter in "\t,;|":
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
         try:
             rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
         except csv.Error as error:
             raise FormatError(f"{where}: line {reader.line_num}: {error}") from error
-        for place, (_, row) in enumerate(rows[:50]):
+        for place, (_, row) in enumerate(rows[:_MOST_TITLE_ROWS]):
             header = [cell.lower() for cell in row]
             if "clip" not in header or not {"label", "fps"} & set(header):
                 continue
@@ -45,6 +49,7 @@ def _rows_below_header(text: str, where: str) -> list[tuple[int, dict[str, str]]
 
 
 def read_labels(source: Source) -> dict[str, ClipFacts]:
+    """Read a table with the columns `clip`, and `label` or `fps` or both. The keys are `clip_key`s."""
     where = str(source)
     table: dict[str, ClipFacts] = {}
     content = narrowed(source.read(), where)
@@ -53,8 +58,10 @@ def read_labels(source: Source) -> dict[str, ClipFacts]:
             f"{where}: its text is in a code page that cannot be told apart from others. Save it as UTF-8."
         )
     for line, row in _rows_below_header(clip_key(decoded(content)), where):
-        place, clip, rate = f"{where}: line {line}", row.get("clip", ""), row.get("fps")
-        facts = ClipFacts(row.get("label") or None, checked_rate(number(rate, place), place) if rate else None)
+        place = f"{where}: line {line}"
+        clip = row.get("clip", "")
+        fps = checked_rate(number(row["fps"], place), place) if row.get("fps") else None
+        facts = ClipFacts(row.get("label") or None, fps)
         if facts == ClipFacts():
             continue
         if not clip:

@@ -17,5 +17,6 @@ ADVICE = "Split or simplify the recording."
 
 
 def check(where: str, what: str, count: float, limit: float) -> None:
+    """Raise `FormatError` if the file `where` has more than `limit` of `what`, a plural noun."""
     if count > limit:
         raise FormatError(f"{where}: {count:,.0f} {what} is past the limit of {limit:,.0f}. {ADVICE}")

@@ -2,51 +2,72 @@
 
 from __future__ import annotations
 
-import importlib
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from limbseek.errors import FormatError, MissingRateError
 from limbseek.formats import limits
-from limbseek.formats.rigs.body import find_body, plain_channels, with_derived_points
+from limbseek.formats.readers import reader_for, refuse_side_file
+from limbseek.formats.rigs.body import Body, find_body, plain_channels
+from limbseek.formats.rigs.by_markers import with_hip_centres
 from limbseek.formats.rigs.rig_file import Rig, read_rig, rig_text
 from limbseek.formats.source import PathLike, Source
 from limbseek.formats.take import ReadOptions, Skeleton, Take
 from limbseek.motion.conditioning import BODY_FPS, starts_with_stray_pose
 from limbseek.motion.motion import Motion, checked_rate
-
-Reader = Callable[[bytes, Source, ReadOptions], list[Take]]
-
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tsd", ".4d", ".dat", ".mot", ".sto")
-# Each names the module that has `read_<format>`, imported when it is first needed.
-FORMATS = (
-    {f".{name}": name for name in ("bvh", "amc", "fbx", "gltf", "c3d", "trc", "npy")}
-    | {".glb": "gltf", ".npz": "npy"}
-    | dict.fromkeys(TABLE_SUFFIXES, "table")
-)
+from limbseek.motion.notes import Note
 
 
 @dataclass(frozen=True)
 class Reading:
-    """A motion, and how it was got from its file."""
+    """A motion, and how it was got from its file. `inspect` makes these.
+
+    Attributes:
+        motion: The take, as `load` gives it. Its `notes` list every guess and repair.
+        format: The name of the reader, such as "bvh" or "table".
+        take: The name of this take.
+        takes: The names of all the file's takes.
+        mapping: For each joint that was found, the nodes of the file whose middle it is. Empty for plain channels.
+        up: The file's up axis, such as "+Z". None for plain channels.
+        left_handed: Whether the file's axes are left-handed, so that X was flipped.
+        nodes: The names of all the file's joints or markers, which a rig file may use.
+
+    Example:
+        >>> (reading,) = limbseek.inspect("data/examples/walk_wave.bvh")
+        >>> reading.mapping["left_knee"]
+        ('LeftLeg',)
+        >>> reading.up, reading.left_handed
+        ('+Y', False)
+    """
 
     motion: Motion
     format: str
     take: str
     takes: tuple[str, ...]
-    mapping: dict[str, tuple[str, ...]]  # each joint is the middle of these nodes of the file
+    mapping: dict[str, tuple[str, ...]]
     up: str | None
     left_handed: bool
     nodes: tuple[str, ...]
 
     def rig_file(self) -> str:
-        """The text of a rig file with these guesses, to edit and give back as `rig`."""
-        return rig_text(Rig(self.mapping, self.up, self.left_handed if self.mapping else None), self.nodes)
+        """Write these guesses as a rig file, to edit and give back as `rig`.
+
+        Returns:
+            The file's text, which is JSON.
+
+        Example:
+            >>> import json
+            >>> (reading,) = limbseek.inspect("data/examples/walk_wave.bvh")
+            >>> json.loads(reading.rig_file())["joints"]["left_knee"]
+            'LeftLeg'
+        """
+        left_handed = self.left_handed if self.mapping else None
+        return rig_text(Rig(self.mapping, self.up, left_handed), self.nodes)
 
 
 def read_options(fps: float | None, skeleton: PathLike | None, take: str | None, rig: PathLike | None) -> ReadOptions:
+    """Check the options that a user gave, and read the rig file if there is one."""
     return ReadOptions(
         fps=None if fps is None else checked_rate(fps, "fps"),
         skeleton=None if skeleton is None else Source.of(skeleton).absolute(),
@@ -55,58 +76,67 @@ def read_options(fps: float | None, skeleton: PathLike | None, take: str | None,
     )
 
 
-def _format_of(source: Source) -> str:
-    if source.suffix == ".asf":
-        raise FormatError(f"{source}: an ASF file is a skeleton with no motion. Give the .amc file instead.")
-    return FORMATS.get(source.suffix, "table")
-
-
 def read_takes(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
-    """Every take, each under a name of its own."""
-    name = _format_of(source)
-    reader: Reader = getattr(importlib.import_module(f"limbseek.formats.readers.{name}"), f"read_{name}")
-    takes: dict[str, Take] = {}
+    """Every take of a file of any format, each under a name of its own."""
+    refuse_side_file(source)
     if not content:
         raise FormatError(f"{source}: the file is empty")
+    reader = reader_for(content, source)
     with np.errstate(all="ignore"):
-        found = reader(content, source, options)
-    for place, take in enumerate(found, 1):
-        unique = take.name or str(place)
+        found = reader.read(content, source, options)
+    takes: dict[str, Take] = {}
+    for number, take in enumerate(found, 1):
+        unique = take.name or str(number)
         while unique in takes:
-            unique = f"{unique}-{place}"
-        takes[unique] = replace(take, name=unique)
+            unique = f"{unique}-{number}"
+        takes[unique] = replace(take, name=unique, format=reader.name)
     return list(takes.values())
 
 
+def _motion_of(take: Take, body: Body | None, where: str) -> tuple[Motion, list[Note]]:
+    """The take as a body or as plain channels, not yet at its own rate, and notes on that."""
+    if body:
+        motion = Motion.from_joints(body.joints, name=where)
+        notes = list(body.notes)
+        if starts_with_stray_pose(motion.data):
+            notes.append(Note("frame 0 is a calibration pose; searches ignore it"))
+        return motion, notes
+    if not isinstance(take.content, Skeleton):
+        return Motion.from_array(take.content, name=where), []
+    channels = plain_channels(take.content, where) if take.channels is None else take.channels
+    note = Note("no human body was found, so it is read as plain channels (--rig maps one)")
+    return Motion.from_array(channels, name=where), [note]
+
+
 def interpret(take: Take, takes: list[Take], source: Source, options: ReadOptions) -> Reading:
-    suffix = f"#{take.name}" if len(takes) > 1 else ""
-    where, notes, fps = f"{source}{suffix}", list(take.notes), options.fps or take.fps
-    content, body, nodes = take.content, None, []
-    # Overflow in a damaged file is caught below, as values out of range.
+    """Turn one of a file's `takes` into a motion: the 19 joints if it has a body, and else plain channels."""
+    take_suffix = f"#{take.name}" if len(takes) > 1 else ""
+    where = f"{source}{take_suffix}"
+    fps = options.fps or take.fps
+    body = None
+    nodes = []
+    # Overflow in a damaged file is caught by `Motion`, as values out of range.
     with np.errstate(all="ignore"):
-        if isinstance(content, Skeleton):
-            whole = with_derived_points(content)
-            body, nodes = find_body(whole, options.rig, fps or BODY_FPS, where), whole.names
-        if body:
-            motion = Motion.from_joints(body.joints, name=where)
-            notes += body.notes + ["frame 0 is a calibration pose; searches ignore it"] * starts_with_stray_pose(
-                motion.data
-            )
-        elif isinstance(content, Skeleton):
-            motion = Motion.from_array(
-                plain_channels(content, where) if take.channels is None else take.channels, name=where
-            )
-            notes.append("no human body was found, so it is read as plain channels (--rig maps one)")
-        else:
-            motion = Motion.from_array(content, name=where)
+        if isinstance(take.content, Skeleton):
+            skeleton = with_hip_centres(take.content) if take.content.is_cloud else take.content
+            body = find_body(skeleton, options.rig, fps or BODY_FPS, where)
+            nodes = skeleton.names
+        motion, notes = _motion_of(take, body, where)
     if fps is None:
         error = FormatError if body else MissingRateError
         raise error(f"{where}: it states no frame rate. Give one with --fps (fps= in Python).")
-    motion = replace(motion, fps=checked_rate(fps, where), name=source.stem + suffix, notes=tuple(notes))
+    motion = replace(motion, fps=checked_rate(fps, where), name=source.stem + take_suffix, notes=(*take.notes, *notes))
     limits.check(where, "seconds", motion.duration, limits.SECONDS)
-    rig, names = body.rig if body else Rig({}), tuple(other.name for other in takes)
+    rig = body.rig if body else Rig({})
     return Reading(
-        motion, _format_of(source), take.name, names, dict(rig.joints), rig.up, bool(rig.left_handed), tuple(nodes)
+        motion=motion,
+        format=take.format,
+        take=take.name,
+        takes=tuple(other.name for other in takes),
+        mapping=dict(rig.joints),
+        up=rig.up,
+        left_handed=bool(rig.left_handed),
+        nodes=tuple(nodes),
     )
 
 
@@ -118,13 +148,40 @@ def inspect(
     take: str | None = None,
     rig: PathLike | None = None,
 ) -> list[Reading]:
-    """Read every take of a file, or the one named, and tell how it was understood."""
-    source, options = Source.of(path), read_options(fps, skeleton, take, rig)
+    """Read every take of a file, or the one named, and tell how it was understood.
+
+    Args:
+        path: The file. It may lie inside a zip, as in `takes.zip/day1/walk.bvh`.
+        skeleton: The ASF file of an AMC motion, when it is not beside it.
+        fps: Frames per second, in place of the file's own rate. Nothing is resampled.
+        take: The one take to read. By default all are read.
+        rig: A rig file, for a skeleton that is not mapped rightly by itself.
+
+    Returns:
+        One `Reading` for each take, in the file's order.
+
+    Raises:
+        FormatError: The file is missing, damaged or past a limit, has no such take, or states no frame rate
+            when `fps` is not given; or the skeleton or rig file cannot be used.
+        LimbseekError: The frame rate or the values are out of range, or the format needs an extra that is
+            not installed.
+
+    Example:
+        >>> (reading,) = limbseek.inspect("data/examples/walk_wave.bvh")
+        >>> reading.format, reading.takes
+        ('bvh', ('Hips',))
+        >>> reading.motion.notes[0]
+        'joints found by their names'
+    """
+    source = Source.of(path)
+    options = read_options(fps, skeleton, take, rig)
     takes = read_takes(source.read(), source, options)
-    return [interpret(one, takes, source, options) for one in ([choose_take(takes, take, source)] if take else takes)]
+    wanted = [choose_take(takes, take, source)] if take else takes
+    return [interpret(one, takes, source, options) for one in wanted]
 
 
 def choose_take(takes: list[Take], name: str | None, source: Source) -> Take:
+    """The take called `name`, or the only one. Otherwise a `FormatError` lists the choices."""
     matching = [take for take in takes if name in (None, take.name)]
     if len(matching) == 1:
         return matching[0]
@@ -143,11 +200,35 @@ def load(
 ) -> Motion:
     """Read every frame of a recording.
 
-    `skeleton` is the ASF of an AMC file, when it is not beside it. `fps` replaces the file's frame rate;
-    nothing is resampled. `take` chooses among several takes. `name` defaults to the file's stem.
-    `rig` is a rig file, for a skeleton that is not mapped rightly by itself.
+    The format is told by the file's suffix or, if that is unknown, by its first bytes.
+
+    Args:
+        path: The file. It may lie inside a zip, as in `takes.zip/day1/walk.bvh`.
+        skeleton: The ASF file of an AMC motion, when it is not beside it.
+        fps: Frames per second, in place of the file's own rate. Nothing is resampled.
+        take: Which take to read, when the file has several. `inspect` lists them.
+        name: The motion's name. By default it is the file's stem, with `#take` if there are several takes.
+        rig: A rig file, for a skeleton that is not mapped rightly by itself.
+
+    Returns:
+        The joint positions of the body, Y up and in the file's unit; or plain channels if the file holds no
+        human body. Its `notes` list what was guessed or repaired.
+
+    Raises:
+        FormatError: The file is missing, damaged or past a limit; it has several takes and `take` names none
+            of them; it states no frame rate when `fps` is not given; or the skeleton or rig file cannot be used.
+        LimbseekError: The frame rate or the values are out of range, or the format needs an extra that is
+            not installed.
+
+    Example:
+        >>> walk = limbseek.load("data/examples/walk_wave.bvh")
+        >>> walk.name, walk.fps, len(walk.joints)
+        ('walk_wave', 30.0, 19)
+        >>> limbseek.load("data/examples/walk_wave.bvh", fps=60).duration == walk.duration / 2
+        True
     """
-    source, options = Source.of(path), read_options(fps, skeleton, take, rig)
+    source = Source.of(path)
+    options = read_options(fps, skeleton, take, rig)
     takes = read_takes(source.read(), source, options)
     motion = interpret(choose_take(takes, take, source), takes, source, options).motion
     return motion if name is None else motion.renamed(name)

@@ -19,6 +19,8 @@ ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeE
 
 
 class _Archive:
+    """An open zip that is within the limits, with its members listed by folder."""
+
     def __init__(self, path: Path) -> None:
         self.file = zipfile.ZipFile(path)
         entries = [entry for entry in self.file.infolist() if not entry.is_dir()]
@@ -32,6 +34,7 @@ class _Archive:
 
 @lru_cache(maxsize=4)
 def _cached_archive(path: Path, stamp: tuple[int, ...]) -> _Archive:
+    """`stamp` is there to key the cache: a changed zip, or a forked process, opens the file anew."""
     return _Archive(path)
 
 
@@ -47,12 +50,14 @@ def _archive(path: Path) -> _Archive:
 
 @dataclass(frozen=True)
 class Source:
+    """The file at `path`, or the `member` of the zip at `path`."""
+
     path: Path
     member: str | None = None
 
     @classmethod
     def of(cls, path: PathLike) -> Source:
-        """Also takes a path through a zip, such as `takes.zip/day1/walk.bvh`."""
+        """The source that a user's path means. It may lead through a zip, as in `takes.zip/day1/walk.bvh`."""
         full = Path(os.path.expanduser(path))
         for parent in full.parents:
             if parent.suffix.lower() == ".zip" and os.path.isfile(parent):
@@ -64,21 +69,25 @@ class Source:
 
     @property
     def location(self) -> PurePath:
+        """The path within the zip, or else on disk."""
         return PurePosixPath(self.member) if self.member else self.path
 
     @property
     def suffix(self) -> str:
+        """The ending of the name, in lower case and with its dot."""
         return self.location.suffix.lower()
 
     @property
     def stem(self) -> str:
+        """The name without its folders and suffix."""
         return self.location.stem
 
     def absolute(self) -> Source:
-        """Folder links are resolved, but a linked file keeps its own name."""
+        """The same file by its full path. Folder links are resolved, but a linked file keeps its own name."""
         return Source(Path(os.path.realpath(self.path.parent)) / self.path.name, self.member)
 
     def read(self) -> bytes:
+        """The whole content. Any failure, or a file past the size limit, is a `FormatError`."""
         try:
             if self.member is None:
                 size = self.path.stat().st_size

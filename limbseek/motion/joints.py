@@ -4,15 +4,20 @@ SIDES = ("left", "right")
 ARM_JOINTS = ("shoulder", "elbow", "wrist", "hand")
 LEG_JOINTS = ("hip", "knee", "ankle", "toe")
 
-JOINTS = ("pelvis", "neck", "head", *(f"{s}_{j}" for s in SIDES for j in ARM_JOINTS + LEG_JOINTS))
+JOINTS = ("pelvis", "neck", "head", *(f"{side}_{joint}" for side in SIDES for joint in ARM_JOINTS + LEG_JOINTS))
 JOINT_INDEX = {name: index for index, name in enumerate(JOINTS)}
 
-JOINT_PARENT = {"neck": "pelvis", "head": "neck"} | {
-    f"{side}_{joint}": f"{side}_{chain[place - 1]}" if place else base
-    for side in SIDES
-    for base, chain in (("neck", ARM_JOINTS), ("pelvis", LEG_JOINTS))
-    for place, joint in enumerate(chain)
-}
+
+def _parents() -> dict[str, str]:
+    parents = {"neck": "pelvis", "head": "neck"}
+    for side in SIDES:
+        for base, limb in (("neck", ARM_JOINTS), ("pelvis", LEG_JOINTS)):
+            chain = [f"{side}_{joint}" for joint in limb]
+            parents.update(zip(chain, [base, *chain]))
+    return parents
+
+
+JOINT_PARENT = _parents()
 
 
 def other_side(name: str) -> str:

@@ -4,11 +4,24 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from limbseek.compute.kernels import kernel
 from limbseek.compute.types import Array
+
+
+class _Nodes(NamedTuple):
+    """The skeleton of an `EulerRig`, in the form that a kernel takes."""
+
+    parents: Array
+    offsets: Array
+    bases: Array
+    has_basis: Array  # (nodes,): whether the basis is other than the identity
+    rotation_axes: Array
+    rotation_columns: Array
+    position_columns: Array
 
 
 @dataclass(frozen=True)
@@ -29,22 +42,31 @@ class EulerRig:
     radians_per_unit: float = math.pi / 180
 
     def positions(self, frames: Array, nodes: Array) -> Array:
-        """(frames, nodes, 3) world positions. Only the ancestors of `nodes` are computed."""
-        turns = np.zeros(len(self.parents), np.bool_)
+        """Compute the world positions of `nodes` in `frames`, as (frames, nodes, 3), and no more than they need."""
+        is_ancestor = np.zeros(len(self.parents), np.bool_)
         for node in nodes.tolist():
-            while (node := self.parents[node]) >= 0 and not turns[node]:
-                turns[node] = True
-        needed = turns.copy()
+            parent = self.parents[node]
+            while parent >= 0 and not is_ancestor[parent]:
+                is_ancestor[parent] = True
+                parent = self.parents[parent]
+        needed = is_ancestor.copy()
         needed[nodes] = True
-        skewed = (self.bases != np.eye(3)).any(axis=(1, 2))
-        channels = np.stack([self.rotation_axes, self.rotation_columns, self.position_columns], axis=1)
-        channels[~turns, 1] = -1
-        skeleton = (self.parents, self.offsets, self.bases, skewed, channels)
+        skeleton = _Nodes(
+            parents=self.parents,
+            offsets=self.offsets,
+            bases=self.bases,
+            has_basis=(self.bases != np.eye(3)).any(axis=(1, 2)),
+            rotation_axes=self.rotation_axes,
+            # A node's own rotation moves only the nodes below it.
+            rotation_columns=np.where(is_ancestor[:, None], self.rotation_columns, -1),
+            position_columns=self.position_columns,
+        )
         return _forward(skeleton, np.flatnonzero(needed), self.values, self.radians_per_unit, frames, nodes)
 
 
 @kernel
 def _multiply(matrices: Array, node: int, by: Array, transpose: bool) -> None:
+    """Multiply `matrices[node]` in place by `by[node]`, or by its transpose."""
     for row in range(3):
         x, y, z = matrices[node, row, 0], matrices[node, row, 1], matrices[node, row, 2]
         for column in range(3):
@@ -57,55 +79,65 @@ def _multiply(matrices: Array, node: int, by: Array, transpose: bool) -> None:
 
 @kernel
 def _forward(
-    skeleton: tuple[Array, Array, Array, Array, Array],
-    needed: Array,
-    values: Array,
-    radians_per_unit: float,
-    frames: Array,
-    nodes: Array,
+    skeleton: _Nodes, needed: Array, values: Array, radians_per_unit: float, frames: Array, nodes: Array
 ) -> Array:
-    parents, offsets, bases, skewed, channels = skeleton
+    """Pose the `needed` nodes, parents first, in each of `frames`. Returns the positions of `nodes`."""
+    parents, offsets, bases, has_basis, rotation_axes, rotation_columns, position_columns = skeleton
     world = len(parents)  # one extra slot is the parent of every root
-    turn = np.zeros((world + 1, 3, 3))
-    place = np.zeros((world + 1, 3))
+    rotation = np.zeros((world + 1, 3, 3))
+    position = np.zeros((world + 1, 3))
     for axis in range(3):
-        turn[world, axis, axis] = 1.0
+        rotation[world, axis, axis] = 1.0
     result = np.empty((len(frames), len(nodes), 3))
-    for out, frame in enumerate(frames):
+    for place, frame in enumerate(frames):
         for node in needed:
+            # The node sits at its offset in its parent's frame, and starts from its parent's rotation.
             parent = parents[node] if parents[node] >= 0 else world
-            x = values[frame, channels[node, 2, 0]] if channels[node, 2, 0] >= 0 else offsets[node, 0]
-            y = values[frame, channels[node, 2, 1]] if channels[node, 2, 1] >= 0 else offsets[node, 1]
-            z = values[frame, channels[node, 2, 2]] if channels[node, 2, 2] >= 0 else offsets[node, 2]
+            x = values[frame, position_columns[node, 0]] if position_columns[node, 0] >= 0 else offsets[node, 0]
+            y = values[frame, position_columns[node, 1]] if position_columns[node, 1] >= 0 else offsets[node, 1]
+            z = values[frame, position_columns[node, 2]] if position_columns[node, 2] >= 0 else offsets[node, 2]
             for row in range(3):
-                a, b, c = turn[parent, row, 0], turn[parent, row, 1], turn[parent, row, 2]
-                place[node, row] = place[parent, row] + a * x + b * y + c * z
-                turn[node, row, 0], turn[node, row, 1], turn[node, row, 2] = a, b, c
-            if skewed[node]:
-                _multiply(turn, node, bases, False)
+                x_axis = rotation[parent, row, 0]
+                y_axis = rotation[parent, row, 1]
+                z_axis = rotation[parent, row, 2]
+                position[node, row] = position[parent, row] + x_axis * x + y_axis * y + z_axis * z
+                rotation[node, row, 0] = x_axis
+                rotation[node, row, 1] = y_axis
+                rotation[node, row, 2] = z_axis
+
+            # Then it turns by its own angles, about the axes of its basis.
+            if has_basis[node]:
+                _multiply(rotation, node, bases, False)
             for step in range(3):
-                column = channels[node, 1, step]
+                column = rotation_columns[node, step]
                 if column < 0 or values[frame, column] == 0:
                     continue
-                # Turning about one axis mixes the other two columns.
                 angle = values[frame, column] * radians_per_unit
-                cos, sin = math.cos(angle), math.sin(angle)
-                first, second = (channels[node, 0, step] + 1) % 3, (channels[node, 0, step] + 2) % 3
+                cos = math.cos(angle)
+                sin = math.sin(angle)
+                # Turning about one axis mixes the other two columns.
+                first = (rotation_axes[node, step] + 1) % 3
+                second = (rotation_axes[node, step] + 2) % 3
                 for row in range(3):
-                    a, b = turn[node, row, first], turn[node, row, second]
-                    turn[node, row, first] = a * cos + b * sin
-                    turn[node, row, second] = b * cos - a * sin
-            if skewed[node]:
-                _multiply(turn, node, bases, True)
+                    first_value = rotation[node, row, first]
+                    second_value = rotation[node, row, second]
+                    rotation[node, row, first] = first_value * cos + second_value * sin
+                    rotation[node, row, second] = second_value * cos - first_value * sin
+            if has_basis[node]:
+                _multiply(rotation, node, bases, True)
         for slot, node in enumerate(nodes):
             for axis in range(3):
-                result[out, slot, axis] = place[node, axis]
+                result[place, slot, axis] = position[node, axis]
     return result
 
 
 def axis_rotation(axis: int, angle: float) -> Array:
-    first, second = (axis + 1) % 3, (axis + 2) % 3
+    """The 3 × 3 matrix that turns by `angle` radians about X, Y or Z, numbered 0 to 2."""
+    first = (axis + 1) % 3
+    second = (axis + 2) % 3
     matrix = np.eye(3)
-    matrix[first, first] = matrix[second, second] = math.cos(angle)
-    matrix[second, first], matrix[first, second] = math.sin(angle), -math.sin(angle)
+    matrix[first, first] = math.cos(angle)
+    matrix[first, second] = -math.sin(angle)
+    matrix[second, first] = math.sin(angle)
+    matrix[second, second] = math.cos(angle)
     return matrix

@@ -10,12 +10,16 @@ import numpy as np
 from limbseek.compute.kernels import fast_kernel
 from limbseek.compute.types import Array
 
+_ANTI_ALIAS_SIGMA = 0.4  # in frames of the new rate
+
 
 @fast_kernel
 def smooth_columns(values: Array, sigma: float) -> Array:
     """A Gaussian filter of `sigma` frames over (frames, columns) that continues the trend past both ends."""
     last = len(values) - 1
-    radius, result, total = min(int(3 * sigma + 0.5), last), np.zeros_like(values), 0.0
+    radius = min(int(3 * sigma + 0.5), last)
+    result = np.zeros_like(values)
+    total = 0.0
     for shift in range(-radius, radius + 1):
         total += math.exp(-0.5 * (shift / sigma) ** 2)
     for shift in range(-radius, radius + 1):
@@ -23,27 +27,36 @@ def smooth_columns(values: Array, sigma: float) -> Array:
         for frame in range(last + 1):
             # Past an end, a value is as far from the end's as its mirror image is on the other side.
             end = min(max(frame + shift, 0), last)
-            out, pivot, image = result[frame], values[end], values[2 * end - frame - shift]
+            out = result[frame]
+            pivot = values[end]
+            image = values[2 * end - frame - shift]
             for column in range(len(out)):
                 out[column] += tap * (2 * pivot[column] - image[column])
     return result
+
+
+def _per_frame(factors: Array, values: Array) -> Array:
+    """One factor for each frame, shaped to multiply `values`."""
+    other_axes = (1,) * (values.ndim - 1)
+    return factors.reshape(-1, *other_axes)
 
 
 def sample_at(values: Array, places: Array) -> Array:
     """Linear interpolation at fractional frame numbers."""
     places = np.minimum(np.maximum(places, 0), len(values) - 1)
     below = places.astype(np.int64)
-    share = (places - below).astype(values.dtype).reshape(-1, *[1] * (values.ndim - 1))
+    share = _per_frame((places - below).astype(values.dtype), values)
     low = values[below]
     mixed: Array = low + share * (values[np.minimum(below + 1, len(values) - 1)] - low)
     return mixed
 
 
 def resample(values: Array, fps: float, rate: float) -> Array:
-    """Change the frame rate, filtering out what the new rate cannot hold."""
+    """Change the frame rate from `fps` to `rate`, filtering out what the new rate cannot hold."""
     count = max(1, math.floor((len(values) - 1) * rate / fps + 1e-3) + 1)
     if fps > rate:
-        values = smooth_columns(values.reshape(len(values), -1).copy(), 0.4 * fps / rate).reshape(values.shape)
+        columns = values.reshape(len(values), -1).copy()
+        values = smooth_columns(columns, _ANTI_ALIAS_SIGMA * fps / rate).reshape(values.shape)
     if (fps / rate).is_integer():
         return values[:: int(fps / rate)]
     return sample_at(values, np.arange(count) * (fps / rate))
@@ -64,8 +77,9 @@ def moving_mean(values: Array, radius: int) -> Array:
     sums = np.zeros((len(values) + 1, *values.shape[1:]))
     np.cumsum(values, axis=0, out=sums[1:])
     frames = np.arange(len(values))
-    low, high = np.maximum(frames - radius, 0), np.minimum(frames + radius + 1, len(values))
-    means: Array = (sums[high] - sums[low]) / (high - low).reshape(-1, *[1] * (values.ndim - 1))
+    low = np.maximum(frames - radius, 0)
+    high = np.minimum(frames + radius + 1, len(values))
+    means: Array = (sums[high] - sums[low]) / _per_frame(high - low, values)
     return means.astype(values.dtype)
 
 

@@ -40,6 +40,15 @@ def test_smoothing_is_gaussian_and_keeps_a_trend_at_the_ends():
     np.testing.assert_allclose(smooth_columns(np.arange(20.0)[:, None], 2.0)[:, 0], np.arange(20.0), atol=1e-9)
 
 
+@pytest.mark.parametrize("frames", [1, 3, 30])
+def test_smoothing_equals_a_convolution_over_oddly_reflected_ends(frames):
+    values = np.random.default_rng(frames).normal(size=frames)
+    radius = min(6, frames - 1)
+    taps = np.exp(-0.5 * (np.arange(-radius, radius + 1) / 2.0) ** 2)
+    expected = np.convolve(np.pad(values, radius, "reflect", reflect_type="odd"), taps / taps.sum(), "valid")
+    np.testing.assert_allclose(smooth_columns(values[:, None], 2.0)[:, 0], expected, atol=1e-12)
+
+
 def test_a_slice_starts_at_zero():
     piece = clip().slice(1, 2.5)
     assert piece.duration == 1.5

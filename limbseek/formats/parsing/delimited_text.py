@@ -9,6 +9,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,10 +31,15 @@ _COMMENT = re.compile(r"\s*(%|//|#(?!N/A|[A-Z/0]+[!?]))")  # #N/A and #DIV/0! ar
 _PLAIN_DIGITS = str.maketrans({"−": "-", "'": None, "’": None, "\xa0": None, "\u202f": None})
 _SNIFFED_LINES = 120
 _SNIFFED_BYTES = 2 * 2**20
+_LINES_FOR_DELIMITER = 12
+_CHARACTERS_FOR_DELIMITER = 4000  # of each line
+_ROWS_FOR_DECIMAL_MARK = 20
 
 
 @dataclass(frozen=True)
 class Grid:
+    """A table split into its text and its numbers."""
+
     head: list[list[str]]  # the rows above the numbers
     values: Array  # (rows, columns); NaN where a cell is empty
     text_columns: list[int]
@@ -60,22 +66,35 @@ def _is_number(cell: str) -> bool:
 
 
 def _holds_numbers(row: list[str]) -> bool:
+    """Whether most of the cells that are filled are numbers."""
     filled = [cell for cell in row if cell.lower() not in _NOT_RECORDED]
     return 2 * sum(map(_is_number, filled)) > len(filled)
 
 
+class _Fit(NamedTuple):
+    """How well a delimiter suits some lines. A greater one is better."""
+
+    splits_most_rows: bool
+    share_of_numbers: float
+
+
+def _fit(lines: list[str], delimiter: str, where: str) -> _Fit:
+    rows = [row for row in split_rows(lines, delimiter, where) if row]
+    filled = [cell for row in rows for cell in row if cell]
+    splits_most_rows = 2 * sum(len(row) > 1 for row in rows) > len(rows)
+    share = sum(map(_is_number, filled)) / max(len(filled), 1)
+    return _Fit(splits_most_rows, round(share, 1))
+
+
 def _delimiter(lines: list[str], where: str) -> str:
     """The one that splits the last lines into the largest share of numbers."""
-    sample = [line[:4000] for line in lines if line.strip()][-12:]
-
-    def merit(delimiter: str) -> tuple[bool, float]:
-        rows = [row for row in split_rows(sample, delimiter, where) if row]
-        cells = [cell for row in rows for cell in row if cell]
-        splits = 2 * sum(len(row) > 1 for row in rows) > len(rows)
-        return splits, round(sum(map(_is_number, cells)) / max(len(cells), 1), 1)
-
-    best = max((d for d in _DELIMITERS if d == " " or any(d in line for line in sample)), key=merit)
-    return best if merit(best)[0] else " "
+    sample = [line[:_CHARACTERS_FOR_DELIMITER] for line in lines if line.strip()][-_LINES_FOR_DELIMITER:]
+    fits = {}
+    for delimiter in _DELIMITERS:
+        if delimiter == " " or any(delimiter in line for line in sample):
+            fits[delimiter] = _fit(sample, delimiter, where)
+    best = max(fits, key=fits.__getitem__)
+    return best if fits[best].splits_most_rows else " "
 
 
 def _decimal_mark(cells: list[str], where: str) -> str:
@@ -93,9 +112,11 @@ def _decimal_mark(cells: list[str], where: str) -> str:
 
 
 def _value(cell: str, mark: str) -> float | None:
+    """The number in a cell with the decimal `mark`; NaN if it was not recorded, and None if it is text."""
     if cell.lower() in _NOT_RECORDED:
         return math.nan
-    plain, separator = cell.translate(_PLAIN_DIGITS), "," if mark == "." else "."
+    plain = cell.translate(_PLAIN_DIGITS)
+    separator = "," if mark == "." else "."
     if separator in plain and not _GROUPED[separator].fullmatch(plain):
         return None
     try:
@@ -105,22 +126,32 @@ def _value(cell: str, mark: str) -> float | None:
 
 
 def compiled_values(body: bytes, delimiter: str, mark: str, width: int) -> Array | None:
-    """The quick way, for a table with a plain number in every cell."""
-    spaced = body if delimiter in " \t" else body.replace(delimiter.encode(), b" ")
-    if (b"," if mark == "." else b".") in spaced or b"#" in spaced:
+    """Parse (rows, `width`) values the quick way. None unless every cell holds a plain number."""
+    is_blank_separated = delimiter in " \t"
+    spaced = body if is_blank_separated else body.replace(delimiter.encode(), b" ")
+    other_mark = b"," if mark == "." else b"."
+    if other_mark in spaced or b"#" in spaced:
         return None
     try:
         rows = parse_rows(spaced, 0, "")
     except FormatError:
         return None
-    whole = delimiter in " \t" or body.count(delimiter.encode()) == (width - 1) * len(rows.lines)
-    return rows.values.reshape(-1, width) if whole and (np.diff(rows.offsets) == width).all() else None
+    if not is_blank_separated and body.count(delimiter.encode()) != (width - 1) * len(rows.lines):
+        return None
+    if (np.diff(rows.offsets) != width).any():
+        return None
+    return rows.values.reshape(-1, width)
 
 
 def careful_values(
     rows: Iterable[tuple[int, list[str]]], mark: str, width: int, text_columns: list[int], where: str
 ) -> tuple[Array, list[Note]]:
-    values, short = array("d"), ""
+    """Parse (rows, `width`) values cell by cell, from rows that come with their line numbers.
+
+    Empty cells and `text_columns` give NaN. Only the last row may be short: it is left out, with a note.
+    """
+    values = array("d")
+    short = ""  # what is wrong with the row before
     for line, row in rows:
         if not any(row):
             continue
@@ -140,7 +171,40 @@ def careful_values(
     return np.array(values).reshape(-1, width), notes
 
 
+def _filled_width(row: list[str]) -> int:
+    """The number of cells up to the last one that is filled."""
+    return max((count for count, cell in enumerate(row, 1) if cell), default=0)
+
+
+def _is_numbered_header(row: list[str], next_row: list[str]) -> bool:
+    """Whether `row` names its columns 0, 1, 2… or 1, 2, 3…, above values that are not all whole."""
+    filled = [cell for cell in row if cell]
+    counts_up = any(filled == [str(first + step) for step in range(len(filled))] for first in (0, 1))
+    return len(filled) > 2 and counts_up and not all(cell.isdigit() for cell in next_row if cell)
+
+
+def _data_rows(rows: list[list[str]], where: str) -> list[int]:
+    """The places of the rows of numbers that have the commonest length."""
+    numeric = [place for place, row in enumerate(rows) if _holds_numbers(row)]
+    if not numeric:
+        raise NotMotionError(f"{where}: not a table of numbers")
+    rows_of_length = Counter(len(rows[place]) for place in numeric)
+    commonest = max(rows_of_length, key=lambda length: (rows_of_length[length], length))
+    data = [place for place in numeric if len(rows[place]) == commonest]
+    if len(data) > 1 and _is_numbered_header(rows[data[0]], rows[data[1]]):
+        data = data[1:]
+    if sum(any(row) for row in rows[data[0] :]) > 2 * len(data) + 1:
+        raise NotMotionError(f"{where}: not a table of numbers")
+    return data
+
+
 def read_grid(content: bytes, where: str) -> Grid:
+    """Read delimited text. Its delimiter, decimal mark and header are told from its first lines.
+
+    Raises:
+        NotMotionError: It is mostly not numbers.
+        FormatError: A row or a number is malformed or ambiguous, or the table is past a limit.
+    """
     content = narrowed(content, where)
     if len(content) > 2 * limits.FRAMES:
         limits.check(where, "rows", content.count(b"\n"), limits.FRAMES)
@@ -150,28 +214,19 @@ def read_grid(content: bytes, where: str) -> Grid:
     rows = list(split_rows(lines, delimiter, where))
     limits.check(where, "columns", max(map(len, rows)), limits.CHANNELS)
 
-    numeric = [place for place, row in enumerate(rows) if _holds_numbers(row)]
-    if not numeric:
-        raise NotMotionError(f"{where}: not a table of numbers")
-    lengths = Counter(len(rows[place]) for place in numeric)
-    length = max(lengths, key=lambda cells: (lengths[cells], cells))
-    data = [place for place in numeric if len(rows[place]) == length]
+    data = _data_rows(rows, where)
+    first = data[0]
     # Empty cells at the end of every row are a trailing delimiter, unless the header names them.
-    width = max(max((i + 1 for i, cell in enumerate(row) if cell), default=0) for row in rows if len(row) == length)
-    top = [cell for cell in rows[data[0]] if cell]
-    numbered = len(top) > 2 and any(top == [str(n + base) for n in range(len(top))] for base in (0, 1))
-    if numbered and len(data) > 1 and not all(cell.isdigit() for cell in rows[data[1]] if cell):
-        data = data[1:]  # columns named 0, 1, 2…
-    if sum(any(row) for row in rows[data[0] :]) > 2 * len(data) + 1:
-        raise NotMotionError(f"{where}: not a table of numbers")
-
-    sample = [rows[place] for place in data[:20]]
+    width = max(_filled_width(row) for row in rows if len(row) == len(rows[first]))
+    sample = [rows[place] for place in data[:_ROWS_FOR_DECIMAL_MARK]]
     mark = _decimal_mark([cell for row in sample for cell in row if _is_number(cell)], where)
-    text_columns = [c for c in range(width) if all(_value(row[c], mark) is None for row in sample)]
-    body = content[sum(len(line) + 1 for line in raw_lines[: data[0]]) :]
+    text_columns = [column for column in range(width) if all(_value(row[column], mark) is None for row in sample)]
+
+    head_bytes = sum(len(line) + 1 for line in raw_lines[:first])
+    body = content[head_bytes:]
     notes: list[Note] = []
     values = compiled_values(body, delimiter, mark, width)
     if values is None:
-        numbered_rows = enumerate(split_rows(decoded(body).split("\n"), delimiter, where), data[0] + 1)
+        numbered_rows = enumerate(split_rows(decoded(body).split("\n"), delimiter, where), first + 1)
         values, notes = careful_values(numbered_rows, mark, width, text_columns, where)
-    return Grid([row for row in rows[: data[0]] if any(row)], values, text_columns, notes)
+    return Grid([row for row in rows[:first] if any(row)], values, text_columns, notes)

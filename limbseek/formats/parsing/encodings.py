@@ -13,6 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+_SNIFFED_FOR_WIDTH = 400
+_SNIFFED_FOR_LINE_ENDS = 4096
+
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeDecodeError):
@@ -24,10 +27,11 @@ codecs.register_error("limbseek-cp1252", _as_windows_1252)
 
 
 def _wide_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, by a byte-order mark or by the zero in every other byte of Latin text."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    head = content[:400]
+    head = content[:_SNIFFED_FOR_WIDTH]
     if head[1::2].count(0) > len(head) // 3:
         return "utf-16-le"
     return "utf-16-be" if head[::2].count(0) > len(head) // 3 else None
@@ -40,7 +44,8 @@ def narrowed(content: bytes, where: str) -> bytes:
     content = content.removeprefix(codecs.BOM_UTF8)
     if content.endswith(b"\x1a"):  # the DOS end-of-file mark
         content = content[:-1]
-    if content.count(b"\r", 0, 4096) > 2 * content.count(b"\n", 0, 4096) + 1:
+    head = content[:_SNIFFED_FOR_LINE_ENDS]
+    if head.count(b"\r") > 2 * head.count(b"\n") + 1:  # the line ends of classic Mac OS
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not content or content.isspace():
         raise FormatError(f"{where}: the file is empty")

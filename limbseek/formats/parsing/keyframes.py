@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,42 +17,61 @@ from limbseek.formats.take import Skeleton
 PATHS = ("translation", "rotation", "scale")
 # A few sparse keys must not make hours of frames.
 MOST_FRAMES = 1_000_000
+_FRAMES_AT_ONCE = 4096
+_QUATERNION_SIZE = 4
+_IN_TANGENT, _VALUE, _OUT_TANGENT = range(3)
+_STILL = 1e-7  # values within this range do not move
+_KEY_TIME_SLACK = 1e-6  # seconds; key times are stored in single precision
+
+
+def _slerp(start: Array, end: Array, share: Array) -> Array:
+    """Quaternions at `share` of the shorter arc from `start` to `end`."""
+    cosine = (unit(start) * unit(end)).sum(axis=1, keepdims=True)
+    angle = np.maximum(np.arccos(np.minimum(np.abs(cosine), 1)), 1e-6)
+    end = np.where(cosine < 0, -end, end)
+    return np.asarray((np.sin((1 - share) * angle) * start + np.sin(share * angle) * end) / np.sin(angle))
 
 
 @dataclass(frozen=True)
 class Track:
+    """The keys of one node's translation, rotation or scale. Four values are a quaternion, x y z w."""
+
     times: Array
     values: Array  # (keys, size); for CUBICSPLINE (keys, 3, size): in-tangent, value, out-tangent
     interpolation: str = "LINEAR"
 
     @property
     def moves(self) -> bool:
-        return bool(np.ptp(self.values, axis=0).max() > 1e-7)
+        """Whether the keys differ."""
+        return bool(np.ptp(self.values, axis=0).max() > _STILL)
 
     def at(self, times: Array) -> Array:
-        """Held at the first and last key outside their range. Four values are a quaternion, x y z w."""
-        cubic = self.interpolation == "CUBICSPLINE"
-        points = self.values[:, 1] if cubic else self.values
-        before = np.clip(np.searchsorted(self.times, times + 1e-6, side="right") - 1, 0, len(points) - 1)
-        after = np.minimum(before + 1, len(points) - 1)
-        gap = (self.times[after] - self.times[before])[:, None]
-        t = np.clip((times - self.times[before])[:, None] / np.maximum(gap, 1e-12), 0, 1) * (gap > 0)
-        start, end = points[before], points[after]
+        """Interpolate (times, size) values. The first and last key hold outside their range."""
+        is_cubic = self.interpolation == "CUBICSPLINE"
+        points = self.values[:, _VALUE] if is_cubic else self.values
+        last = len(points) - 1
+        before = np.clip(np.searchsorted(self.times, times + _KEY_TIME_SLACK, side="right") - 1, 0, last)
+        after = np.minimum(before + 1, last)
+        start = points[before]
+        end = points[after]
         if self.interpolation == "STEP":
             return np.asarray(start)
-        if cubic:
-            tangents = t * (t - 1) ** 2 * self.values[before, 2] + t * t * (t - 1) * self.values[after, 0]
-            return np.asarray(start + (3 - 2 * t) * t * t * (end - start) + gap * tangents)
-        if points.shape[1] != 4:
-            return np.asarray(start + t * (end - start))
-        cosine = (unit(start) * unit(end)).sum(axis=1, keepdims=True)
-        angle = np.maximum(np.arccos(np.minimum(np.abs(cosine), 1)), 1e-6)
-        end = np.where(cosine < 0, -end, end)
-        return np.asarray((np.sin((1 - t) * angle) * start + np.sin(t * angle) * end) / np.sin(angle))
+        gap = (self.times[after] - self.times[before])[:, None]
+        elapsed = (times - self.times[before])[:, None]
+        share = np.where(gap > 0, np.clip(elapsed / np.maximum(gap, 1e-12), 0, 1), 0)
+        if is_cubic:  # a Hermite spline
+            leaving = share * (share - 1) ** 2 * self.values[before, _OUT_TANGENT]
+            arriving = share * share * (share - 1) * self.values[after, _IN_TANGENT]
+            return np.asarray(start + (3 - 2 * share) * share * share * (end - start) + gap * (leaving + arriving))
+        if points.shape[1] == _QUATERNION_SIZE:
+            return _slerp(start, end, share)
+        return np.asarray(start + share * (end - start))
 
 
 @dataclass(frozen=True)
 class SceneNode:
+    """A node of a scene graph, with its transform where no track animates it. A root's parent is -1."""
+
     name: str
     parent: int
     rest: Sequence[Array]  # in the order of PATHS
@@ -59,6 +79,7 @@ class SceneNode:
 
 
 def _rotations(quaternions: Array) -> Array:
+    """(n, 3, 3) rotation matrices from (n, 4) quaternions."""
     x, y, z, w = unit(quaternions).T
     rows = [
         [1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w)],
@@ -82,37 +103,55 @@ def _lineage(nodes: Sequence[SceneNode], wanted: Sequence[int], where: str) -> l
     return sorted(set(depths) - {-1}, key=lambda node: (depths[node], node))
 
 
+class _Transform(NamedTuple):
+    """An affine map for each frame, or one for all frames."""
+
+    linear: Array  # (frames, 3, 3)
+    shift: Array  # (frames, 3)
+
+
+def _local_transform(node: SceneNode, index: int, tracks: Mapping[tuple[int, str], Track], times: Array) -> _Transform:
+    """From the frame of the node numbered `index` to its parent's."""
+    if node.matrix is not None:
+        return _Transform(node.matrix[None, :3, :3], node.matrix[None, :3, 3])
+    translation, rotation, scale = (
+        tracks[index, path].at(times) if (index, path) in tracks else rest[None] for path, rest in zip(PATHS, node.rest)
+    )
+    return _Transform(_rotations(rotation) * scale[:, None], translation)
+
+
 def animated_skeleton(
     nodes: Sequence[SceneNode], bones: Sequence[int], tracks: Mapping[tuple[int, str], Track], times: Array, where: str
 ) -> Skeleton:
-    """The `bones` of a scene, with their ancestors, at `times`."""
+    """The `bones` of a scene, with their ancestors, at `times`. `tracks` is keyed by node and one of `PATHS`."""
     order = _lineage(nodes, bones, where)
     limits.check(where, "joints", len(order), limits.JOINTS)
 
     def positions(frames: Array, chosen: Array) -> Array:
-        wanted, result = [order[slot] for slot in chosen], np.empty((len(frames), len(chosen), 3))
-        for first in range(0, len(frames), 4096):
-            now = times[frames[first : first + 4096]]
-            world = {-1: (np.eye(3)[None], np.zeros((1, 3)))}
-            for node in _lineage(nodes, wanted, where):
-                shift, turn, scale = (
-                    tracks[node, path].at(now) if (node, path) in tracks else rest[None]
-                    for path, rest in zip(PATHS, nodes[node].rest)
-                )
-                linear = _rotations(turn) * scale[:, None]
-                if (matrix := nodes[node].matrix) is not None:
-                    linear, shift = matrix[None, :3, :3], matrix[None, :3, 3]
-                above, origin = world[nodes[node].parent]
-                world[node] = above @ linear, origin + (above @ shift[..., None])[..., 0]
+        wanted = [order[slot] for slot in chosen]
+        needed = _lineage(nodes, wanted, where)
+        result = np.empty((len(frames), len(chosen), 3))
+        for first in range(0, len(frames), _FRAMES_AT_ONCE):
+            batch = slice(first, first + _FRAMES_AT_ONCE)
+            batch_times = times[frames[batch]]
+            world = {-1: _Transform(np.eye(3)[None], np.zeros((1, 3)))}
+            for node in needed:
+                local = _local_transform(nodes[node], node, tracks, batch_times)
+                parent = world[nodes[node].parent]
+                shift = parent.shift + (parent.linear @ local.shift[..., None])[..., 0]
+                world[node] = _Transform(parent.linear @ local.linear, shift)
             for slot, node in enumerate(wanted):
-                result[first : first + 4096, slot] = world[node][1]
+                result[batch, slot] = world[node].shift
         return result
 
     slots = {node: slot for slot, node in enumerate(order)} | {-1: -1}
-    return Skeleton([nodes[n].name for n in order], [slots[nodes[n].parent] for n in order], len(times), positions)
+    names = [nodes[node].name for node in order]
+    parents = [slots[nodes[node].parent] for node in order]
+    return Skeleton(names, parents, len(times), positions)
 
 
 def frame_times(start: float, end: float, fps: float, where: str) -> Array:
+    """The times of frames at `fps`, from `start` up to and including `end`, in seconds."""
     if not (np.isfinite([start, end, fps]).all() and end >= start and fps > 0):
         raise FormatError(f"{where}: its key times or frame rate are not valid")
     limits.check(where, "frames", (end - start) * fps, MOST_FRAMES)

@@ -8,20 +8,28 @@ from collections import defaultdict
 _AXIS_LAST = re.compile(r"(?i)(.+?)(?:[ _.:-]*pos(?:ition)?)?[ _.:-]*\(?([xyz])\)?(?:\s*[(\[]\w+[)\]])?")
 _AXIS_FIRST = re.compile(r"(?i)([xyz])[ _.:-]+(.+)")
 
+_LONGEST_NAME = 200  # bounds the time that the patterns take
+_LEAST_AXIS_CELLS = 6  # two points
+
+
+def _is_axis_row(row: list[str]) -> bool:
+    return sum(cell.lower() in ("x", "y", "z") for cell in row) >= _LEAST_AXIS_CELLS
+
 
 def _stacked_names(head: list[list[str]], width: int) -> list[str] | None:
-    """Vicon and Motive put a row of X, Y and Z under a row of point names."""
-    rows = [[*row, *[""] * width][:width] for row in head]
-    place = next(
-        (p for p, row in enumerate(rows) if p and sum(cell.lower() in ("x", "y", "z") for cell in row) >= 6), None
-    )
-    if place is None:
+    """Column names such as `LKNE_X`, where a row of X, Y and Z lies under a row of points, as from Vicon and Motive."""
+    rows = [(row + [""] * width)[:width] for row in head]
+    axis_row = next((place for place in range(1, len(rows)) if _is_axis_row(rows[place])), None)
+    if axis_row is None:
         return None
-    titles = next((row for row in rows[:place] if "name" in map(str.lower, row[:2])), rows[place - 1])
-    names, title = [], ""
-    for column, axis in enumerate(rows[place]):
+    row_above = rows[axis_row - 1]
+    titles = next((row for row in rows[:axis_row] if "name" in map(str.lower, row[:2])), row_above)
+    names = []
+    title = ""
+    for column, axis in enumerate(rows[axis_row]):
         title = titles[column] or title
-        names.append("" if rows[place - 1][column].lower() == "rotation" else f"{title}_{axis}")
+        is_rotation = row_above[column].lower() == "rotation"
+        names.append("" if is_rotation else f"{title}_{axis}")
     return names
 
 
@@ -29,9 +37,9 @@ def point_columns(head: list[list[str]], names: list[str]) -> dict[str, list[int
     """For each point that has all three, the columns of its x, y and z."""
     found: dict[str, dict[str, int]] = defaultdict(dict)
     for column, name in enumerate(_stacked_names(head, len(names)) or names):
-        if match := _AXIS_FIRST.fullmatch(name[:200]):
+        if match := _AXIS_FIRST.fullmatch(name[:_LONGEST_NAME]):
             found[match[2]].setdefault(match[1].lower(), column)
-        elif match := _AXIS_LAST.fullmatch(name[:200]):
+        elif match := _AXIS_LAST.fullmatch(name[:_LONGEST_NAME]):
             found[match[1]].setdefault(match[2].lower(), column)
     return {point: [axes[axis] for axis in "xyz"] for point, axes in found.items() if len(axes) == 3}
 

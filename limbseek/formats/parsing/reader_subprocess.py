@@ -1,4 +1,4 @@
-"""Running a native reader in a process of its own, so that a crash or a hang costs only that file."""
+"""Running a C or C++ reader in a subprocess, so that a crash or a hang costs only that file."""
 
 from __future__ import annotations
 
@@ -18,8 +18,19 @@ SECONDS = 20.0
 SECONDS_PER_MEGABYTE = 2.0
 
 
-def read_isolated(kind: str, package: str, content: bytes, where: str) -> dict[str, Array]:
-    """The arrays that `native.py` extracts from a file's content."""
+def read_in_subprocess(kind: str, package: str, content: bytes, where: str) -> dict[str, Array]:
+    """The arrays that `subprocess_main` extracts from a file's content.
+
+    Args:
+        kind: The format, which is also the name of its extractor and of the extra that installs `package`.
+        package: The Python package that the extractor imports.
+        content: The file's bytes.
+        where: The file's name, for messages.
+
+    Raises:
+        FormatError: The package refused the file, crashed or took too long.
+        LimbseekError: The package is not installed.
+    """
     if importlib.util.find_spec(package) is None:
         raise missing_extra(package, kind, f"{where}: reading {kind.upper()}")
     seconds = SECONDS + SECONDS_PER_MEGABYTE * len(content) / 2**20
@@ -34,8 +45,8 @@ def read_isolated(kind: str, package: str, content: bytes, where: str) -> dict[s
             f"{where}: {package} did not finish reading it in {seconds:.0f} s; it may be damaged"
         ) from error
     if done.returncode:
-        said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
-        cause = said if done.returncode == 1 and said else f"{package} crashed on it"
+        last_line = done.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
+        cause = last_line if done.returncode == 1 and last_line else f"{package} crashed on it"
         raise FormatError(f"{where}: not a readable {kind.upper()} file ({cause})")
     with np.load(io.BytesIO(done.stdout)) as arrays:
         return dict(arrays)

@@ -22,10 +22,15 @@ _HEADER_BYTES = 4 * 2**20
 _MOTION = re.compile(rb"\bMOTION\s+Frames\s*:?[ \t]*(\S*)\s+Frame\s*Time\s*:?[ \t]*(\S*)", re.IGNORECASE)
 _CHANNELS = {axis + kind for axis in "xyz" for kind in ("position", "rotation", "scale")}
 _KEYWORDS = {"root", "joint", "end", "offset", "channels", "{", "}"}
+_MOST_CHANNELS = len(_CHANNELS)
+# Position channels that stay within this share of the bone's length are placeholders.
+_PLACEHOLDER_SHARE = 0.02
 
 
 @dataclass
 class BvhNode:
+    """A ROOT, JOINT or End Site. A root has the parent -1 and the depth 1; channel names are in lower case."""
+
     name: str
     parent: int
     depth: int
@@ -36,10 +41,12 @@ class BvhNode:
 
 @dataclass(frozen=True)
 class BvhFile:
+    """A BVH file as it is written: its nodes in the file's order, and its channel values."""
+
     nodes: list[BvhNode]
     values: Array  # (frames, channels)
     frame_time: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 class _HierarchyParser:
@@ -48,24 +55,35 @@ class _HierarchyParser:
     def __init__(self, text: str, where: str) -> None:
         self.where = where
         lines = text.replace("{", " { ").replace("}", " } ").split("\n")
-        rows = [(place, line.split()) for place, line in enumerate(lines, 1)]
-        self.words = [
-            (word, place) for place, row in rows if row and not row[0].startswith(("#", "//")) for word in row
-        ]
-        self.at = self.columns = 0
+        self.words: list[str] = []
+        self.word_lines: list[int] = []
+        for line_number, line in enumerate(lines, 1):
+            words = line.split()
+            if words and not words[0].startswith(("#", "//")):
+                self.words += words
+                self.word_lines += [line_number] * len(words)
+        self.at = 0  # the next word
+        self.columns = 0  # the channels declared so far
         self.nodes: list[BvhNode] = []
-        self.open: list[int] = []
+        self.open: list[int] = []  # the nodes whose closing brace is still to come
+
+    def line(self) -> int:
+        """The line number of the word last read."""
+        return self.word_lines[self.at - 1]
 
     def here(self) -> str:
-        return f"{self.where}: line {self.words[self.at - 1][1]}"
+        """The file and line of the word last read, for a message."""
+        return f"{self.where}: line {self.line()}"
 
     def next_word(self) -> str:
+        """Read one word, which must be there."""
         if self.at == len(self.words):
             raise FormatError(f"{self.here()}: the hierarchy ends in the middle of a statement")
         self.at += 1
-        return self.words[self.at - 1][0]
+        return self.words[self.at - 1]
 
     def parse(self) -> list[BvhNode]:
+        """Read the whole hierarchy. Words before the first ROOT are passed over."""
         while self.at < len(self.words):
             word = self.next_word()
             keyword = word.lower()
@@ -90,9 +108,11 @@ class _HierarchyParser:
         return self.nodes
 
     def begin_node(self, keyword: str) -> None:
-        line, name = self.words[self.at - 1][1], []
+        """Read a node's name and opening brace, after its `keyword`."""
+        line = self.line()
+        name = []
         while (word := self.next_word()) != "{":
-            if self.words[self.at - 1][1] != line:
+            if self.line() != line:
                 raise FormatError(f"{self.here()}: expected '{{', found {word[:40]!r}")
             name.append(word)
         parent = self.open[-1] if self.open else -1
@@ -103,9 +123,10 @@ class _HierarchyParser:
         limits.check(self.where, "joints", len(self.nodes), limits.JOINTS)
 
     def read_channels(self, node: BvhNode) -> None:
+        """Read the count and the names after CHANNELS."""
         count = number(self.next_word(), self.here())
-        if count not in range(10) or node.channels:
-            raise FormatError(f"{self.here()}: {node.name!r} needs one CHANNELS line of 0 to 9 channels")
+        if count not in range(_MOST_CHANNELS + 1) or node.channels:
+            raise FormatError(f"{self.here()}: {node.name!r} needs one CHANNELS line of 0 to {_MOST_CHANNELS} channels")
         node.channels = [self.next_word().lower() for _ in range(int(count))]
         if bad := [channel for channel in node.channels if channel not in _CHANNELS]:
             raise FormatError(f"{self.here()}: {bad[0][:40]!r} is not a channel such as Xrotation")
@@ -116,7 +137,9 @@ class _HierarchyParser:
 
 
 def _frames(rows: Rows, width: int, stated: float, where: str) -> tuple[Array, list[Note]]:
-    counts, notes = np.diff(rows.offsets), []
+    """The (frames, `width`) values of the whole rows, and notes. `stated` is the header's count of frames."""
+    counts = np.diff(rows.offsets)
+    notes = []
     frames = len(rows.values) // width
     wrong = np.flatnonzero(counts != width)
     # Some writers wrap a frame over several lines; then every frame must still end at a line's end.
@@ -136,6 +159,7 @@ def _frames(rows: Rows, width: int, stated: float, where: str) -> tuple[Array, l
 
 
 def parse_bvh(content: bytes, where: str) -> BvhFile:
+    """Parse the hierarchy and the channel values. A `FormatError` gives the line of any fault."""
     content = narrowed(content, where)
     motion = _MOTION.search(content, 0, _HEADER_BYTES)
     if motion is None:
@@ -154,6 +178,15 @@ def parse_bvh(content: bytes, where: str) -> BvhFile:
     return BvhFile(nodes, values, frame_time, tuple(notes))
 
 
+def _are_placeholders(values: Array, columns: Array, node: BvhNode) -> bool:
+    """Whether a joint's position channels are next to zero throughout, so that the bone keeps its OFFSET."""
+    if not len(columns) or node.parent < 0:
+        return False
+    tiny = _PLACEHOLDER_SHARE * math.hypot(*node.offset or ())
+    # The first frame nearly always settles it, which spares a pass over the rest.
+    return bool(np.abs(values[0, columns]).max() <= tiny and np.abs(values[:, columns]).max() <= tiny)
+
+
 def _rig(file: BvhFile) -> EulerRig:
     count = len(file.nodes)
     axes = np.zeros((count, 3), np.int64)
@@ -163,17 +196,13 @@ def _rig(file: BvhFile) -> EulerRig:
         for column, channel in enumerate(node.channels, node.first_column):
             axis = "xyz".index(channel[0])
             if channel.endswith("rotation"):
-                axes[index, step], rotations[index, step] = axis, column
+                axes[index, step] = axis
+                rotations[index, step] = column
                 step += 1
             elif channel.endswith("position"):
                 positions[index, axis] = column
-        # Position channels that are next to zero throughout are placeholders: the bone keeps its OFFSET.
-        moved, tiny = positions[index][positions[index] >= 0], 0.02 * math.hypot(*node.offset or ())
-        if (
-            len(moved)
-            and node.parent >= 0
-            and all(np.abs(rows[:, moved]).max() <= tiny for rows in (file.values[:1], file.values))
-        ):
+        position_columns = positions[index][positions[index] >= 0]
+        if _are_placeholders(file.values, position_columns, node):
             positions[index] = -1
     return EulerRig(
         parents=np.array([node.parent for node in file.nodes], np.int64),
@@ -187,7 +216,10 @@ def _rig(file: BvhFile) -> EulerRig:
 
 
 def frame_rate(frame_time: float) -> float | None:
-    """A Frame Time is printed with few digits: 0.0083 means 120, while 0.033367 means 29.97."""
+    """The rate that a Frame Time means, or None for zero.
+
+    It is printed with few digits: 0.0083 means 120, while 0.033367 means 29.97.
+    """
     if frame_time < 1e-9:
         return None
     whole = max(round(1 / frame_time), 1)

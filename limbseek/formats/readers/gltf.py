@@ -8,7 +8,7 @@ import os
 import struct
 from functools import cache
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
 import numpy as np
@@ -19,25 +19,37 @@ from limbseek.formats import limits
 from limbseek.formats.parsing.keyframes import PATHS, SceneNode, Track, animated_skeleton, frame_times
 from limbseek.formats.source import Source
 from limbseek.formats.take import ReadOptions, Take
+from limbseek.motion.notes import Note
 
-_COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
+_FLOAT = 5126
+_COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", _FLOAT: "<f4"}
 _SIZES = {"SCALAR": 1, "VEC3": 3, "VEC4": 4}
-_REST = ((0, 0, 0), (0, 0, 0, 1), (1, 1, 1))
+_REST = {"translation": (0, 0, 0), "rotation": (0, 0, 0, 1), "scale": (1, 1, 1)}
 _SPARSE_KEYS_FPS = 30.0
+_LEAST_DENSE_FPS = 20
+_MOST_FPS = 240
+_WHOLE_RATE_SLACK = 0.02
+_GLB_JSON_START = 20  # past the file's header and the first chunk's
+_GLB_CHUNK_HEADER = 8
 # JSON may hold anything at any key, and every such fault means the same to the user.
 _MALFORMED = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError, struct.error)
 
 
-def _container(content: bytes, where: str) -> tuple[Any, bytes]:
-    """The JSON document and a GLB's binary chunk."""
-    if content[:4] != b"glTF":
-        return json.loads(content), b""
-    version, length, size, kind = struct.unpack_from("<III4s", content, 4)
+class _Container(NamedTuple):
+    json: Any
+    binary: bytes  # a GLB's binary chunk
+
+
+def _container(content: bytes, where: str) -> _Container:
+    if not content.startswith(b"glTF"):
+        return _Container(json.loads(content), b"")
+    version, length, json_size, kind = struct.unpack_from("<III4s", content, 4)
     if version != 2 or kind != b"JSON":
         raise FormatError(f"{where}: only glTF 2.0 is read, and this is version {version}")
-    if max(length, 20 + size) > len(content):
+    json_end = _GLB_JSON_START + json_size
+    if max(length, json_end) > len(content):
         raise FormatError(f"{where}: the file is cut off: it has {len(content):,} of {length:,} bytes")
-    return json.loads(content[20 : 20 + size]), content[28 + size : length]
+    return _Container(json.loads(content[_GLB_JSON_START:json_end]), content[json_end + _GLB_CHUNK_HEADER : length])
 
 
 def _outside_buffer(uri: str, source: Source) -> Source:
@@ -52,23 +64,29 @@ def _outside_buffer(uri: str, source: Source) -> Source:
     return Source(path)
 
 
-def outside_buffers(content: bytes, source: Source) -> list[Source]:
+def outside_buffers(content: bytes, source: Source, options: ReadOptions) -> list[Source]:
     """The other files that a document is read from. One that is not valid has none."""
     try:
-        uris = [buffer.get("uri", "data:") for buffer in _container(content, str(source))[0].get("buffers", ())]
+        buffers = _container(content, str(source)).json.get("buffers", ())
+        uris = [buffer.get("uri", "data:") for buffer in buffers]
         return [_outside_buffer(uri, source) for uri in uris if not uri.startswith("data:")]
     except _MALFORMED:
         return []
 
 
 class _Document:
+    """A glTF document whose buffers and accessors are each decoded once, when first needed."""
+
     def __init__(self, content: bytes, source: Source) -> None:
-        self.source, self.where = source, str(source)
+        self.source = source
+        self.where = str(source)
         self.json, self.binary = _container(content, self.where)
-        self.buffer, self.accessor = cache(self._buffer), cache(self._accessor)
+        self.buffer = cache(self._buffer)
+        self.accessor = cache(self._accessor)
         self.values_read = 0
 
     def item(self, kind: str, index: int) -> Any:
+        """One entry of a top-level list, such as "nodes". An index outside it is a `FormatError`."""
         if index not in range(len(self.json.get(kind, ()))):
             raise FormatError(f"{self.where}: it refers to {kind}[{index}], which it does not have")
         return self.json[kind][index]
@@ -82,25 +100,24 @@ class _Document:
         return _outside_buffer(uri, self.source).read()
 
     def _rows(self, place: Any, component: int, count: int, size: int) -> Array:
-        view, kind = self.item("bufferViews", place["bufferView"]), np.dtype(_COMPONENTS[component])
+        """(count, size) values, from the buffer view and offset that the JSON object `place` gives."""
+        view = self.item("bufferViews", place["bufferView"])
+        dtype = np.dtype(_COMPONENTS[component])
         if view.get("extensions"):
             raise FormatError(f"{self.where}: its animation is compressed. Export it without meshopt compression.")
-        start, stride = (
-            view.get("byteOffset", 0) + place.get("byteOffset", 0),
-            view.get("byteStride", size * kind.itemsize),
-        )
+        row_bytes = size * dtype.itemsize
+        start = view.get("byteOffset", 0) + place.get("byteOffset", 0)
+        stride = view.get("byteStride", row_bytes)
         data = self.buffer(view["buffer"])
-        if (
-            start < 0
-            or stride < size * kind.itemsize
-            or start + stride * (count - 1) + size * kind.itemsize > len(data)
-        ):
+        if start < 0 or stride < row_bytes or start + stride * (count - 1) + row_bytes > len(data):
             raise FormatError(f"{self.where}: an accessor reaches past the end of its buffer; it may be cut off")
-        return np.ndarray((count, size), kind, data, start, (stride, kind.itemsize))
+        return np.ndarray((count, size), dtype, data, start, (stride, dtype.itemsize))
 
     def _accessor(self, index: int) -> Array:
         accessor = self.item("accessors", index)
-        count, size, component = accessor["count"], _SIZES[accessor["type"]], accessor["componentType"]
+        count = accessor["count"]
+        size = _SIZES[accessor["type"]]
+        component = accessor["componentType"]
         self.values_read += count * size
         limits.check(self.where, "keys", count, 3 * limits.FRAMES)
         limits.check(self.where, "animation values", self.values_read, limits.FILE_BYTES / 8)
@@ -110,68 +127,85 @@ class _Document:
         if sparse := accessor.get("sparse"):
             rows = self._rows(sparse["indices"], sparse["indices"]["componentType"], sparse["count"], 1)[:, 0]
             values[rows] = self._rows(sparse["values"], component, sparse["count"], size)
-        if accessor.get("normalized") and component != 5126:
+        if accessor.get("normalized") and component != _FLOAT:
             values = np.maximum(values / np.iinfo(_COMPONENTS[component]).max, -1)
         if not (len(values) and np.isfinite(values).all()):
             raise FormatError(f"{self.where}: accessor {index} is empty or holds values that are not numbers")
         return values
 
     def nodes(self) -> list[SceneNode]:
+        """Every node, with its parent and rest pose."""
         listed = self.json.get("nodes", [])
         parents = {child: index for index, node in enumerate(listed) for child in node.get("children", ())}
-        return [
-            SceneNode(
-                str(node.get("name", f"node{index}")),
-                parents.get(index, -1),
-                [np.array(node.get(path, rest), float).reshape(len(rest)) for path, rest in zip(PATHS, _REST)],
-                np.array(node["matrix"], float).reshape(4, 4).T if "matrix" in node else None,
-            )
-            for index, node in enumerate(listed)
-        ]
+        nodes = []
+        for index, node in enumerate(listed):
+            name = str(node.get("name", f"node{index}"))
+            rest = [np.array(node.get(path, _REST[path]), float).reshape(len(_REST[path])) for path in PATHS]
+            matrix = np.array(node["matrix"], float).reshape(4, 4).T if "matrix" in node else None
+            nodes.append(SceneNode(name, parents.get(index, -1), rest, matrix))
+        return nodes
 
     def tracks(self, animation: Any) -> dict[tuple[int, str], Track]:
+        """An animation's tracks by node and path. Those of anything else, such as morph weights, are left out."""
         tracks = {}
         for channel in animation["channels"]:
-            node, path = channel["target"].get("node"), channel["target"]["path"]
+            node = channel["target"].get("node")
+            path = channel["target"]["path"]
             if node is not None and path in PATHS:
                 self.item("nodes", node)
-                sampler = animation["samplers"][channel["sampler"]]
-                times, kind = self.accessor(sampler["input"])[:, 0], sampler.get("interpolation", "LINEAR")
-                if kind not in ("LINEAR", "STEP", "CUBICSPLINE") or (np.diff(times) < 0).any():
-                    raise FormatError(f"{self.where}: a sampler has an unknown interpolation or keys out of order")
-                shape = (len(times), *[3] * (kind == "CUBICSPLINE"), len(_REST[PATHS.index(path)]))
-                tracks[node, path] = Track(times, self.accessor(sampler["output"]).reshape(shape), kind)
+                tracks[node, path] = self._track(animation["samplers"][channel["sampler"]], len(_REST[path]))
         return tracks
+
+    def _track(self, sampler: Any, size: int) -> Track:
+        times = self.accessor(sampler["input"])[:, 0]
+        interpolation = sampler.get("interpolation", "LINEAR")
+        if interpolation not in ("LINEAR", "STEP", "CUBICSPLINE") or (np.diff(times) < 0).any():
+            raise FormatError(f"{self.where}: a sampler has an unknown interpolation or keys out of order")
+        shape = (len(times), 3, size) if interpolation == "CUBICSPLINE" else (len(times), size)
+        return Track(times, self.accessor(sampler["output"]).reshape(shape), interpolation)
 
 
 def _rate(tracks: list[Track]) -> float:
     """glTF has no frame rate. The keys' own is used where they are dense."""
     steps = np.diff(max(tracks, key=lambda track: len(track.times)).times)
-    rate = 1 / max(float(np.median(steps)), 1 / 240) if len(steps) else 0
-    return _SPARSE_KEYS_FPS if rate < 20 else float(round(rate)) if abs(rate - round(rate)) < 0.02 else rate
+    if not len(steps):
+        return _SPARSE_KEYS_FPS
+    rate = 1 / max(float(np.median(steps)), 1 / _MOST_FPS)
+    if rate < _LEAST_DENSE_FPS:
+        return _SPARSE_KEYS_FPS
+    if abs(rate - round(rate)) < _WHOLE_RATE_SLACK:
+        return float(round(rate))
+    return rate
 
 
 def _takes(document: _Document) -> list[Take]:
-    nodes, animations, takes = document.nodes(), document.json.get("animations", []), []
+    nodes = document.nodes()
+    animations = document.json.get("animations", [])
     limits.check(document.where, "takes", len(animations), limits.TAKES)
     skinned = [joint for skin in document.json.get("skins", ()) for joint in skin["joints"]]
+    takes = []
     for animation in animations:
-        if tracks := document.tracks(animation):
-            fps = _rate(list(tracks.values()))
-            start, end = min(t.times[0] for t in tracks.values()), max(t.times[-1] for t in tracks.values())
-            bones = [*skinned, *(node for node, _ in tracks)] if skinned else list(range(len(nodes)))
-            for bone in bones:
-                document.item("nodes", bone)
-            skeleton = animated_skeleton(
-                nodes, bones, tracks, frame_times(start, end, fps, document.where), document.where
-            )
-            takes.append(Take(str(animation.get("name") or ""), skeleton, fps, (f"keys sampled at {fps:g} fps",)))
+        tracks = document.tracks(animation)
+        if not tracks:
+            continue
+        fps = _rate(list(tracks.values()))
+        start = min(track.times[0] for track in tracks.values())
+        end = max(track.times[-1] for track in tracks.values())
+        animated = [node for node, _ in tracks]
+        bones = skinned + animated if skinned else list(range(len(nodes)))
+        for bone in bones:
+            document.item("nodes", bone)
+        times = frame_times(start, end, fps, document.where)
+        skeleton = animated_skeleton(nodes, bones, tracks, times, document.where)
+        name = str(animation.get("name") or "")
+        takes.append(Take(name, skeleton, fps, (Note(f"keys sampled at {fps:g} fps"),)))
     if not takes:
         raise NotMotionError(f"{document.where}: it has no animation of a skeleton")
     return takes
 
 
 def read_gltf(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
+    """One take for each animation that moves a node."""
     try:
         return _takes(_Document(content, source))
     except _MALFORMED as error:

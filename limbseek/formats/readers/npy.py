@@ -23,12 +23,15 @@ _SMPL = (
     *("spine3", "left_foot", "right_foot", "neck", "left_collar", "right_collar", "head", "left_shoulder"),
     *("right_shoulder", "left_elbow", "right_elbow", "left_wrist", "right_wrist", "left_hand", "right_hand"),
 )
-_HUMANML3D_JOINTS, _HUMANML3D_FPS = 22, 20.0
+_HUMANML3D_JOINTS = 22
+_HUMANML3D_FPS = 20.0
+_POSE_KEYS = {"poses", "pose_body", "body_pose"}
+_BODY_MODEL_KEYS = {"trans", "transl", "betas"}
 _RATE_KEYS = ("fps", "frame_rate", "framerate", "rate", "mocap_framerate", "mocap_frame_rate")
 
 
 def _array(content: bytes, where: str) -> Array | None:
-    """None for text or Python objects. The bytes, never the header alone, set the size."""
+    """The array in an NPY file; None for text or Python objects. The bytes, never the header alone, set the size."""
     stream = io.BytesIO(content)
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -39,16 +42,17 @@ def _array(content: bytes, where: str) -> Array | None:
         raise FormatError(f"{where}: not a NumPy array file, or cut off within its header") from error
     if kind.kind not in "iuf":
         return None
-    if min(shape, default=1) < 0 or math.prod(shape) * kind.itemsize > len(content) - stream.tell():
+    count = math.prod(shape)
+    if min(shape, default=1) < 0 or count * kind.itemsize > len(content) - stream.tell():
         raise FormatError(f"{where}: the file is cut off: it is too short for an array of shape {shape}")
-    if not math.prod(shape):
+    if not count:
         return None
-    return np.frombuffer(content, kind, math.prod(shape), stream.tell()).reshape(
-        shape, order="F" if fortran_order else "C"
-    )
+    values = np.frombuffer(content, kind, count, stream.tell())
+    return values.reshape(shape, order="F" if fortran_order else "C")
 
 
 def _arrays(content: bytes, source: Source) -> dict[str, Array | None]:
+    """The arrays of an NPZ file by name, or the one array of an NPY file under the file's stem."""
     where = str(source)
     if not content.startswith(b"PK"):
         return {source.stem: _array(content, where)}
@@ -57,7 +61,11 @@ def _arrays(content: bytes, source: Source) -> dict[str, Array | None]:
             entries = [entry for entry in archive.infolist() if entry.filename.endswith(".npy")]
             limits.check(where, "unpacked bytes", sum(entry.file_size for entry in entries), limits.FILE_BYTES)
             limits.check(where, "arrays", len(entries), limits.TAKES)
-            return {e.filename[:-4]: _array(archive.open(e).read(e.file_size + 1), where) for e in entries}
+            arrays = {}
+            for entry in entries:
+                member = archive.open(entry).read(entry.file_size + 1)
+                arrays[entry.filename.removesuffix(".npy")] = _array(member, where)
+            return arrays
     except (*ZIP_ERRORS, OSError) as error:
         raise FormatError(f"{where}: not a readable NPZ file ({error}); it may be cut off") from error
 
@@ -67,10 +75,13 @@ def _take(name: str, array: Array, fps: float | None, where: str, options: ReadO
     limits.check(where, "channels", array[0].size, limits.CHANNELS)
     if array.ndim == 2:
         return Take(name, array, fps)
-    count, notes = array.shape[1], []
-    names = _SMPL[:count] if count in (_HUMANML3D_JOINTS, len(_SMPL)) else [f"joint{n}" for n in range(count)]
-    if names[0] == _SMPL[0]:
-        notes.append(f"{count} joints, taken to be in the SMPL order")
+    count = array.shape[1]
+    notes = []
+    if count in (_HUMANML3D_JOINTS, len(_SMPL)):
+        names = list(_SMPL[:count])
+        notes.append(Note(f"{count} joints, taken to be in the SMPL order"))
+    else:
+        names = [f"joint{place}" for place in range(count)]
     if count == _HUMANML3D_JOINTS and not (fps or options.fps):
         fps = _HUMANML3D_FPS
         notes.append(
@@ -82,19 +93,37 @@ def _take(name: str, array: Array, fps: float | None, where: str, options: ReadO
     return Take(name, point_cloud(names, array.astype(np.float64)), fps, tuple(notes))
 
 
-def read_npy(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
-    """In an NPZ every array of joints is a take; or, if there is none, every table."""
-    where, stored = str(source), _arrays(content, source)
-    arrays = {name: array for name, array in stored.items() if array is not None}
-    fps = next((float(a.flat[0]) for name, a in arrays.items() if name.lower() in _RATE_KEYS and a.size == 1), None)
-    arrays = {name: a[0] if a.ndim == 4 and len(a) == 1 else a for name, a in arrays.items()}
+def _stated_rate(arrays: dict[str, Array]) -> float | None:
+    for name, array in arrays.items():
+        if name.lower() in _RATE_KEYS and array.size == 1:
+            return float(array.flat[0])
+    return None
+
+
+def _motion_arrays(arrays: dict[str, Array], where: str) -> dict[str, Array]:
+    """Every array of joint positions; or, if there is none, every table."""
     # `poses` beside `trans` are rotations, even when they have the shape of positions.
-    parameters = {"poses", "pose_body", "body_pose"} if {"trans", "transl", "betas"} & set(arrays) else set()
-    joints = {name: a for name, a in arrays.items() if a.ndim == 3 and a.shape[2] == 3 and name not in parameters}
-    if not joints and parameters & set(arrays):
+    poses = _POSE_KEYS.intersection(arrays) if _BODY_MODEL_KEYS.intersection(arrays) else set()
+    joints = {name: array for name, array in arrays.items() if array.shape[2:] == (3,) and name not in poses}
+    if joints:
+        return joints
+    if poses:
         raise FormatError(f"{where}: it holds SMPL pose parameters. Run the body model, and save its joint positions.")
-    chosen = joints or {name: array for name, array in arrays.items() if array.ndim == 2}
-    if not chosen:
-        found = ", ".join(str(a.shape) for a in arrays.values())[:80] or "no numbers; pickled objects are never loaded"
+    tables = {name: array for name, array in arrays.items() if array.ndim == 2}
+    if not tables:
+        shapes = ", ".join(str(array.shape) for array in arrays.values())
+        found = shapes[:80] or "no numbers; pickled objects are never loaded"
         raise NotMotionError(f"{where}: expected frames × joints × 3 or frames × channels, but it has {found}")
-    return [_take(name, array, fps, where, options) for name, array in chosen.items()]
+    return tables
+
+
+def read_npy(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
+    """One take for an NPY file. In an NPZ every array of joints is a take; or, if there is none, every table."""
+    where = str(source)
+    arrays = {}
+    for name, array in _arrays(content, source).items():
+        if array is not None:
+            is_batch_of_one = array.ndim == 4 and len(array) == 1
+            arrays[name] = array[0] if is_batch_of_one else array
+    fps = _stated_rate(arrays)
+    return [_take(name, array, fps, where, options) for name, array in _motion_arrays(arrays, where).items()]

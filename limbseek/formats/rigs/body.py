@@ -11,76 +11,101 @@ from limbseek.compute.types import Array
 from limbseek.errors import FormatError
 from limbseek.formats import limits
 from limbseek.formats.rigs import orientation
-from limbseek.formats.rigs.by_markers import joints_by_label, with_hip_centres
+from limbseek.formats.rigs.by_markers import joints_by_label
 from limbseek.formats.rigs.by_name import limbs_by_name, trunk_joints
 from limbseek.formats.rigs.by_shape import head_by_shape, limbs_by_shape
 from limbseek.formats.rigs.rig_file import Rig
 from limbseek.formats.rigs.skeleton_tree import JointMap, RigTree
 from limbseek.formats.take import Skeleton
 from limbseek.motion.joints import ARM_JOINTS, JOINTS, LEG_JOINTS, SIDES
-from limbseek.motion.notes import warning
+from limbseek.motion.notes import Note, warning
 from limbseek.motion.signal import fill_gaps
 
 SHORT_GAP_SECONDS = 0.25
 _LIMBS = [[f"{side}_{joint}" for joint in chain] for side in SIDES for chain in (ARM_JOINTS, LEG_JOINTS)]
+_JOINTS_OF_LONG_BONES = 3  # a limb's first joints, without its hand or toe
+# The range of a limb's upper bone, in lengths of its lower bone.
+_SHORTEST_UPPER_BONE = 0.4
+_LONGEST_UPPER_BONE = 2.5
+_UPRIGHT_COSINE = 0.6  # between the spine and the legs
+_SHORTEST_FORELEG = 0.4  # in lengths of the hind leg
+_UPRIGHT_BULK = 0.8  # the sine of the slope from a creature's first fork to its bulk
+_LEAST_BRANCH_NODES = 3
 
 
 @dataclass(frozen=True)
 class Body:
+    """The joints that were found in a skeleton, as (frames, 3) positions that are Y up and right-handed."""
+
     joints: dict[str, Array]
     rig: Rig  # as it was guessed or given
-    notes: list[str]
+    notes: list[Note]
 
 
 def _tracks(skeleton: Skeleton, found: JointMap, frames: Array) -> dict[str, Array]:
+    """The (frames, 3) positions of each joint that was found, in the order of `JOINTS`."""
     nodes = sorted({node for group in found.values() for node in group})
     positions = skeleton.positions(frames, np.array(nodes, np.int64))
     positions = np.ascontiguousarray(positions.swapaxes(0, 1))
-    slots = {joint: [nodes.index(node) for node in found[joint]] for joint in JOINTS if joint in found}
-    return {j: positions[s[0]] if len(s) == 1 else positions[s].mean(axis=0) for j, s in slots.items()}
+    tracks = {}
+    for joint in JOINTS:
+        if joint in found:
+            slots = [nodes.index(node) for node in found[joint]]
+            tracks[joint] = positions[slots[0]] if len(slots) == 1 else positions[slots].mean(axis=0)
+    return tracks
 
 
 def _whole_limbs(found: JointMap) -> list[list[str]]:
-    return [limb for limb in _LIMBS if all(joint in found for joint in limb[:3])]
+    return [limb for limb in _LIMBS if all(joint in found for joint in limb[:_JOINTS_OF_LONG_BONES])]
 
 
 def _plausible(tree: RigTree, found: JointMap) -> JointMap:
     """Without the limbs whose two long bones are far from equal."""
     dropped = set()
     for limb in _whole_limbs(found):
-        upper, lower = (tree.distance(found[limb[n]], found[limb[n + 1]]) for n in (0, 1))
-        if not 0.4 * lower < upper < 2.5 * lower:
+        upper = tree.distance(found[limb[0]], found[limb[1]])
+        lower = tree.distance(found[limb[1]], found[limb[2]])
+        if not _SHORTEST_UPPER_BONE * lower < upper < _LONGEST_UPPER_BONE * lower:
             dropped.update(limb)
     return {joint: nodes for joint, nodes in found.items() if joint not in dropped}
 
 
-def _on_all_fours(joints: dict[str, Array]) -> bool:
-    arms, legs = orientation.bones(joints, "shoulder", "wrist"), orientation.bones(joints, "hip", "ankle")
+def _on_all_fours(tree: RigTree, found: JointMap) -> bool:
+    """Whether the spine lies across the legs, and the arms are long enough to stand on."""
+    joints = {joint: tree.poses[:, nodes].mean(axis=1) for joint, nodes in found.items()}
+    arms = orientation.bones(joints, "shoulder", "wrist")
+    legs = orientation.bones(joints, "hip", "ankle")
     if not (arms and legs and "neck" in joints and "pelvis" in joints):
         return False
-    upright = (unit(joints["neck"] - joints["pelvis"]) * unit(np.sum(legs, axis=0))).sum(axis=1)
-    return bool(np.median(upright) < 0.6 and orientation.length(arms) > 0.4 * orientation.length(legs))
+    cosines = (unit(joints["neck"] - joints["pelvis"]) * unit(np.sum(legs, axis=0))).sum(axis=1)
+    has_forelegs = orientation.length(arms) > _SHORTEST_FORELEG * orientation.length(legs)
+    return bool(np.median(cosines) < _UPRIGHT_COSINE and has_forelegs)
 
 
-def _guess(skeleton: Skeleton) -> tuple[JointMap, str]:
+def _guess(skeleton: Skeleton) -> tuple[JointMap, Note]:
+    """The joints of a human body, or none, and a note on how they were found."""
     tree = RigTree(skeleton)
     if skeleton.is_cloud:
-        return _plausible(tree, joints_by_label(skeleton)), "joints found by the points' labels"
-    limbs, by_name = _plausible(tree, limbs_by_name(tree)), True
-    if len(limbs) < 12 and len(_whole_limbs(shaped := _plausible(tree, limbs_by_shape(tree)))) == 4:
-        limbs, by_name = shaped, False
+        return _plausible(tree, joints_by_label(skeleton)), Note("joints found by the points' labels")
+    limbs = _plausible(tree, limbs_by_name(tree))
+    by_name = True
+    if len(limbs) < len(_LIMBS) * _JOINTS_OF_LONG_BONES:
+        shaped = _plausible(tree, limbs_by_shape(tree))
+        if len(_whole_limbs(shaped)) == len(_LIMBS):
+            limbs = shaped
+            by_name = False
     found = limbs | trunk_joints(tree, limbs)
     if "head" not in found:
         found |= head_by_shape(tree, limbs)
     # People crawl too, so a rig with human names must also have a tail to count as an animal.
-    animal = not by_name or any(name.role == "tail" for name in tree.names)
-    if found and animal and _on_all_fours({j: tree.poses[:, nodes].mean(axis=1) for j, nodes in found.items()}):
-        return {}, ""
-    return found, "joints found by their names" if by_name else "joints found by the skeleton's shape"
+    may_be_animal = not by_name or any(name.role == "tail" for name in tree.names)
+    if may_be_animal and _on_all_fours(tree, found):
+        return {}, Note("")
+    return found, Note("joints found by their names" if by_name else "joints found by the skeleton's shape")
 
 
 def _given(skeleton: Skeleton, rig: Rig, where: str) -> JointMap | None:
-    """None if the rig file is for another skeleton altogether."""
+    """The nodes that a rig file names. None if it is for another skeleton altogether."""
     nodes = {name: node for node, name in reversed(list(enumerate(skeleton.names)))}
     named = [name for names in rig.joints.values() for name in names]
     if named and not any(name in nodes for name in named):
@@ -90,35 +115,53 @@ def _given(skeleton: Skeleton, rig: Rig, where: str) -> JointMap | None:
     return {joint: tuple(nodes[name] for name in names) for joint, names in rig.joints.items()}
 
 
-def _bridge_short_gaps(joints: dict[str, Array], fps: float) -> list[str]:
-    """Long gaps stay NaN, and are reported."""
-    short, long = 0, {}
+def _bridge_short_gaps(joints: dict[str, Array], fps: float) -> list[Note]:
+    """Replace the tracks in `joints` that have short gaps. Long gaps stay NaN, and are reported."""
+    short_gaps = 0
+    long_gaps = {}  # by their length in frames
     for joint, track in joints.items():
-        if np.isnan(track.sum()):
-            joints[joint] = bridged = fill_gaps(track)
-            for start, stop in zip(*runs_of(np.isnan(track.sum(axis=1)))):
-                if stop - start > SHORT_GAP_SECONDS * fps:
-                    bridged[start:stop] = np.nan
-                    long[stop - start] = f"{joint} from {start / fps:.2f} to {stop / fps:.2f} s"
-                else:
-                    short += 1
-    notes = [f"{short} short gaps were filled"] if short else []
-    if long:
-        notes.append(warning(f"it has long gaps, the longest in {long[max(long)]}; searches bridge them"))
+        if not np.isnan(track.sum()):
+            continue
+        joints[joint] = fill_gaps(track)
+        for start, stop in zip(*runs_of(np.isnan(track.sum(axis=1)))):
+            if stop - start > SHORT_GAP_SECONDS * fps:
+                joints[joint][start:stop] = np.nan
+                long_gaps[stop - start] = f"{joint} from {start / fps:.2f} to {stop / fps:.2f} s"
+            else:
+                short_gaps += 1
+    notes = []
+    if short_gaps:
+        notes.append(Note(f"{short_gaps} short gaps were filled"))
+    if long_gaps:
+        notes.append(warning(f"it has long gaps, the longest in {long_gaps[max(long_gaps)]}; searches bridge them"))
     return notes
 
 
-def with_derived_points(skeleton: Skeleton) -> Skeleton:
-    return with_hip_centres(skeleton) if skeleton.is_cloud else skeleton
+def _turned_upright(joints: dict[str, Array], up: str, left_handed: bool) -> dict[str, Array]:
+    """The same tracks, Y up and right-handed."""
+    if up == "+Y" and not left_handed:
+        return joints
+    turn = np.array(orientation.TO_Y_UP[up], float).T
+    if left_handed:
+        turn[:, 0] *= -1
+    return {joint: track @ turn for joint, track in joints.items()}
 
 
 def find_body(skeleton: Skeleton, rig: Rig | None, fps: float, where: str) -> Body | None:
+    """Find the human body in a skeleton; None if it has no whole arm or leg.
+
+    Whatever `rig` states replaces the guess. `fps` serves only to tell short gaps from long ones.
+    """
     found, note = _guess(skeleton)
     notes = [note]
-    if rig and (given := _given(skeleton, rig, where)) is not None:
-        found, notes = {joint: nodes for joint, nodes in (found | given).items() if nodes}, ["joints from the rig file"]
-    elif rig:
-        rig, notes = None, [note, warning("the rig file names none of its joints, so it was not used")]
+    if rig:
+        given = _given(skeleton, rig, where)
+        if given is None:
+            rig = None
+            notes.append(warning("the rig file names none of its joints, so it was not used"))
+        else:
+            found = {joint: nodes for joint, nodes in (found | given).items() if nodes}
+            notes = [Note("joints from the rig file")]
     if not _whole_limbs(found):
         return None
     limits.check(where, "frames", skeleton.frames, limits.FRAMES)
@@ -126,31 +169,46 @@ def find_body(skeleton: Skeleton, rig: Rig | None, fps: float, where: str) -> Bo
     notes += _bridge_short_gaps(joints, fps)
 
     sample = orientation.sampled(joints)
-    up = (rig and rig.up) or orientation.up_axis(sample)
+    up = rig.up if rig and rig.up else orientation.up_axis(sample)
     left_handed = rig.left_handed if rig and rig.left_handed is not None else orientation.is_left_handed(sample)
-    notes += [f"up is {up}", orientation.unit_note(sample)]
-    notes += ["its axes are left-handed, so X was flipped"] * left_handed
-    if up != "+Y" or left_handed:
-        turn = np.array(orientation.TO_Y_UP[up], float).T * [-1 if left_handed else 1, 1, 1]
-        joints = {joint: track @ turn for joint, track in joints.items()}
+    notes += [Note(f"up is {up}"), orientation.unit_note(sample)]
+    if left_handed:
+        notes.append(Note("its axes are left-handed, so X was flipped"))
     mapping = {joint: tuple(skeleton.names[node] for node in found[joint]) for joint in joints}
-    return Body(joints, Rig(mapping, up, left_handed), notes)
+    return Body(_turned_upright(joints, up, left_handed), Rig(mapping, up, left_handed), notes)
+
+
+def _first_fork(parents: list[int]) -> int | None:
+    """The first node from which several sizeable branches start."""
+    sizes = [1] * len(parents)
+    branches = [0] * len(parents)
+    for node, parent in reversed(list(enumerate(parents))):
+        if parent >= 0:
+            sizes[parent] += sizes[node]
+            if sizes[node] >= _LEAST_BRANCH_NODES:
+                branches[parent] += 1
+    return next((node for node, count in enumerate(branches) if count > 1), None)
+
+
+def _facing_ahead(positions: Array) -> Array:
+    """Each frame turned about Y so that the nodes' mean lies along +Z. An upright creature has no such heading."""
+    bulk = positions.mean(axis=1, keepdims=True)
+    if np.median(np.abs(unit(bulk)[..., 1])) < _UPRIGHT_BULK:
+        sin, cos = np.moveaxis(unit(bulk[..., ::2]), 2, 0)
+        x, y, z = np.moveaxis(positions, 2, 0)
+        return np.stack([x * cos - z * sin, y, x * sin + z * cos], axis=2)
+    return positions
 
 
 def plain_channels(skeleton: Skeleton, where: str) -> Array:
-    """Loose points as they are. A skeleton's nodes from its first fork, turned so that its bulk lies ahead."""
+    """The positions of something that is no human body, as (frames, 3 × nodes) channels.
+
+    Loose points stay as they are. A skeleton's nodes are taken from its first fork, with its bulk ahead.
+    """
     limits.check(where, "channels", 3 * len(skeleton.names), limits.CHANNELS)
     limits.check(where, "values", 3 * len(skeleton.names) * skeleton.frames, limits.VALUES)
     positions = skeleton.positions(np.arange(skeleton.frames), np.arange(len(skeleton.names)))
-    sizes = np.ones(len(skeleton.names), np.int64)
-    for node, parent in reversed(list(enumerate(skeleton.parents))):
-        sizes[parent] += sizes[node] * (parent >= 0)
-    branches = np.bincount([p for p, size in zip(skeleton.parents, sizes) if p >= 0 and size > 2], minlength=1)
-    if branches.max() > 1:
-        positions = positions - positions[:, [(branches > 1).argmax()]]
-        bulk = positions.mean(axis=1, keepdims=True)
-        if np.median(np.abs(unit(bulk)[..., 1])) < 0.8:  # an upright creature has no such heading
-            sin, cos = np.moveaxis(unit(bulk[..., ::2]), 2, 0)
-            x, y, z = np.moveaxis(positions, 2, 0)
-            positions = np.stack([x * cos - z * sin, y, x * sin + z * cos], axis=2)
+    fork = _first_fork(skeleton.parents)
+    if fork is not None:
+        positions = _facing_ahead(positions - positions[:, [fork]])
     return positions.reshape(skeleton.frames, -1)

@@ -40,7 +40,8 @@ _LEGS = (
     ),
     ("upleg upperleg thigh femur hip", "lowerleg lowleg calf shin tibia leg", "foot ankle", "toebase toe toes ball"),
 )
-_PELVIS_FRONT, _PELVIS_BACK = "asi asis ias fwt waistfront", "psi psis ips bwt waistback"
+_PELVIS_FRONT = "asi asis ias fwt waistfront"
+_PELVIS_BACK = "psi psis ips bwt waistback"
 _SACRUM = "sacr sacrum vsacral sacral s2"
 _TRUNK = {
     "pelvis": "pelvis hips spinebase midhip chip hip",
@@ -49,31 +50,53 @@ _TRUNK = {
 }
 # The hip's centre from the middle of the front pelvis markers, in their distance apart: out, up and forwards.
 # These are Bell's proportions.
-_HIP_OFFSET = (0.36, -0.30, -0.19)
+_HIP_OUT = 0.36
+_HIP_UP = -0.30
+_HIP_FORWARDS = -0.19
+# A trunk joint with no marker lies between these two.
+_BETWEEN = {"pelvis": ("left_hip", "right_hip"), "neck": ("left_shoulder", "right_shoulder")}
+_SAMPLED_FRAMES = 200
+_LEAST_SEEN = 0.3  # the share of frames in which a marker must be seen to be used
+_SUBJECT_PREFIX_SHARE = 0.7  # a prefix on more of the labels than this names the subject
+
+
+def _without_subject(labels: list[str]) -> list[str]:
+    """Lower-case labels without `Subject:` or `subject_` before them, or OpenCap's `_study` after them."""
+    names = [label.rpartition(":")[2].lower().removesuffix("_study") for label in labels]
+    ((prefix, count),) = Counter(name.rpartition("_")[0].partition("_")[0] for name in names).most_common(1)
+    if prefix and count > _SUBJECT_PREFIX_SHARE * len(names) and prefix not in ("l", "r", "left", "right"):
+        return [name.removeprefix(prefix) for name in names]
+    return names
+
+
+def _without_side(name: str, plain: str, side: str) -> set[str]:
+    """What is left of a label, for each way in which it may spell `side`. `plain` is `name` without punctuation."""
+    initial = side[0]
+    rests = {plain.removeprefix(side), plain.removeprefix(initial), plain.removesuffix(side)}
+    if re.search(f"[_. -]{initial}$", name):
+        rests.add(plain[:-1])
+    return rests - {plain}
 
 
 class _Labels:
     """Points by their plain name, and by side and name in every way that the label can be split."""
 
     def __init__(self, cloud: Skeleton) -> None:
-        sample = cloud.positions(evenly_spaced(cloud.frames, 200), np.arange(len(cloud.names)))
-        seen = np.isfinite(sample).all(axis=2).mean(axis=0) >= 0.3
-        names = [name.rpartition(":")[2].lower().removesuffix("_study") for name in cloud.names]
-        ((prefix, count),) = Counter(name.rpartition("_")[0].partition("_")[0] for name in names).most_common(1)
-        if prefix and count > 0.7 * len(names) and prefix not in ("l", "r", "left", "right"):
-            names = [name.removeprefix(prefix) for name in names]
+        sample = cloud.positions(evenly_spaced(cloud.frames, _SAMPLED_FRAMES), np.arange(len(cloud.names)))
+        seen = np.isfinite(sample).all(axis=2).mean(axis=0) >= _LEAST_SEEN
+        names = _without_subject(cloud.names)
         self.points: dict[tuple[str | None, str], int] = {}
         for point in np.flatnonzero(seen).tolist():
             plain = re.sub("[^a-z0-9]", "", names[point])
             self.points.setdefault((None, plain), point)
             for side in SIDES:
-                splits = (plain.removeprefix(side), plain.removeprefix(side[0]), plain.removesuffix(side))
-                for rest in {*splits, plain[:-1] if re.search(f"[_. -]{side[0]}$", names[point]) else plain} - {plain}:
+                for rest in _without_side(names[point], plain, side):
                     self.points.setdefault((side, rest), point)
-            if motive := re.fullmatch("waist([lr])(front|back)", plain):
-                self.points.setdefault((SIDES[motive[1] == "r"], f"waist{motive[2]}"), point)
+                if plain in (f"waist{side[0]}front", f"waist{side[0]}back"):  # Motive puts the side in the middle
+                    self.points.setdefault((side, plain.replace(f"waist{side[0]}", "waist")), point)
 
     def find(self, side: str | None, options: str) -> tuple[int, ...]:
+        """The points of the first of the blank-separated `options` that is all there, or none."""
         for option in options.split():
             if all((side, name) in self.points for name in option.split("+")):
                 return tuple(self.points[side, name] for name in option.split("+"))
@@ -92,19 +115,21 @@ def with_hip_centres(cloud: Skeleton) -> Skeleton:
 
     def positions(frames: Array, chosen: Array) -> Array:
         pelvis = cloud.positions(frames, np.array(front + back))
-        middle, leftwards = pelvis[:, :2].mean(axis=1), pelvis[:, 0] - pelvis[:, 1]
+        middle = pelvis[:, :2].mean(axis=1)
+        leftwards = pelvis[:, 0] - pelvis[:, 1]
         up = unit(np.cross(middle - pelvis[:, 2:].mean(axis=1), leftwards))
         width = np.linalg.norm(leftwards, axis=1, keepdims=True)
-        centre = middle + _HIP_OFFSET[1] * width * up + _HIP_OFFSET[2] * np.cross(leftwards, up)
+        centre = middle + _HIP_UP * width * up + _HIP_FORWARDS * np.cross(leftwards, up)
         result = cloud.positions(frames, np.minimum(chosen, count - 1))
         for point, sign in ((count, 1), (count + 1, -1)):
-            result[:, chosen == point] = (centre + sign * _HIP_OFFSET[0] * leftwards)[:, None]
+            result[:, chosen == point] = (centre + sign * _HIP_OUT * leftwards)[:, None]
         return result
 
     return Skeleton([*cloud.names, "left hip centre", "right hip centre"], [-1] * (count + 2), cloud.frames, positions)
 
 
 def joints_by_label(cloud: Skeleton) -> JointMap:
+    """Find the joints among loose points, by the labels of the known marker sets."""
     labels = _Labels(cloud)
     found: JointMap = {}
     for side in SIDES:
@@ -114,8 +139,10 @@ def joints_by_label(cloud: Skeleton) -> JointMap:
             chain = next((chain for chain in chains if all(chain[:3])), chains[0][:1])
             found |= {f"{side}_{joint}": points for joint, points in zip(joints, chain) if points}
     for joint, options in _TRUNK.items():
-        pair = [found.get(f"{side}_{'hip' if joint == 'pelvis' else 'shoulder'}") for side in SIDES]
-        between = pair[0] + pair[1] if joint != "head" and pair[0] and pair[1] else ()
-        if points := labels.find(None, options) or between:
+        if points := labels.find(None, options):
             found[joint] = points
+        elif joint in _BETWEEN:
+            left, right = _BETWEEN[joint]
+            if left in found and right in found:
+                found[joint] = found[left] + found[right]
     return found

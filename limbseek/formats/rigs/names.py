@@ -38,6 +38,8 @@ _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 
 @dataclass(frozen=True)
 class JointName:
+    """What a node's name says: "left" or "right", and a role such as "elbow". Either may be unknown."""
+
     side: str | None
     role: str | None
     words: tuple[str, ...]  # without the side and fillers
@@ -58,9 +60,12 @@ def _role(words: list[str]) -> str | None:
 
 @lru_cache(maxsize=8192)
 def parse_name(name: str) -> JointName:
-    side, words = None, []
+    """Read a node's side and role from its name. Tips and helpers, such as IK targets, get no role."""
+    side = None
+    words = []
     for token in tokens(name.removesuffix(END_SUFFIX)):
-        glued = next((s for s in ("left", "right", "l", "r") if token.removeprefix(s) in _ROLE_OF), None)
+        # A side may be glued to its word, as in `lfemur`.
+        glued = next((start for start in ("left", "right", "l", "r") if token.removeprefix(start) in _ROLE_OF), None)
         if token in _SIDES:
             side = _SIDES[token]
         elif glued and token not in _ROLE_OF:

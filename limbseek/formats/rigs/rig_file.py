@@ -15,12 +15,18 @@ from limbseek.motion.joints import JOINTS
 
 @dataclass(frozen=True)
 class Rig:
+    """Which nodes make each joint, and the file's axes. What is None is guessed.
+
+    Its `repr` is part of the fingerprints that libraries store, so the class and its fields keep their names.
+    """
+
     joints: Mapping[str, tuple[str, ...]]  # no names drops the joint; a joint that is left out is guessed
     up: str | None = None
     left_handed: bool | None = None
 
 
 def read_rig(source: Source) -> Rig:
+    """Read and check a rig file. Any fault is a `FormatError` that says what is expected."""
     where = str(source)
     try:
         document = json.loads(decoded(narrowed(source.read(), where)))
@@ -38,16 +44,22 @@ def read_rig(source: Source) -> Rig:
         if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
             raise FormatError(f"{where}: {joint} must be a name, a list of names or null")
         mapping[joint] = tuple(names)
-    up, left_handed = document.get("up"), document.get("left_handed")
-    if up is not None and (up := str(up).upper().rjust(2, "+")) not in TO_Y_UP:
-        raise FormatError(f"{where}: up must be one of {', '.join(TO_Y_UP)}")
+    up = document.get("up")
+    if up is not None:
+        up = str(up).upper().rjust(2, "+")  # "z" means "+Z"
+        if up not in TO_Y_UP:
+            raise FormatError(f"{where}: up must be one of {', '.join(TO_Y_UP)}")
+    left_handed = document.get("left_handed")
     if not isinstance(left_handed, bool | None):
         raise FormatError(f"{where}: left_handed must be true or false")
     return Rig(mapping, up, left_handed)
 
 
 def rig_text(rig: Rig, available: Sequence[str]) -> str:
-    """`available` lists the file's names, as a help to whoever edits it."""
-    joints = {j: names[0] if len(names := rig.joints.get(j, ())) == 1 else names or None for j in JOINTS}
+    """The JSON of a rig file. `available` lists the file's names, as a help to whoever edits it."""
+    joints: dict[str, Sequence[str] | None] = dict.fromkeys(JOINTS)
+    for joint, names in rig.joints.items():
+        if names:
+            joints[joint] = names[0] if len(names) == 1 else names
     document = {"up": rig.up, "left_handed": rig.left_handed, "joints": joints, "available": available}
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"

@@ -18,6 +18,8 @@ _SAMPLED_FRAMES = 16
 
 
 class RigTree:
+    """A skeleton's parsed names, children and depths, with (poses, nodes, 3) positions from across its take."""
+
     def __init__(self, skeleton: Skeleton) -> None:
         self.parents = skeleton.parents
         self.names = [parse_name(name) for name in skeleton.names]
@@ -31,24 +33,26 @@ class RigTree:
         self.poses = skeleton.positions(frames, np.arange(len(self.parents)))
 
     def ancestors(self, node: int) -> list[int]:
-        """From its parent up to the root."""
+        """The nodes from its parent up to the root."""
         found = []
         while (node := self.parents[node]) >= 0:
             found.append(node)
         return found
 
     def descendants(self, node: int) -> list[int]:
-        """Nearest first."""
+        """The nodes below it, nearest first."""
         found = list(self.children[node])
         for below in found:
             found.extend(self.children[below])
         return found
 
     def common_ancestor(self, first: int, second: int) -> int | None:
+        """The lowest node that has both in its branch; None if they are under different roots."""
         others = {second, *self.ancestors(second)}
         return next((node for node in (first, *self.ancestors(first)) if node in others), None)
 
     def with_role(self, nodes: list[int], *roles: str) -> list[int]:
+        """Those of `nodes` whose names give them one of `roles`, in the same order."""
         return [node for node in nodes if self.names[node].role in roles]
 
     def is_straight(self, nodes: list[int], tolerance: float) -> bool:

@@ -12,19 +12,25 @@ from limbseek.formats.writers.bvh import bvh_text
 def _hierarchy(nodes: list[BvhNode]) -> str:
     """Written afresh, in the plain spelling that every reader takes."""
     lines = ["HIERARCHY"]
-    for node, following in zip(nodes, [*(node.depth for node in nodes[1:]), 1]):
-        indent, is_end = "\t" * (node.depth - 1), node.name.endswith(END_SUFFIX)
-        title = "End Site" if is_end else f"{'ROOT' if node.parent < 0 else 'JOINT'} {node.name}"
+    next_depths = [node.depth for node in nodes[1:]] + [1]
+    for node, next_depth in zip(nodes, next_depths):
+        indent = "\t" * (node.depth - 1)
+        is_end = node.name.endswith(END_SUFFIX)
+        keyword = "ROOT" if node.parent < 0 else "JOINT"
+        title = "End Site" if is_end else f"{keyword} {node.name}"
         offset = " ".join(f"{value:.10g}" for value in node.offset or (0, 0, 0))
         lines += [indent + title, indent + "{", f"{indent}\tOFFSET {offset}"]
         if node.channels or not is_end:
             lines.append(f"{indent}\tCHANNELS {len(node.channels)} {' '.join(map(str.capitalize, node.channels))}")
-        lines += ["\t" * (depth - 1) + "}" for depth in range(node.depth, following - 1, -1)]
+        lines += ["\t" * (depth - 1) + "}" for depth in range(node.depth, next_depth - 1, -1)]
     return "\n".join(lines)
 
 
 def bvh_excerpt(content: bytes, where: str, root: int, frames: range, fps: float, skip_first: bool) -> str:
-    """`root` counts the file's ROOTs. With `skip_first`, frame 0 is a calibration pose and frame 1 stands in."""
+    """The text of a BVH file that holds some `frames` of one ROOT of the file `content`.
+
+    `root` counts the file's ROOTs. With `skip_first`, frame 0 is a calibration pose and frame 1 stands in.
+    """
     file = parse_bvh(content, where)
     roots = [index for index, node in enumerate(file.nodes) if node.parent < 0] + [len(file.nodes)]
     nodes = file.nodes[roots[root] : roots[root + 1]]

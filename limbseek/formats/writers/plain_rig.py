@@ -7,44 +7,58 @@ nothing twists about its own axis, since positions do not record that.
 from __future__ import annotations
 
 import warnings
+from typing import NamedTuple
 
 import numpy as np
 
 from limbseek.compute.arrays import unit
 from limbseek.compute.types import Array
-from limbseek.formats.writers.bvh import bvh_text, hierarchy_text
+from limbseek.formats.writers.bvh import RestBone, bvh_text, hierarchy_text
 from limbseek.motion.motion import Motion
 
-_UP, _DOWN, _FORWARD = (0, 1, 0), (0, -1, 0), (0, 0, 1)
+_UP = (0, 1, 0)
+_DOWN = (0, -1, 0)
+_FORWARD = (0, 0, 1)
+# The nodes that have no bone to aim, and the pair of joints that each turns with.
+_FACES_WITH = {"Hips": "hip", "Chest": "shoulder"}
 
 
-def _nodes() -> list[tuple[str, str, str, tuple[int, int, int]]]:
-    """Name, parent, the joint that it sits at, and its direction from its parent at rest."""
+class _Node(NamedTuple):
+    name: str
+    parent: str
+    joint: str  # the joint of the body that it sits at
+    rest: tuple[int, int, int]  # its direction from its parent at rest
+
+
+class _Aim(NamedTuple):
+    """Where a node's bone points."""
+
+    rest: Array  # (3,)
+    directions: Array  # (frames, 3), in the world
+
+
+def _nodes() -> list[_Node]:
+    """Every node below the root, parents first."""
     nodes = [
-        ("Spine", "Hips", "pelvis", _UP),
-        ("Chest", "Spine", "neck", _UP),
-        ("Neck", "Chest", "neck", _UP),
-        ("Head", "Neck", "head", _UP),
+        _Node("Spine", "Hips", "pelvis", _UP),
+        _Node("Chest", "Spine", "neck", _UP),
+        _Node("Neck", "Chest", "neck", _UP),
+        _Node("Head", "Neck", "head", _UP),
     ]
-    for side, out in (("Left", (1, 0, 0)), ("Right", (-1, 0, 0))):
-        s = side.lower()
-        arm = [
-            ("Shoulder", "neck", out),
-            ("Arm", f"{s}_shoulder", out),
-            ("ForeArm", f"{s}_elbow", out),
-            ("Hand", f"{s}_wrist", out),
-            ("Fingers", f"{s}_hand", out),
+    for side, outward in (("left", (1, 0, 0)), ("right", (-1, 0, 0))):
+        prefix = side.capitalize()
+        nodes += [
+            _Node(f"{prefix}Shoulder", "Chest", "neck", outward),
+            _Node(f"{prefix}Arm", f"{prefix}Shoulder", f"{side}_shoulder", outward),
+            _Node(f"{prefix}ForeArm", f"{prefix}Arm", f"{side}_elbow", outward),
+            _Node(f"{prefix}Hand", f"{prefix}ForeArm", f"{side}_wrist", outward),
+            _Node(f"{prefix}Fingers", f"{prefix}Hand", f"{side}_hand", outward),
+            _Node(f"{prefix}HipJoint", "Hips", "pelvis", outward),
+            _Node(f"{prefix}UpLeg", f"{prefix}HipJoint", f"{side}_hip", outward),
+            _Node(f"{prefix}Leg", f"{prefix}UpLeg", f"{side}_knee", _DOWN),
+            _Node(f"{prefix}Foot", f"{prefix}Leg", f"{side}_ankle", _DOWN),
+            _Node(f"{prefix}ToeBase", f"{prefix}Foot", f"{side}_toe", _FORWARD),
         ]
-        leg = [
-            ("HipJoint", "pelvis", out),
-            ("UpLeg", f"{s}_hip", out),
-            ("Leg", f"{s}_knee", _DOWN),
-            ("Foot", f"{s}_ankle", _DOWN),
-            ("ToeBase", f"{s}_toe", _FORWARD),
-        ]
-        for base, limb in (("Chest", arm), ("Hips", leg)):
-            parents = [base, *(side + name for name, _, _ in limb)]
-            nodes += [(side + name, parent, joint, rest) for (name, joint, rest), parent in zip(limb, parents)]
     return nodes
 
 
@@ -77,35 +91,46 @@ def _with_trunk(motion: Motion) -> dict[str, Array]:
     return {"pelvis": anchor, "neck": anchor} | joints
 
 
+def _fitted_skeleton(joints: dict[str, Array]) -> tuple[dict[str, RestBone], dict[str, _Aim]]:
+    """The nodes that these joints allow, at their median lengths, and the aim of each that has a bone."""
+    skeleton = {"Hips": RestBone(None, (0, 0, 0))}
+    joint_at = {"Hips": "pelvis"}
+    aims = {}
+    for node in _nodes():
+        if node.parent in skeleton and node.joint in joints:
+            bone = joints[node.joint] - joints[joint_at[node.parent]]
+            length = float(np.median(np.linalg.norm(bone, axis=1)))
+            joint_at[node.name] = node.joint
+            skeleton[node.name] = RestBone(node.parent, [length * axis for axis in node.rest])
+            if length:
+                aims[node.parent] = _Aim(np.array(node.rest, float), unit(bone))
+    for leaf in set(skeleton) - {bone.parent for bone in skeleton.values()}:
+        skeleton[f"{leaf} end"] = RestBone(leaf, (0, 0, 0))
+    return skeleton, aims
+
+
 def plain_bvh(motion: Motion) -> str:
+    """The text of a BVH file that plays a body on the plain skeleton."""
     from scipy.spatial.transform import Rotation
 
-    joints, still = _with_trunk(motion), np.tile(np.eye(3), (motion.frames, 1, 1))
-    at, skeleton = {"Hips": "pelvis"}, dict[str, tuple[str | None, list[float]]](Hips=(None, [0, 0, 0]))
-    aims = {}
-    for name, parent, joint, rest in _nodes():
-        if parent in skeleton and joint in joints:
-            bone = joints[joint] - joints[at[parent]]
-            length = float(np.median(np.linalg.norm(bone, axis=1)))
-            at[name], skeleton[name] = joint, (parent, [length * axis for axis in rest])
-            if length:
-                aims[parent] = np.array(rest, float), unit(bone)
-    for name in set(skeleton) - {parent for parent, _ in skeleton.values()}:
-        skeleton[f"{name} end"] = name, [0, 0, 0]
-
+    joints = _with_trunk(motion)
+    skeleton, aims = _fitted_skeleton(joints)
     hierarchy, order = hierarchy_text(skeleton)
-    world: dict[str | None, Array] = {None: still}
+    identity = np.tile(np.eye(3), (motion.frames, 1, 1))
+    world: dict[str | None, Array] = {None: identity}
     columns = [joints["pelvis"]]
     for name in order:
-        above, local = world[skeleton[name][0]], still
+        above = world[skeleton[name].parent]
+        local = identity
         if name in aims:
-            local = _swing(aims[name][0], np.einsum("fji,fj->fi", above, aims[name][1]))
-        elif (
-            name in ("Hips", "Chest")
-            and (facing := _facing(joints, "hip" if name == "Hips" else "shoulder", motion.frames)) is not None
-        ):
-            local = above.swapaxes(1, 2) @ facing
+            in_parent_frame = np.einsum("fji,fj->fi", above, aims[name].directions)
+            local = _swing(aims[name].rest, in_parent_frame)
+        elif name in _FACES_WITH:
+            facing = _facing(joints, _FACES_WITH[name], motion.frames)
+            if facing is not None:
+                local = above.swapaxes(1, 2) @ facing
         world[name] = above @ local
         with warnings.catch_warnings(action="ignore"):  # at gimbal lock the angles are not unique, but still right
-            columns.append(np.degrees(np.unwrap(Rotation.from_matrix(local).as_euler("ZXY"), axis=0)))
+            angles = Rotation.from_matrix(local).as_euler("ZXY")
+        columns.append(np.degrees(np.unwrap(angles, axis=0)))
     return bvh_text(hierarchy, np.hstack(columns), motion.fps)

@@ -8,11 +8,13 @@ from collections.abc import Iterable, Mapping, Sequence
 
 
 def _cell(value: object) -> object:
+    """A value as it is, but with an apostrophe before text that a spreadsheet would run."""
     risky = isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or value[:1] in ("\t", "\r"))
     return f"'{value}" if risky else value
 
 
 def csv_text(columns: Sequence[str], records: Iterable[Mapping[str, object]]) -> str:
+    """A header of `columns`, then a row for each record. A value that a record lacks is left empty."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\r\n")
     writer.writerow(map(_cell, columns))

@@ -9,7 +9,7 @@ from pathlib import Path, PurePath
 
 from limbseek.errors import FormatError
 from limbseek.formats.labels import AUTOMATIC_TABLE, ClipFacts, clip_key, read_labels
-from limbseek.formats.loading import FORMATS
+from limbseek.formats.readers import motion_suffixes
 from limbseek.formats.source import PathLike, Source
 from limbseek.library.storage import catalogue
 
@@ -18,22 +18,40 @@ Table = Mapping[str, ClipFacts]
 
 @dataclass(frozen=True)
 class Found:
+    """A file to add, and the tables that may speak of it."""
+
     source: Source
     named: bool  # by the user, rather than met in a folder
     tables: tuple[Table, ...]  # nearest first
 
     def facts(self, *names: str) -> ClipFacts:
-        """A table may give the clip's name, or its file's with or without folders and extension."""
+        """The first label and the first rate that the tables give for this file, or for a clip's `names`.
+
+        A table may give the clip's name, or its file's with or without folders and extension.
+        """
         parts = PurePath(str(self.source)).parts
         paths = ["/".join(parts[first:]) for first in range(1, len(parts))]
         suffix = self.source.location.suffix
         keys = [*paths, *(path.removesuffix(suffix) for path in paths[:-1]), *names, self.source.stem]
-        rows = [table[key] for table in self.tables if table for key in map(clip_key, keys) if key in table]
-        return ClipFacts(next((r.label for r in rows if r.label), None), next((r.fps for r in rows if r.fps), None))
+        rows = []
+        for table in self.tables:
+            if table:
+                rows += [table[key] for key in map(clip_key, keys) if key in table]
+        label = next((row.label for row in rows if row.label), None)
+        fps = next((row.fps for row in rows if row.fps), None)
+        return ClipFacts(label, fps)
 
 
 @dataclass
 class Discovery:
+    """Gathers the files under the paths that a user gave.
+
+    Attributes:
+        given: The user's own table, which goes before any that is found beside the files.
+        found: The files, in the order in which they were met.
+        failed: For each folder or zip that gave nothing, the reason.
+    """
+
     given: Table
     found: dict[Source, Found] = field(default_factory=dict)
     failed: dict[str, str] = field(default_factory=dict)
@@ -49,34 +67,39 @@ class Discovery:
         self.found.setdefault(source, Found(source, named, (self.given, *tables)))
 
     def explore(self, path: PathLike) -> None:
+        """Take in a file, or every motion file in a folder or zip, at any depth."""
         source = Source.of(path).absolute()
         if source.member is None and os.path.isdir(source.path):
             files = list(self._walk(Path(os.path.realpath(source.path)), (), set()))
         else:
             files = [(source, (self._table(Source(source.path.parent / AUTOMATIC_TABLE)),))]
-        before = len(self.found) + len(self.failed)
         for file, tables in files:
             if file.suffix == ".zip" and file.member is None:
                 self._explore_zip(file, tables)
             else:
                 self._keep(file, file == source, tables)
-        if not files or (source.suffix == ".zip" and before == len(self.found) + len(self.failed) == 0):
-            self.failed[str(source)] = f"{source}: no motion files ({' '.join(FORMATS)}) are in it"
+        is_empty_zip = source.suffix == ".zip" and not self.found and not self.failed
+        if not files or is_empty_zip:
+            self.failed[str(source)] = f"{source}: no motion files ({' '.join(motion_suffixes())}) are in it"
 
     def _explore_zip(self, archive: Source, tables: tuple[Table, ...]) -> None:
         try:
-            members = [m for m in archive.members() if not any(map(_hidden, m.location.parts))]
+            members = [member for member in archive.members() if not any(map(_hidden, member.location.parts))]
         except FormatError as error:
             self.failed[str(archive)] = str(error)
             return
-        inner = {m.location.parent: self._table(m) for m in members if m.location.name == AUTOMATIC_TABLE}
+        table_in = {
+            member.location.parent: self._table(member) for member in members if member.location.name == AUTOMATIC_TABLE
+        }
         for member in members:
             if _is_motion_file(member.location.name):
-                self._keep(member, False, (*(inner[p] for p in member.location.parents if p in inner), *tables))
+                inner_tables = [table_in[folder] for folder in member.location.parents if folder in table_in]
+                self._keep(member, False, (*inner_tables, *tables))
 
     def _walk(
         self, folder: Path, tables: tuple[Table, ...], seen: set[str]
     ) -> Iterator[tuple[Source, tuple[Table, ...]]]:
+        """Each motion file and zip below `folder`, with its tables. `seen` holds the folders already walked."""
         real = os.path.realpath(folder)
         if real in seen or os.path.exists(folder / catalogue.FILE):  # a link back up, or a library
             return
@@ -99,4 +122,4 @@ def _hidden(name: str) -> bool:
 
 
 def _is_motion_file(name: str) -> bool:
-    return name != AUTOMATIC_TABLE and os.path.splitext(name)[1].lower() in FORMATS
+    return name != AUTOMATIC_TABLE and os.path.splitext(name)[1].lower() in motion_suffixes()

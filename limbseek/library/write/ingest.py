@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 
 from limbseek.errors import LimbseekError
 from limbseek.formats.loading import choose_take, interpret, read_takes
-from limbseek.formats.readers.asf import find_skeleton
-from limbseek.formats.readers.gltf import outside_buffers
+from limbseek.formats.readers import reader_for
 from limbseek.formats.source import Source
 from limbseek.formats.take import ReadOptions
 from limbseek.library.storage.catalogue import storable
@@ -17,6 +16,8 @@ from limbseek.library.storage.motions import Unwritten, prepare
 
 @dataclass(frozen=True)
 class Job:
+    """One file to read."""
+
     source: Source
     options: ReadOptions
     known: frozenset[str]  # fingerprints that need no reading
@@ -24,6 +25,8 @@ class Job:
 
 @dataclass
 class Outcome:
+    """What came of a job. Some of a file's takes may give clips while others give errors."""
+
     fingerprint: str = ""
     clips: list[Unwritten] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -31,26 +34,30 @@ class Outcome:
 
 
 def content_digest(content: bytes) -> str:
+    """The first half of a fingerprint, which depends on the file's own bytes alone."""
     return hashlib.sha256(content).hexdigest()[:32]
 
 
 def _fingerprint(content: bytes, job: Job) -> str:
-    """The content's digest, then that of all else that its reading depends on."""
+    """The content's digest, then that of all else that its reading depends on.
+
+    Libraries store these, so any change here, or in the `repr` of a rig, makes `add` read their files again.
+    """
     digest = hashlib.sha256(repr((job.options.fps, job.options.rig)).encode())
-    if job.source.suffix == ".amc":
-        digest.update((job.options.skeleton or find_skeleton(job.source)).read())
-    elif job.source.suffix in (".gltf", ".glb"):
-        for buffer in outside_buffers(content, job.source):
-            digest.update(buffer.read())
+    for side_file in reader_for(content, job.source).side_files(content, job.source, job.options):
+        digest.update(side_file.read())
     return content_digest(content) + digest.hexdigest()[:32]
 
 
 def ingest(job: Job) -> Outcome:
+    """Read a file into clips that are ready to store, unless its fingerprint is known. Errors are returned."""
     outcome = Outcome()
     try:
         content = job.source.read()
         outcome.fingerprint = _fingerprint(content, job)
-        takes = [] if outcome.fingerprint in job.known else read_takes(content, job.source, job.options)
+        if outcome.fingerprint in job.known:
+            return outcome
+        takes = read_takes(content, job.source, job.options)
         wanted = takes
         if len(takes) > 1 and job.options.take is not None:
             wanted = [choose_take(takes, job.options.take, job.source)]
