@@ -24,7 +24,8 @@ def rotations(node):
 
 
 def gltf(interpolation="LINEAR"):
-    document, blob = pygltflib.GLTF2(), bytearray()
+    document = pygltflib.GLTF2()
+    blob = bytearray()
     animation = pygltflib.Animation(name="walk")
 
     def accessor(values, kind):
@@ -54,14 +55,17 @@ def gltf(interpolation="LINEAR"):
         document.nodes.append(pygltflib.Node(name=NAMES[index], translation=list(node.offset), children=children))
         if node.channels:
             animate(index, "rotation", rotations(node).as_quat())
-    document.animations, document.buffers = [animation], [pygltflib.Buffer(byteLength=len(blob))]
+    document.animations = [animation]
+    document.buffers = [pygltflib.Buffer(byteLength=len(blob))]
     document.set_binary_blob(bytes(blob))
     return document
 
 
 def fbx():
     """Text FBX with an empty first stack, and a pre-rotation on every joint that its keys make up for."""
-    objects, links, before = [], [], Rotation.from_euler("x", 30, degrees=True)
+    objects = []
+    links = []
+    before = Rotation.from_euler("x", 30, degrees=True)
     ticks = ",".join(str(round(time * 46186158000)) for time in TIMES)
     for stack, name in ((10, "Take 001"), (20, "walk")):
         objects += [
@@ -96,7 +100,8 @@ def fbx():
 
 def c3d(path, points):
     file = ezc3d.c3d()
-    file["parameters"]["POINT"]["RATE"]["value"], file["parameters"]["POINT"]["LABELS"]["value"] = [30], list(points)
+    file["parameters"]["POINT"]["RATE"]["value"] = [30]
+    file["parameters"]["POINT"]["LABELS"]["value"] = list(points)
     positions = np.stack(list(points.values()), axis=1).T
     file["data"]["points"] = np.concatenate([positions, np.ones((1, *positions.shape[1:]))])
     file.write(str(path))
@@ -106,7 +111,8 @@ def c3d(path, points):
 def rows_of(points, delimiter, lead):
     table = np.hstack(list(points.values()))
     return "".join(
-        delimiter.join([*lead(n), *("" if v != v else f"{v:.5f}" for v in row)]) + "\n" for n, row in enumerate(table)
+        delimiter.join([*lead(n), *("" if np.isnan(value) else f"{value:.5f}" for value in row)]) + "\n"
+        for n, row in enumerate(table)
     )
 
 
@@ -124,7 +130,10 @@ def joint_csv(points):
 
 def npy(array, **more):
     packed = io.BytesIO()
-    np.savez(packed, joints=array, **more) if more else np.save(packed, array)
+    if more:
+        np.savez(packed, joints=array, **more)
+    else:
+        np.save(packed, array)
     return packed.getvalue()
 
 
