@@ -8,51 +8,78 @@ from limbseek.compute.types import Array
 
 @kernel
 def failure_function(word: Array) -> Array:
-    """For each prefix, the length of its longest proper prefix that is also its suffix."""
-    failure, matched = np.zeros(len(word), np.int64), 0
-    for at in range(1, len(word)):
-        while matched and (word[at] != word[matched] or word[at] < 0):
-            matched = failure[matched - 1]
-        if word[at] == word[matched] and word[at] >= 0:
-            matched += 1
-        failure[at] = matched
+    """For each prefix of `word`, the length of its longest proper prefix that is also its suffix."""
+    failure = np.zeros(len(word), np.int64)
+    matched = 0
+    for position in range(1, len(word)):
+        symbol = word[position]
+        if symbol < 0:
+            matched = 0
+        else:
+            while matched > 0 and symbol != word[matched]:
+                matched = failure[matched - 1]
+            if symbol == word[matched]:
+                matched += 1
+        failure[position] = matched
     return failure
 
 
 @kernel
-def prefix_lengths(word: Array, text: Array, fresh: Array) -> Array:
-    """At each symbol of `text`, how long a prefix of `word` ends there. No match spans a `fresh` symbol's start."""
-    failure, lengths, matched = failure_function(word), np.empty(len(text), np.int32), 0
-    for at in range(len(text)):
-        if fresh[at] or text[at] < 0:
+def prefix_lengths(word: Array, text: Array, opens_clip: Array) -> Array:
+    """At each symbol of `text`, the length of the longest prefix of `word` that ends there.
+
+    `opens_clip` marks the symbols of `text` that are the first of a clip. No match runs from one clip into the next.
+    """
+    failure = failure_function(word)
+    lengths = np.empty(len(text), np.int32)
+    matched = 0
+    for position in range(len(text)):
+        symbol = text[position]
+        if opens_clip[position] or symbol < 0:
             matched = 0
-        while matched and (matched == len(word) or text[at] != word[matched]):
-            matched = failure[matched - 1]
-        if text[at] == word[matched] and text[at] >= 0:
-            matched += 1
-        lengths[at] = matched
+        if symbol >= 0:
+            while matched > 0 and (matched == len(word) or symbol != word[matched]):
+                matched = failure[matched - 1]
+            if symbol == word[matched]:
+                matched += 1
+        lengths[position] = matched
     return lengths
 
 
 @kernel
-def coverage(word: Array, weights: Array, text: Array, fresh: Array, ranges: Array, credits: Array) -> Array:
-    """For each range (first, past the last) of `text`, the weight of `word` that its substrings cover there.
+def coverage(word: Array, weights: Array, text: Array, opens_clip: Array, ranges: Array, credits: Array) -> Array:
+    """For each range of `text`, how much of `word` is found inside it, piece by piece.
 
-    A symbol earns `credits[n]` of its weight, where n is the longest match in the range that starts at it.
-    A match that reaches the end of the word counts as the longest possible.
+    Args:
+        word: The query's symbols.
+        weights: What each of them is worth.
+        text: The symbols of all clips, end to end.
+        opens_clip: Which symbols of `text` are the first of a clip.
+        ranges: (ranges, 2) of the first position in `text` and the one past the last.
+        credits: A symbol of `word` earns `credits[n]` of its weight, where n is the length of the longest substring
+            that starts with it and is found in the range. One that reaches the end of the word earns the last credit.
+
+    Returns:
+        (ranges,) of the weight earned.
     """
-    covered, longest = np.zeros(len(ranges)), len(credits) - 1
+    covered = np.zeros(len(ranges))
+    longest = len(credits) - 1
     for first in range(len(word)):
         piece = word[first : first + longest]
         if piece[0] < 0:
             continue
-        lengths = prefix_lengths(piece, text, fresh)
+        failure = failure_function(piece)
+        lengths = prefix_lengths(piece, text, opens_clip)
         for row in range(len(ranges)):
+            start = ranges[row, 0]
             best = 0
-            for at in range(ranges[row, 0], ranges[row, 1]):
-                if lengths[at] <= at - ranges[row, 0] + 1:
-                    best = max(best, lengths[at])
-                elif text[at] == piece[0]:
-                    best = max(best, 1)
-            covered[row] += weights[first] * credits[longest if best == len(piece) else best]
+            for position in range(start, ranges[row, 1]):
+                # A match that began before the range gives way to its longest suffix that is a match inside it.
+                matched = lengths[position]
+                while matched > position - start + 1:
+                    matched = failure[matched - 1]
+                best = max(best, matched)
+            if best == len(piece):
+                best = longest
+            covered[row] += weights[first] * credits[best]
     return covered
