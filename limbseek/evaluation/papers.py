@@ -1,4 +1,4 @@
-"""The papers' own experiments, run on labelled clips."""
+"""The papers' own experiments, run on labelled clips. Each yields the rows of one table."""
 
 from __future__ import annotations
 
@@ -14,81 +14,122 @@ from limbseek.evaluation.ranking import Row
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.tree import ROOT
 from limbseek.index.keyspace.id3 import DecisionTree
-from limbseek.index.svd import trees
 from limbseek.index.svd.interval_tree import Intervals, walk
+from limbseek.index.svd.signatures import SIGNATURES
 from limbseek.index.svd.spectra import Matrix, eros, kwas
+from limbseek.index.svd.trees import Entries, TreeSettings, fit_tree
 from limbseek.retrieval.methods.keyspace import training
 
 SUB_BODIES = (ROOT, "arms", "legs")
 EPSILONS = (0.5, 0.8, 1.0, 1.2)
 DEPTHS = (3, 5, 7, 9, 12)
-KS = (1, 2, 3, 4, 6, 10)
+TREE_QUERIES = 200
+KWAS_EIGENPAIRS = (1, 2, 3, 4, 6, 10)
+EROS_EIGENPAIRS = 30
 TRAINING_PAIRS = (10, 20, 40, 70, 150, 400, 1000, 4000)
+# The accuracy for each number of training pairs is the mean over this many random splits.
+SPLITS = 20
+
+
+class _TreeTrial:
+    """Some whole clips as queries, and which clips a tree should let through for each."""
+
+    def __init__(self, corpus: Corpus, labels: Sequence[str]) -> None:
+        self.entries = Entries.of(corpus)
+        self.entry_clips = corpus.clip_at(self.entries.starts)
+        self.queries = evenly_spaced(len(corpus), TREE_QUERIES)
+        self.comparable = [self.entries.comparable(len(corpus.clip(query)), corpus.layout) for query in self.queries]
+        names = np.array(labels)
+        self.same_label = names[self.queries, None] == names
+        self.other_clip = self.queries[:, None] != np.arange(len(corpus))
+
+    def figures(self, intervals: Intervals, vectors: Array) -> Row:
+        """Score a tree that holds (entries, levels) vectors. A clip passes if any of its entries does."""
+        bitsets = intervals.insert(vectors)
+        query_vectors = vectors[self.queries]  # the first entries are the whole clips
+        passed = np.zeros(self.same_label.shape, np.bool_)
+        for row, vector in enumerate(query_vectors):
+            survivors = intervals.search(bitsets, vector, len(vectors)) & self.comparable[row]
+            passed[row, self.entry_clips[survivors]] = True
+        return {
+            "recall": float(passed[self.same_label & self.other_clip].mean()),
+            "pruned": float(1 - passed[~self.same_label].mean()),
+            "microseconds": _microseconds_a_walk(bitsets, intervals, query_vectors),
+        }
 
 
 def _microseconds_a_walk(bitsets: Array, intervals: Intervals, vectors: Array) -> float:
-    """The call from Python is included."""
+    """The mean time to reach a leaf. The call from Python is included; compiling is not."""
+    low, width, last, _ = intervals
     rows = list(vectors.astype(np.float64))
-    walk(bitsets, intervals.table, rows[0])
+    walk(bitsets, low, width, last, rows[0])
     began = time.perf_counter()
     for row in rows:
-        walk(bitsets, intervals.table, row)
+        walk(bitsets, low, width, last, row)
     return 1e6 * (time.perf_counter() - began) / len(rows)
 
 
 def tree_sweep(corpus: Corpus, labels: Sequence[str]) -> Iterator[Row]:
-    """Each whole clip is a query. δ comes from kWAS neighbours, not from the labels that judge the result."""
-    layout, entries, codes = corpus.layout, trees.entries_of(corpus), np.unique(labels, return_inverse=True)[1]
-    clips, queries = corpus.clip_at(entries[:, 0]), evenly_spaced(len(corpus), 200)
-    same, others = codes[queries, None] == codes, queries[:, None] != np.arange(len(corpus))
-    comparable = [trees.comparable(entries, len(corpus.clip(query)), layout) for query in queries]
-    for sub_body, signature in itertools.product([s for s in SUB_BODIES if s in layout.sub_bodies], trees.SIGNATURES):
-        fitted = trees.fit_tree(corpus, [None] * len(corpus), sub_body, trees.TreeSettings(signature, max(DEPTHS)))
-        if (tree := trees.Tree.load(fitted, layout, sub_body)) is None:
+    """Measure the interval tree's recall, pruning and speed for each sub-body, signature, depth and ε.
+
+    δ comes from kWAS neighbours, not from the labels that judge the result.
+    """
+    trial = _TreeTrial(corpus, labels)
+    no_labels = [None] * len(corpus)
+    sub_bodies = [sub_body for sub_body in SUB_BODIES if sub_body in corpus.layout.sub_bodies]
+    for sub_body, signature in itertools.product(sub_bodies, SIGNATURES):
+        # A shallower tree has the first levels of the deepest, so one fit serves all. Its ε is 1, so its reach is δ.
+        tree = fit_tree(corpus, no_labels, sub_body, TreeSettings(signature, max(DEPTHS), epsilon=1.0))
+        if tree is None:
             continue
-        everything = tree.vectors(corpus.features, entries)
-        for depth, epsilon in itertools.product([d for d in DEPTHS if d <= everything.shape[1]], EPSILONS):
-            vectors = everything[:, :depth]
+        all_levels = tree.vectors(corpus.features, trial.entries.spans)
+        depths = [depth for depth in DEPTHS if depth <= all_levels.shape[1]]
+        for depth, epsilon in itertools.product(depths, EPSILONS):
+            vectors = all_levels[:, :depth]
             intervals = Intervals.fit(vectors, tree.intervals.reach[:depth], epsilon)
-            bitsets, passed = intervals.insert(vectors), np.zeros(same.shape, np.bool_)
-            for row, query in enumerate(queries):  # the first entries are the whole clips
-                passed[row, clips[intervals.search(bitsets, vectors[query], len(entries)) & comparable[row]]] = True
-            yield {
-                "sub_body": sub_body,
-                "signature": signature,
-                "levels": depth,
-                "epsilon": epsilon,
-                "recall": float(passed[same & others].mean()),
-                "pruned": float(1 - passed[~same].mean()),
-                "microseconds": _microseconds_a_walk(bitsets, intervals, vectors[queries]),
-            }
+            settings: Row = {"sub_body": sub_body, "signature": signature, "levels": depth, "epsilon": epsilon}
+            yield settings | trial.figures(intervals, vectors)
+
+
+def _neighbour_row(measure: str, k: int, similarity: Array, labels: Sequence[str]) -> Row:
+    """Score a measure by its (clips, clips) similarities, whose diagonal this overwrites."""
+    np.fill_diagonal(similarity, -1)
+    neighbours = np.argsort(-similarity, axis=1, kind="stable")[:, :2]
+    names = np.array(labels)
+    nearest, second = (names[neighbours] == names[:, None]).mean(axis=0).tolist()
+    return {"measure": measure, "k": k, "nearest": nearest, "second": second}
 
 
 def kwas_over_k(corpus: Corpus, labels: Sequence[str]) -> Iterator[Row]:
-    """How often a whole clip's nearest, and second nearest, other clip has its label."""
+    """Measure how often a whole clip's nearest, and second nearest, other clip has its label: by kWAS, then Eros."""
     columns, factors = corpus.layout.weighted_columns(corpus.layout.sub_bodies[ROOT])
-    matrix, codes = (
-        Matrix(columns, corpus.features[:, columns].mean(axis=0), factors),
-        np.unique(labels, return_inverse=True)[1],
-    )
-    spectra = matrix.spectra(corpus.features, corpus.offsets[:-1], corpus.offsets[1:], min(len(columns), 30))
-    measures = [("kwas", k, kwas(spectra, spectra, k)) for k in KS if k <= len(columns)]
-    for name, k, similarity in [*measures, ("eros", spectra.shares.shape[1], eros(spectra, spectra))]:
-        np.fill_diagonal(similarity, -1)
-        right = codes[np.argsort(-similarity, axis=1, kind="stable")[:, :2]] == codes[:, None]
-        yield {"measure": name, "k": k, "nearest": float(right[:, 0].mean()), "second": float(right[:, 1].mean())}
+    matrix = Matrix(columns, corpus.features[:, columns].mean(axis=0), factors)
+    eigenpairs = min(len(columns), EROS_EIGENPAIRS)
+    spectra = matrix.spectra(corpus.features, corpus.offsets[:-1], corpus.offsets[1:], eigenpairs)
+    for k in KWAS_EIGENPAIRS:
+        if k <= eigenpairs:
+            yield _neighbour_row("kwas", k, kwas(spectra, spectra, k), labels)
+    yield _neighbour_row("eros", eigenpairs, eros(spectra, spectra), labels)
+
+
+def _balanced_accuracy(predicted: Array, similar: Array) -> float:
+    """The mean of the accuracy on similar pairs and that on dissimilar ones."""
+    right = predicted == similar
+    return float(np.mean([right[members].mean() for members in (similar, ~similar) if members.any()]))
 
 
 def learning_curve(corpus: Corpus, labels: Sequence[str]) -> Iterator[Row]:
-    """The ID3 tree's accuracy on other pairs, as the mean of that on similar and on dissimilar ones."""
+    """Measure the ID3 tree's balanced accuracy on other pairs, after training on more and more. It needs bodies."""
     if not corpus.layout.is_body:
         return
     distances, similar = training.examples(corpus, labels)
     random = np.random.default_rng(0)
-    for size in (size for size in TRAINING_PAIRS if 2 * size <= len(similar)):
-        scores = []
-        for _ in range(20):
+    for size in TRAINING_PAIRS:
+        if 2 * size > len(similar):
+            break
+        accuracies = []
+        for _ in range(SPLITS):
             train, test = np.split(random.permutation(len(similar)), [size])
-            right = DecisionTree.fit(distances[train], similar[train]).predict(distances[test]) == similar[test]
-            scores.append(np.mean([right[rows].mean() for rows in (similar[test], ~similar[test]) if rows.any()]))
-        yield {"pairs": size, "accuracy": float(np.mean(scores))}
+            tree = DecisionTree.fit(distances[train], similar[train])
+            accuracies.append(_balanced_accuracy(tree.predict(distances[test]), similar[test]))
+        yield {"pairs": size, "accuracy": float(np.mean(accuracies))}

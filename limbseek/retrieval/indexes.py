@@ -49,9 +49,9 @@ class Index:
 
 INDEXES = [
     Index("windows", 1, "limbseek.index.windows.embeddings"),
-    Index("trees", 1, "limbseek.index.svd.trees", learns_from_labels=True),
-    Index("patterns", 1, "limbseek.patterns.alphabet"),
-    Index("keyspaces", 1, "limbseek.retrieval.methods.keyspace.training", learns_from_labels=True),
+    Index("trees", 2, "limbseek.index.svd.trees", learns_from_labels=True),
+    Index("patterns", 2, "limbseek.patterns.alphabet"),
+    Index("keyspaces", 2, "limbseek.retrieval.methods.keyspace.training", learns_from_labels=True),
     Index("keywords", 1, "limbseek.retrieval.words.keywords"),
 ]
 

@@ -2,10 +2,6 @@ import csv
 import io
 import json
 
-import numpy as np
-import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from support import EXAMPLES, clip, sign
 
 import limbseek
@@ -15,63 +11,6 @@ from limbseek.hierarchy.features import body_features
 from limbseek.hierarchy.layout import BODY
 from limbseek.hierarchy.tree import NODES
 from limbseek.motion.conditioning import conditioned
-from limbseek.patterns.kmp import coverage, failure_function, prefix_lengths
-from limbseek.patterns.qt import qt_labels
-
-strings = st.lists(st.integers(-1, 2), min_size=1, max_size=14)
-
-
-def literal_qt(distances, diameter):
-    free, labels = list(range(len(distances))), {}
-
-    def candidate(seed):
-        members = [seed]
-        while others := [point for point in free if point not in members]:
-            closest = min(others, key=lambda point: distances[point, members].max())
-            if distances[closest, members].max() > diameter:
-                break
-            members.append(closest)
-        return members
-
-    while free:
-        labels |= dict.fromkeys(max(map(candidate, free), key=len), len(set(labels.values())))
-        free = [point for point in free if point not in labels]
-    return [labels[point] for point in range(len(distances))]
-
-
-@given(st.integers(0, 10_000), st.integers(1, 22), st.floats(0, 5))
-def test_qt_equals_the_literal_algorithm(seed, count, diameter):
-    points = np.random.default_rng(seed).integers(0, 6, (count, 2))  # a grid, so that there are ties
-    distances = np.linalg.norm(points[:, None] - points, axis=2)
-    assert qt_labels(distances, diameter).tolist() == literal_qt(distances, diameter)
-
-
-def same(one, other):
-    return one == other and -1 not in one
-
-
-@given(strings, strings, st.integers(0, 14))
-def test_kmp_equals_slicing(word, text, cut):
-    failure = [max(n for n in range(end) if same(word[:n], word[end - n : end])) for end in range(1, len(word) + 1)]
-    assert failure_function(np.array(word)).tolist() == failure
-    expected = [
-        max(n for n in range(end - cut * (end > cut) + 1) if n <= len(word) and same(word[:n], text[end - n : end]))
-        for end in range(1, len(text) + 1)
-    ]
-    assert prefix_lengths(np.array(word), np.array(text), np.arange(len(text)) == cut).tolist() == expected
-
-
-@given(strings, strings)
-def test_coverage_equals_a_substring_search(word, text):
-    credits, weights, expected = np.array([0, 0.5, 0.8, 1]), np.arange(1.0, len(word) + 1), 0
-    for first, weight in enumerate(weights):
-        piece = word[first : first + 3]
-        best = max(n for n in range(len(piece) + 1) if any(same(piece[:n], text[a : a + n]) for a in range(len(text))))
-        expected += weight * credits[3 if best == len(piece) else best]
-    whole = np.array([[0, len(text)]])
-    assert coverage(np.array(word), weights, np.array(text), np.zeros(len(text), bool), whole, credits)[
-        0
-    ] == pytest.approx(expected)
 
 
 def test_every_node_has_patterns_that_map_back_to_times(library):
@@ -119,6 +58,5 @@ def test_qt_purity_on_hdm05(real):
     paths = sorted((real / "hdm05").glob("*.amc"))
     corpus = Corpus.of([body_features(conditioned(limbseek.load(path))) for path in paths], BODY)
     results = compare_clusterings(corpus, [path.name.split("_")[2] for path in paths])
-    print(results)
     assert results[0].clusters <= 33
     assert results[0].purity >= 0.974

@@ -7,94 +7,153 @@ length is the paper's space speed, and a run that is too short is space noise.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from limbseek.compute.arrays import offsets_of
 from limbseek.compute.types import Array
-from limbseek.hierarchy import features, tree
-from limbseek.hierarchy.corpus import Corpus
+from limbseek.hierarchy import tree
+from limbseek.hierarchy.features import SIDEWAYS
+from limbseek.hierarchy.layout import BODY
 from limbseek.hierarchy.standard_body import FOREARM, SHIN, THIGH, UPPER_ARM, standard_joints, travel_velocity
 from limbseek.motion.joints import SIDES
 
-FRONT, LEFT, HIGH, FAR = 1, 2, 4, 8
+# The bit of a space that each predicate sets.
+FRONT = 1
+LEFT = 2
+HIGH = 4
+FAR = 8
 # ε: a run shorter than this share of a second is noise, if the joint goes back to where it was.
 NOISE_SECONDS = 0.1
+# A trunk stands over the pelvis, where the slightest sway would flip `front` and `left`.
+_TRUNK_MARGIN = 0.15
+# A foot lands close to the middle line, so it counts as crossed over only when this far past it.
+_CROSSING = 0.1
 
 
 @dataclass(frozen=True)
 class Rule:
-    """`front` and `left` are of the pelvis. `high` and `far` (level distance) are of `reference`."""
+    """Where the four planes lie that part one joint's spaces, in the lengths of the standard body.
+
+    Attributes:
+        joint: Its name.
+        leaf: The part that a clip must have for the joint to be compared.
+        reference: The joint that `high` and `far` are measured from, or None for the pelvis.
+        high: The height above which it is high.
+        far: The level distance beyond which it is far.
+        front: How far ahead of the pelvis it is in front.
+        left: How far to the left of the pelvis it is on the left.
+    """
 
     joint: str
     leaf: str
     reference: str | None
     high: float
     far: float
+    front: float = 0.0
+    left: float = 0.0
+
+
+def _limb_rules(side: str) -> list[Rule]:
+    arm = f"{side}_arm"
+    leg = f"{side}_leg"
+    arm_length = UPPER_ARM + FOREARM
+    crossing = -_CROSSING if side == "left" else _CROSSING
+    return [
+        Rule(f"{side}_elbow", arm, f"{side}_shoulder", high=-0.5 * UPPER_ARM, far=0.6 * UPPER_ARM),
+        Rule(f"{side}_wrist", arm, f"{side}_shoulder", high=-0.7 * arm_length, far=0.7 * arm_length),
+        Rule(f"{side}_knee", leg, f"{side}_hip", high=-0.75 * THIGH, far=0.35 * THIGH, left=crossing),
+        Rule(f"{side}_ankle", leg, f"{side}_knee", high=-0.42 * SHIN, far=0.6 * SHIN, left=crossing),
+    ]
 
 
 RULES = (
-    Rule("neck", "torso", None, 0.52, 0.12),
-    Rule("head", "head", "neck", 0.11, 0.07),
-    *(
-        rule
-        for side in SIDES
-        for rule in (
-            Rule(f"{side}_elbow", f"{side}_arm", f"{side}_shoulder", -0.5 * UPPER_ARM, 0.6 * UPPER_ARM),
-            Rule(
-                f"{side}_wrist",
-                f"{side}_arm",
-                f"{side}_shoulder",
-                -0.7 * (UPPER_ARM + FOREARM),
-                0.7 * (UPPER_ARM + FOREARM),
-            ),
-            Rule(f"{side}_knee", f"{side}_leg", f"{side}_hip", -0.75 * THIGH, 0.35 * THIGH),
-            Rule(f"{side}_ankle", f"{side}_leg", f"{side}_knee", -0.42 * SHIN, 0.6 * SHIN),
-        )
-    ),
+    Rule("neck", "torso", None, high=0.52, far=0.12, front=_TRUNK_MARGIN, left=_TRUNK_MARGIN),
+    Rule("head", "head", "neck", high=0.11, far=0.07, front=_TRUNK_MARGIN, left=_TRUNK_MARGIN),
+    *(rule for side in SIDES for rule in _limb_rules(side)),
 )
-JOINT_NAMES = ("pelvis", *(rule.joint for rule in RULES))
-JOINT_BLOCKS = np.array([tree.BLOCKS.index(block) for block in (tree.TRAVEL, *(rule.leaf for rule in RULES))])
-# The pelvis is the origin, so its spaces are of where it will be in a second: front, left, high and far.
-PELVIS_THRESHOLDS = (0.5, 0.8, 0.35, 2.3)
-# A trunk stands over the pelvis, where the slightest sway would flip `front` and `left`.
-_TRUNK_MARGIN = 0.15
-_CROSSING = 0.1
+# The pelvis is the origin, so its spaces are of where it will be in a second.
+PELVIS_RULE = Rule("pelvis", tree.TRAVEL, None, high=0.35, far=2.3, front=0.5, left=0.8)
+JOINT_NAMES = tuple(rule.joint for rule in (PELVIS_RULE, *RULES))
+JOINT_BLOCKS = np.array([tree.BLOCKS.index(rule.leaf) for rule in (PELVIS_RULE, *RULES)])
 
 
-def spaces(joints: dict[str, Array], rule: Rule) -> Array:
-    """(frames,) of four bits."""
-    place = joints[rule.joint]
-    apart = place - joints[rule.reference] if rule.reference else place
-    margin = _TRUNK_MARGIN * (rule.leaf in ("torso", "head"))
-    # A foot lands close to the middle line, so it counts as crossed over only when well past it.
-    middle = margin + _CROSSING * {"left_leg": -1, "right_leg": 1}.get(rule.leaf, 0)
-    far = apart[:, 0] ** 2 + apart[:, 2] ** 2 > rule.far**2
-    bits = zip((place[:, 2] > margin, place[:, 0] > middle, apart[:, 1] > rule.high, far), (FRONT, LEFT, HIGH, FAR))
-    return np.asarray(sum(holds * np.uint8(bit) for holds, bit in bits), np.uint8)
+class KeyspaceLists(NamedTuple):
+    """The lists of all joints end to end, each over all clips.
+
+    A keyspace lasts until the next one starts, so each list is closed by an item that starts past the last frame.
+    """
+
+    starts: Array  # (items,) of frames
+    spaces: Array  # (items,)
+    offsets: Array  # joint j has the items offsets[j]:offsets[j + 1]
 
 
-def keyspaces(codes: Array, offsets: Array, shortest: int) -> tuple[Array, Array]:
-    """The first frame and the space of each keyspace. Every clip starts a new one."""
-    opens = np.zeros(len(codes), np.bool_)
-    opens[offsets[:-1]] = True
-    starts = np.flatnonzero(opens | (codes != np.roll(codes, 1)))
-    returns = (np.roll(codes[starts], 1) == np.roll(codes[starts], -1)) & ~np.roll(opens[starts], -1)
-    starts = starts[opens[starts] | ~returns | (np.diff(starts, append=len(codes)) >= shortest)]
-    starts = starts[opens[starts] | (codes[starts] != np.roll(codes[starts], 1))]
-    return starts.astype(np.int32), codes[starts]
+def _spaces(rule: Rule, from_pelvis: Array, from_reference: Array) -> Array:
+    """A joint's space in each frame, from two (frames, 3) of how far it is to the left, up and ahead."""
+    leftwards, _, forwards = from_pelvis.T
+    across, upwards, along = from_reference.T
+    spaces = np.zeros(len(from_pelvis), np.uint8)
+    spaces |= np.uint8(FRONT) * (forwards > rule.front)
+    spaces |= np.uint8(LEFT) * (leftwards > rule.left)
+    spaces |= np.uint8(HIGH) * (upwards > rule.high)
+    spaces |= np.uint8(FAR) * (across**2 + along**2 > rule.far**2)
+    return spaces
 
 
-def encode(corpus: Corpus) -> dict[str, Array]:
-    """All joints' lists end to end. Each is closed by an entry that starts past the last frame."""
-    if not corpus.layout.is_body:
-        return {}
-    joints, shortest = standard_joints(corpus.features), int(np.ceil(NOISE_SECONDS * corpus.layout.rate))
-    sideways, upwards, forwards = travel_velocity(corpus.features, features.SIDEWAYS, 3).T
-    beyond = np.stack([forwards, sideways, upwards, np.hypot(forwards, sideways)], axis=1) > PELVIS_THRESHOLDS
-    per_frame = [(beyond @ [FRONT, LEFT, HIGH, FAR]).astype(np.uint8), *(spaces(joints, rule) for rule in RULES)]
-    lists = [keyspaces(codes, corpus.offsets, shortest) for codes in per_frame]
-    starts = np.concatenate([np.append(starts, len(corpus.features)) for starts, _ in lists])
-    codes = np.concatenate([np.append(codes, 0) for _, codes in lists])
-    offsets = offsets_of([len(codes) + 1 for _, codes in lists])
-    return {"keyspaces": np.stack([starts, codes], axis=1).astype(np.int32), "keyspaces.offsets": offsets}
+def joint_spaces(joints: dict[str, Array], rule: Rule) -> Array:
+    """The space of the rule's joint in each frame, given every joint's (frames, 3) positions relative to the pelvis."""
+    position = joints[rule.joint]
+    if rule.reference is None:
+        return _spaces(rule, position, position)
+    return _spaces(rule, position, position - joints[rule.reference])
+
+
+def keyspaces(spaces: Array, offsets: Array, shortest: int) -> tuple[Array, Array]:
+    """Collapse one joint's space in each frame into runs, and return the first frame and the space of each.
+
+    Args:
+        spaces: (frames,) for all clips end to end.
+        offsets: Where the clips start, and where the last ends. Every clip starts a new keyspace.
+        shortest: A run of fewer frames is dropped as noise, if the runs on both sides of it are in one space.
+    """
+    opens_clip = np.zeros(len(spaces), np.bool_)
+    opens_clip[offsets[:-1]] = True
+    starts = np.flatnonzero(opens_clip | (spaces != np.roll(spaces, 1)))
+
+    inside_clip = ~opens_clip[starts] & ~np.roll(opens_clip[starts], -1)
+    goes_back = np.roll(spaces[starts], 1) == np.roll(spaces[starts], -1)
+    brief = np.diff(starts, append=len(spaces)) < shortest
+    starts = starts[~(inside_clip & goes_back & brief)]
+
+    # The runs on both sides of noise become one.
+    changes = spaces[starts] != np.roll(spaces[starts], 1)
+    starts = starts[opens_clip[starts] | changes]
+    return starts.astype(np.int32), spaces[starts]
+
+
+def keyspace_lists(features: Array, offsets: Array) -> KeyspaceLists:
+    """Make a list for each of `JOINT_NAMES` from body features, in which clip c is `offsets[c]:offsets[c + 1]`."""
+    velocity = travel_velocity(features, SIDEWAYS, 3)
+    joints = standard_joints(features)
+    spaces_by_joint = [_spaces(PELVIS_RULE, velocity, velocity)]
+    spaces_by_joint += [joint_spaces(joints, rule) for rule in RULES]
+
+    shortest = int(np.ceil(NOISE_SECONDS * BODY.rate))
+    all_starts = []
+    all_spaces = []
+    for frame_spaces in spaces_by_joint:
+        starts, spaces = keyspaces(frame_spaces, offsets, shortest)
+        all_starts.append(np.append(starts, len(features)))
+        all_spaces.append(np.append(spaces, 0))
+    return KeyspaceLists(
+        starts=np.concatenate(all_starts).astype(np.int32),
+        spaces=np.concatenate(all_spaces).astype(np.uint8),
+        offsets=offsets_of([len(starts) for starts in all_starts]),
+    )
+
+
+def lists_of_span(features: Array) -> KeyspaceLists:
+    """The lists of a single motion, such as a query."""
+    return keyspace_lists(features, np.array([0, len(features)]))

@@ -1,67 +1,99 @@
 """The interval tree of Li and Prabhakaran (2006), stored as bitsets.
 
-Every node of a level has the same entries, so the leaf that a query reaches holds exactly the IDs that
-are in its entry at every level. One bitset per entry per level therefore gives the same answers as the
-tree, in which an ID would be in up to 3^levels leaves.
+Each level of the tree cuts one component of the feature vectors into intervals, which the paper calls entries. Every
+node of a level has the same intervals, so the leaf that a query reaches holds exactly the IDs that are in its interval
+at every level. One bitset per interval per level therefore gives the same answers as the tree, in which an ID would be
+in up to 3^levels leaves.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from limbseek.compute.kernels import kernel
 from limbseek.compute.types import Array
 
-MAX_ENTRIES = 32
-_LOW, _WIDTH, _COUNT, _REACH = range(4)
+MOST_INTERVALS = 32
+_LEAST_WIDTH = 1e-9
+_WORD_BYTES = 8
 
 
-@dataclass(frozen=True)
-class Intervals:
-    """(4, levels): where each level's entries start, their width, their number, and εδ."""
+class Intervals(NamedTuple):
+    """How each level is cut into intervals of equal width. Every field is (levels,).
 
-    table: Array
+    The first and last interval are open-ended, so that later additions and queries always fall in one.
+    """
+
+    low: Array  # where the first interval would start
+    width: Array
+    last: Array  # the number of the last interval, from 0
+    reach: Array  # εδ: a vector is found by every query whose component is this close to its own
 
     @classmethod
     def fit(cls, vectors: Array, delta: Array, epsilon: float = 1.0) -> Intervals:
-        low, extent = vectors.min(axis=0), np.ptp(vectors, axis=0)
+        """Cut the range of some vectors into intervals that are εδ wide, or wider if those would be too many.
+
+        Args:
+            vectors: (vectors, levels).
+            delta: δ, for each level the most by which similar motions differ.
+            epsilon: ε, the share of δ that is allowed for. Less prunes more, and loses more similar motions.
+        """
+        extent = np.ptp(vectors, axis=0)
         reach = epsilon * delta
-        width = np.maximum(np.maximum(reach, extent / MAX_ENTRIES), 1e-9)
-        return cls(np.array([low, width, np.clip(np.ceil(extent / width), 1, MAX_ENTRIES), reach], np.float64))
+        width = np.maximum(np.maximum(reach, extent / MOST_INTERVALS), _LEAST_WIDTH)
+        counts = np.clip(np.ceil(extent / width), 1, MOST_INTERVALS)
+        return cls(
+            low=vectors.min(axis=0).astype(np.float64),
+            width=width.astype(np.float64),
+            last=counts.astype(np.int64) - 1,
+            reach=reach.astype(np.float64),
+        )
 
-    @property
-    def reach(self) -> Array:
-        return np.asarray(self.table[_REACH])
-
-    def entry(self, vectors: Array) -> Array:
-        """The first and last entry are open-ended, so later additions and queries always have one."""
-        places = np.floor((vectors - self.table[_LOW]) / self.table[_WIDTH])
-        return np.asarray(np.clip(places, 0, self.table[_COUNT] - 1), np.int64)
+    def _holding(self, vectors: Array) -> Array:
+        """(levels, vectors): the interval that each component falls in."""
+        places = np.floor((vectors - self.low) / self.width)
+        return np.asarray(np.clip(places, 0, self.last).T, np.int64)
 
     def insert(self, vectors: Array, everywhere: Array | None = None) -> Array:
-        """(levels, entries, words): each ID in every entry that overlaps c ± εδ, or in all if `everywhere`."""
-        first, last = (self.entry(vectors + sign * self.table[_REACH]).T[:, None] for sign in (-1, 1))
-        entries = np.arange(int(self.table[_COUNT].max()))[:, None]
-        inside = (first <= entries) & (entries <= last)
+        """Put each vector's ID, which is its row, in every interval that comes within εδ of it.
+
+        Args:
+            vectors: (vectors, levels).
+            everywhere: (vectors,) of which IDs go in all intervals, so that no query prunes them.
+
+        Returns:
+            (levels, intervals, words) of bitsets, with 64 IDs to a word.
+        """
+        lowest = self._holding(vectors - self.reach)[:, None]
+        highest = self._holding(vectors + self.reach)[:, None]
+        intervals = np.arange(self.last.max() + 1)[:, None]
+        inside = (lowest <= intervals) & (intervals <= highest)
         if everywhere is not None:
             inside |= everywhere
-        bits = np.packbits(inside, axis=2, bitorder="little")
-        return np.ascontiguousarray(np.pad(bits, ((0, 0), (0, 0), (0, -bits.shape[2] % 8)))).view(np.uint64)
+        packed = np.packbits(inside, axis=2, bitorder="little")
+        padding = -packed.shape[2] % _WORD_BYTES
+        padded = np.pad(packed, ((0, 0), (0, 0), (0, padding)))
+        return np.ascontiguousarray(padded).view(np.uint64)
 
-    def search(self, bitsets: Array, vector: Array, count: int) -> Array:
-        """(count,): the IDs in the leaf that `vector` reaches."""
-        leaf = walk(bitsets, self.table, vector.astype(np.float64))
-        return np.unpackbits(leaf.view(np.uint8), count=count, bitorder="little").view(np.bool_)
+    def search(self, bitsets: Array, vector: Array, id_count: int) -> Array:
+        """Which of the `id_count` IDs that `insert` put in `bitsets` are in the leaf that `vector` reaches."""
+        leaf = walk(bitsets, self.low, self.width, self.last, vector.astype(np.float64))
+        return np.unpackbits(leaf.view(np.uint8), count=id_count, bitorder="little").view(np.bool_)
 
 
 @kernel
-def walk(bitsets: Array, table: Array, vector: Array) -> Array:
+def walk(bitsets: Array, low: Array, width: Array, last: Array, vector: Array) -> Array:
+    """Go down the tree, keeping the IDs in the vector's interval at each level. Returns them as (words,) of bits.
+
+    It takes the fields of `Intervals` one by one, because passing a named tuple costs more than a walk.
+    """
     leaf = np.full(bitsets.shape[2], ~np.uint64(0), np.uint64)
     for level in range(len(vector)):
-        place = np.floor((vector[level] - table[_LOW, level]) / table[_WIDTH, level])
-        entry = bitsets[level, int(min(max(place, 0), table[_COUNT, level] - 1))]
+        place = np.floor((vector[level] - low[level]) / width[level])
+        interval = int(min(max(place, 0), last[level]))
+        members = bitsets[level, interval]
         for word in range(len(leaf)):
-            leaf[word] &= entry[word]
+            leaf[word] &= members[word]
     return leaf

@@ -4,18 +4,32 @@ import numpy as np
 
 from limbseek.compute.types import Array
 
+_LEAST_VARIANCE = 1e-9
+
 
 def discriminant_directions(vectors: Array, differences: Array, count: int, shrinkage: float) -> Array:
-    """(columns, count), best first: principal axes after whitening by the `differences` of similar pairs.
+    """Find the principal axes of some vectors, after whitening by how similar ones differ.
 
-    `shrinkage` blends in equal noise on every column; a large value gives plain principal axes.
+    Args:
+        vectors: (vectors, columns).
+        differences: (pairs, columns) between vectors that are similar.
+        count: The most directions wanted.
+        shrinkage: How much equal noise is blended in on every column. A large value gives plain principal axes.
+
+    Returns:
+        (columns, count), best first.
     """
     columns = vectors.shape[1]
     within = differences.T.astype(np.float64) @ differences / (2 * max(len(differences), 1))
-    within += np.eye(columns) * (shrinkage * np.trace(within) / columns + 1e-9)
-    values, axes = np.linalg.eigh(within)
-    whitening = axes / np.sqrt(values)
+    within += np.eye(columns) * (shrinkage * np.trace(within) / columns + _LEAST_VARIANCE)
+    variances, axes = np.linalg.eigh(within)
+    whitening = axes / np.sqrt(variances)
+
     whitened = (vectors - vectors.mean(axis=0)) @ whitening
-    directions = whitening @ np.linalg.eigh(whitened.T @ whitened)[1][:, ::-1][:, :count]
-    signs = np.sign(directions[np.abs(directions).argmax(axis=0), np.arange(directions.shape[1])])
+    principal_axes = np.linalg.eigh(whitened.T @ whitened).eigenvectors[:, ::-1]
+    directions = whitening @ principal_axes[:, :count]
+
+    # An eigenvector's sign is arbitrary, so each direction's largest component is made positive.
+    largest = np.abs(directions).argmax(axis=0)
+    signs = np.sign(directions[largest, np.arange(directions.shape[1])])
     return np.asarray(directions * signs, np.float32)

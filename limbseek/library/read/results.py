@@ -12,7 +12,7 @@ from limbseek.hierarchy.parts import canonical_part
 from limbseek.library.hits import Hit, Pattern
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.retrieval.matches import Matches
-from limbseek.retrieval.occurrences import commonest, occurrences
+from limbseek.retrieval.occurrences import commonest, occurrences, pattern_count
 from limbseek.retrieval.recognition.recognizer import MOST_TEMPLATES, Known, even_by_label
 
 _SCORE_DECIMALS = 6
@@ -62,7 +62,7 @@ def occurrences_of(snapshot: Snapshot, part: str, number: int) -> list[Hit]:
     if len(nodes) > 1:
         raise QueryError(f"{part} has a set of patterns for each side; name one of {', '.join(nodes)}")
     node = nodes[0]
-    count = len(snapshot.model.get(f"patterns.{node}.patterns", ()))
+    count = pattern_count(snapshot.model, node)
     if number not in range(1, count + 1):
         raise QueryError(f"{part} has no pattern {number}; it has {count}, numbered from 1")
     matches, symbols = occurrences(snapshot, node)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from limbseek.compute.records import unpack
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.fusion import fuse, overall
-from limbseek.patterns.alphabet import FAMILY, PATTERN, START, STOP, Alphabet, node_blocks
+from limbseek.patterns.alphabet import Alphabet, PatternString, node_blocks
 from limbseek.patterns.kmp import coverage
 from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
 from limbseek.retrieval.methods.dtw import aligned, regions_around
@@ -17,39 +19,67 @@ from limbseek.retrieval.query import Collection, Query, Shard
 
 # What a symbol earns in a matched substring of 0, 1, 2 and 3 or more symbols.
 CREDITS = np.array([0.0, 0.7, 0.9, 1.0])
+# The share of a score that comes from matching families, the coarser symbols.
 FAMILY_SHARE = 0.5
+# Windows as long as the query start this many times within its length.
+HOPS_PER_WINDOW = 4
 
-# For each node: the query's string, and the weight of each of its symbols in both alphabets.
-Spelling = dict[int, tuple[Array, dict[int, Array]]]
+
+class Word(NamedTuple):
+    """One node of a query, spelt. Long and rare symbols weigh most, and each set of weights sums to 1."""
+
+    string: PatternString
+    pattern_weights: Array
+    family_weights: Array
+
+
+# The query's word for each node that has one, by the node's place in the layout.
+Spelling = dict[int, Word]
 
 
 def spell(model: Arrays, query: Query) -> Spelling:
-    selection, spelling = query.selection, {}
+    """Spell the query in the alphabet of every node that it is scored on."""
+    selection = query.selection
     corpus = Corpus(selection.layout, query.features, np.array([0, len(query)]), selection.present[None])
+    spelling = {}
     for place in np.flatnonzero(selection.scored_nodes).tolist():
         node = selection.layout.nodes[place]
-        if (alphabet := Alphabet.load(model, node)) and len(word := alphabet.spell(corpus, node)[0]):
-            weights = {a: (word[:, STOP] - word[:, START]) * alphabet.rarity(a)[word[:, a]] for a in (PATTERN, FAMILY)}
-            spelling[place] = word, {a: weight / weight.sum() for a, weight in weights.items()}
+        alphabet = Alphabet.load(model, node)
+        if alphabet is None:
+            continue
+        string = alphabet.spell(corpus, node)
+        if not len(string.starts):
+            continue
+        lengths = string.stops - string.starts
+        pattern_weights = lengths * alphabet.pattern_rarity(string.patterns)
+        family_weights = lengths * alphabet.family_rarity(string.families)
+        spelling[place] = Word(string, pattern_weights / pattern_weights.sum(), family_weights / family_weights.sum())
     return spelling
 
 
 def node_coverage(shard: Shard, spelling: Spelling, spans: Array) -> Array:
-    """(spans, nodes): how much of the query's string is found among the segments that each span overlaps."""
-    corpus, layout = shard.corpus, shard.corpus.layout
-    scores, clips = np.full((len(spans), len(layout.nodes)), np.nan), corpus.clip_at(spans[:, 0])
-    opens_clip = np.zeros(len(corpus.features), np.bool_)
-    opens_clip[corpus.offsets[:-1]] = True
-    for place, (word, weights) in spelling.items():
-        text = shard.index[f"string.{layout.nodes[place]}"]
-        firsts = np.searchsorted(text[:, STOP], spans[:, 0], side="right")
-        ranges = np.stack([firsts, np.searchsorted(text[:, START], spans[:, 1])], axis=1)
-        fine, coarse = (
-            coverage(word[:, a].copy(), weights[a], text[:, a].copy(), opens_clip[text[:, START]], ranges, CREDITS)
-            for a in (PATTERN, FAMILY)
-        )
-        spelt = corpus.has(node_blocks(layout, layout.nodes[place]))[clips]
-        scores[spelt, place] = ((1 - FAMILY_SHARE) * fine + FAMILY_SHARE * coarse)[spelt]
+    """How much of the query's word is found among the segments that each span overlaps, as (spans, nodes).
+
+    It is NaN where the query or the span's clip has no string for the node.
+    """
+    corpus = shard.corpus
+    layout = corpus.layout
+    scores = np.full((len(spans), len(layout.nodes)), np.nan)
+    starts, stops = spans.T
+    clips = corpus.clip_at(starts)
+    is_first_frame = np.zeros(len(corpus.features), np.bool_)
+    is_first_frame[corpus.offsets[:-1]] = True
+    for place, word in spelling.items():
+        node = layout.nodes[place]
+        text = unpack(PatternString, shard.index, node)
+        opens_clip = is_first_frame[text.starts]
+        firsts = np.searchsorted(text.stops, starts, side="right")
+        ranges = np.stack([firsts, np.searchsorted(text.starts, stops)], axis=1)
+        by_pattern = coverage(word.string.patterns, word.pattern_weights, text.patterns, opens_clip, ranges, CREDITS)
+        by_family = coverage(word.string.families, word.family_weights, text.families, opens_clip, ranges, CREDITS)
+        blended = (1 - FAMILY_SHARE) * by_pattern + FAMILY_SHARE * by_family
+        has_node = corpus.has(node_blocks(layout, node))[clips]
+        scores[has_node, place] = blended[has_node]
     return scores
 
 
@@ -61,20 +91,20 @@ def best_windows(shard: Shard, query: Query, spans: Array, node_scores: Array) -
 
     def refine(picked: Array) -> Matches:
         rows = found[picked]
-        return replace(
-            aligned(shard, query, regions_around(shard, query, spans[rows])),
-            scores=scores[rows],
-            node_scores=fused[rows],
-        )
+        matches = aligned(shard, query, regions_around(shard, query, spans[rows]))
+        return replace(matches, scores=scores[rows], node_scores=fused[rows])
 
     return refine_best(-scores[found], shard.corpus.clip_at(spans[found, 0]), refine, query)
 
 
 def search_shard(shard: Shard, query: Query, spelling: Spelling) -> Matches:
-    windows = shard.corpus.windows(len(query), max(1, len(query) // 4), np.flatnonzero(query.admitted(shard)))
-    spans = np.stack(windows, axis=1)
+    """Rank a shard's windows by how much of the query's spelling they hold."""
+    clips = np.flatnonzero(query.admitted(shard))
+    starts, stops = shard.corpus.windows(len(query), max(1, len(query) // HOPS_PER_WINDOW), clips)
+    spans = np.stack([starts, stops], axis=1)
     return best_windows(shard, query, spans, node_coverage(shard, spelling, spans))
 
 
 def search(collection: Collection, query: Query) -> Matches:
+    """The best matches by pattern strings in all shards."""
     return best_of_shards(collection.map(search_shard, query, spell(collection.model, query)), query)

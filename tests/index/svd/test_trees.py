@@ -1,53 +1,111 @@
 import itertools
-from collections import defaultdict
 
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+import pytest
+from support import LEG_JOINTS, clip, rebuilt
 
-from limbseek.index.svd.interval_tree import Intervals
-from limbseek.index.svd.spectra import decompose, first_singular_vectors, kwas
+from limbseek import LimbseekError
+from limbseek.compute.records import unpack
+from limbseek.datasets.synthetic import ARMS, LEGS
+from limbseek.hierarchy.corpus import Corpus
+from limbseek.hierarchy.features import features_of
+from limbseek.hierarchy.layout import BODY, Layout
+from limbseek.hierarchy.training import Training
+from limbseek.index.svd import trees
+from limbseek.index.svd.signatures import fit_references, signatures_of, sub_body_matrix
+from limbseek.index.svd.spectra import Matrix
+from limbseek.index.svd.trees import WHOLE_CLIP, Bitsets, Entries, MeanFrame, Tree, TreeSettings, fit_tree
 
-seeds = st.integers(0, 10_000)
-
-
-@given(seeds, st.floats(0.5, 1.5))
-def test_bitsets_equal_a_literal_tree(seed, epsilon):
-    random = np.random.default_rng(seed)
-    vectors, delta = random.normal(size=(70, 3)), random.uniform(0.05, 1, 3)
-    intervals = Intervals.fit(0.9 * vectors, delta, epsilon)
-    bounds = [[-np.inf, *(low + width * np.arange(1, count)), np.inf] for low, width, count, _ in intervals.table.T]
-
-    def entries(level, low, high):
-        return [e for e, (a, b) in enumerate(itertools.pairwise(bounds[level])) if a <= high and low < b]
-
-    leaves = defaultdict(list)
-    for number, vector in enumerate(vectors):
-        reach = [entries(level, c - epsilon * d, c + epsilon * d) for level, (c, d) in enumerate(zip(vector, delta))]
-        for path in itertools.product(*reach):
-            leaves[path].append(number)
-    bitsets = intervals.insert(vectors)
-    for query in [*random.normal(0, 2, (10, 3)), *(vectors[:10] + 0.01)]:
-        path = tuple(entries(level, c, c)[0] for level, c in enumerate(query))
-        assert np.flatnonzero(intervals.search(bitsets, query, 70)).tolist() == leaves[path]
+KINDS = list(itertools.product(LEGS, ARMS))
+ONE_CHANNEL = Layout.for_channels(10, np.zeros(1), np.ones(1))
 
 
-@given(seeds, st.integers(7, 30))
-def test_kwas_equals_the_formula(seed, frames):
-    matrices = np.random.default_rng(seed).normal(size=(2, frames, 12))
-    (_, s, u), (_, t, v) = map(np.linalg.svd, matrices)
-    expected = sum((s[i] ** 2 / (s**2).sum() + t[i] ** 2 / (t**2).sum()) * abs(u[i] @ v[i]) for i in range(6)) / 2
-    np.testing.assert_allclose(kwas(decompose(matrices[:1]), decompose(matrices[1:])), expected, atol=1e-5)
+def corpus_of(motions):
+    return Corpus.of([features_of(motion, BODY) for motion in motions], BODY)
 
 
-@given(seeds)
-def test_power_iteration_equals_svd(seed):
-    matrix = np.random.default_rng(seed).normal(1, 1, (30, 8)).astype(np.float32)
-    vectors = first_singular_vectors(matrix, np.array([0, 10]), np.array([20, 11]))
-    for vector, rows in zip(vectors, (matrix[:20], matrix[10:11])):
-        assert abs(vector @ np.linalg.svd(rows)[2][0]) > 0.9999
+@pytest.fixture(scope="module")
+def corpus():
+    """Every pairing of legs and arms, and then a clip that has only legs."""
+    whole = [clip(legs, arms, seed) for seed, (legs, arms) in enumerate(KINDS)]
+    return corpus_of([*whole, rebuilt(clip(), keep=["pelvis", *LEG_JOINTS])])
 
 
-def test_a_motionless_matrix_has_no_direction():
-    assert not decompose(np.zeros((1, 5, 4))).vectors.any()
-    assert not first_singular_vectors(np.zeros((5, 4), np.float32), np.array([0]), np.array([5])).any()
+@pytest.fixture(scope="module")
+def model(corpus):
+    return trees.fit(Training(corpus, [None] * len(corpus)))
+
+
+@pytest.mark.parametrize("sub_body", ["arms", "right_upper_limb", "body"])
+def test_a_clip_that_lacks_a_limb_is_never_pruned_by_its_tree(corpus, model, sub_body):
+    shard = trees.encode(corpus, model)
+    clips = corpus.clip_at(unpack(Entries, shard).starts)
+    tree = Tree.load(model, BODY, sub_body)
+    bitsets = unpack(Bitsets, shard, sub_body)
+    passed = np.array([tree.search(bitsets, corpus.clip(query), len(clips)) for query in range(len(KINDS))])
+    assert passed[:, clips == len(KINDS)].all()
+    assert passed.diagonal().all()
+    assert not passed.all()
+
+
+def test_the_mean_frame_counts_only_the_clips_that_have_each_part(corpus, model):
+    mean = unpack(MeanFrame, model).features
+    arm = BODY.columns(BODY.blocks("left_arm"))
+    leg = BODY.columns(BODY.blocks("left_leg"))
+    np.testing.assert_allclose(mean[arm], corpus.features[: corpus.offsets[-2], arm].mean(axis=0), atol=1e-5)
+    np.testing.assert_allclose(mean[leg], corpus.features[:, leg].mean(axis=0), atol=1e-5)
+
+
+def test_the_settings_shape_the_tree_and_labels_that_span_motions_widen_it(corpus):
+    def reach(labels, epsilon):
+        tree = fit_tree(corpus, labels, "legs", TreeSettings("two", 3, epsilon))
+        assert tree.projection.basis.shape == (2 * len(tree.matrix.columns), 3)
+        return tree.intervals.reach / np.ptp(tree.vectors(corpus.features, Entries.of(corpus).spans), axis=0)
+
+    unlabelled = reach([None] * len(corpus), 1.0)
+    np.testing.assert_allclose(reach([None] * len(corpus), 0.5), unlabelled / 2, rtol=1e-5)
+    np.testing.assert_array_equal(reach([str(number) for number in range(len(corpus))], 1.0), unlabelled)
+    assert reach(["all alike"] * len(corpus), 1.0)[0] > unlabelled[0]
+
+
+def test_one_clip_is_too_little_to_prune_by():
+    alone = corpus_of([clip(seconds=12.0)])
+    assert Tree.load(trees.fit(Training(alone, [None])), BODY, "body") is None
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"signature": "three"}, {"levels": 0}, {"levels": 33}, {"epsilon": 0}, {"epsilon": 100.5}]
+)
+def test_settings_out_of_range_are_refused(wrong):
+    assert TreeSettings("two", 32, 100) != TreeSettings("first", 1, 0.01)
+    with pytest.raises(LimbseekError, match="1 to 32 levels and 0 < ε ≤ 100"):
+        TreeSettings(**wrong)
+
+
+def test_entries_are_whole_clips_and_half_overlapping_windows():
+    entries = Entries.of(Corpus(ONE_CHANNEL, np.zeros((40, 2)), np.array([0, 10, 40]), np.ones((2, 1), bool)))
+    one_second = [[start, start + 10] for start in range(10, 31, 5)]
+    assert entries.spans.tolist() == [[0, 10], [10, 40], *one_second, [10, 30], [20, 40]]
+    assert entries.sizes.tolist() == [WHOLE_CLIP, WHOLE_CLIP, 0, 0, 0, 0, 0, 1, 1]
+    for frames, rows in [(3, [0, 2, 3, 4, 5, 6]), (14, [0, 2, 3, 4, 5, 6]), (15, [0, 1, 7, 8]), (40, [0, 1])]:
+        assert np.flatnonzero(entries.comparable(frames, ONE_CHANNEL)).tolist() == rows
+
+
+@pytest.mark.parametrize("kind", ["first", "two"])
+def test_signatures_are_singular_vectors_turned_to_agree(kind):
+    features = np.random.default_rng(0).normal([4, 0, 0], [0.1, 1, 0.1], (60, 3)).astype(np.float32)
+    features[30:] *= -1
+    matrix = Matrix(np.arange(3), np.zeros(1), np.ones(3))
+    spans = np.array([[0, 30], [30, 60]])
+    references = fit_references(matrix.spectra(features, *spans.T), kind)
+    np.testing.assert_allclose(np.abs(references), np.eye(3)[: len(references)], atol=0.1)
+    for signature, (start, stop) in zip(signatures_of(matrix, features, spans, references), spans):
+        _, values, axes = np.linalg.svd(features[start:stop])
+        weights = [1] if kind == "first" else values[:2] / values.sum()
+        expected = [w * axis * np.sign(axis @ reference) for w, axis, reference in zip(weights, axes, references)]
+        np.testing.assert_allclose(signature, np.concatenate(expected), atol=1e-3)
+
+
+def test_only_plain_channels_are_shifted():
+    assert not sub_body_matrix(BODY, "legs").of(np.zeros((1, BODY.width))).any()
+    assert np.linalg.norm(sub_body_matrix(ONE_CHANNEL, "body").of(np.zeros((1, 2)))) == pytest.approx(3)

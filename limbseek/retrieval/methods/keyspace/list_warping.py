@@ -2,95 +2,159 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from limbseek.compute.kernels import fast_kernel
 from limbseek.compute.types import Array
-from limbseek.index.keyspace.id3 import DISSIMILAR, IF_CLOSE, IF_FAR, JOINT, SIMILAR
+from limbseek.index.keyspace.id3 import DISSIMILAR, SIMILAR, DecisionTree
+from limbseek.index.keyspace.spaces import KeyspaceLists
 
+# What a difference in the log of two keyspaces' lengths costs, squared, beside a predicate that differs.
 SPEED_WEIGHT = 0.12
+# What it costs, for each frame, to match a keyspace again or to skip one.
 WARP_PENALTY = 0.25
-_FAR = 1e30
+MOST_ADVANCE = 2
+NOT_COMPARED = -1.0
+_UNREACHABLE = 1e30
+
+# A keyspace, trimmed to a span.
+_RUN = np.dtype([("space", np.int64), ("start", np.int64), ("frames", np.float64), ("log_frames", np.float64)])
+# The cheapest path that ends at a keyspace, and the keyspace at which it began.
+_PATH = np.dtype([("cost", np.float64), ("origin", np.int64)])
+
+
+class Comparison(NamedTuple):
+    """How some spans compare with a query."""
+
+    distances: Array  # (spans, joints), or NOT_COMPARED
+    stopped: Array  # (spans,): whether the tree found it dissimilar before every joint was compared
+    matched: Array  # (spans, 2): the start and stop of the part of it that the query warps onto
 
 
 @fast_kernel
-def cut_list(entries: Array, start: int, stop: int, out: Array) -> int:
-    """Write the keyspaces that overlap a span to `out`: space, first frame, frames, log of frames. Returns how many."""
-    first, count = np.searchsorted(entries[:, 0], start, side="right") - 1, 0
-    while entries[first + count, 0] < stop:
-        begin, end = max(entries[first + count, 0], start), min(entries[first + count + 1, 0], stop)
-        out[count, 0], out[count, 1], out[count, 2] = entries[first + count, 1], begin, end - begin
-        out[count, 3] = np.log(end - begin + 1.0)
+def _cut_list(lists: KeyspaceLists, joint: int, start: int, stop: int, runs: Array) -> int:
+    """Write to `runs` the joint's keyspaces that overlap a span of frames, trimmed to it. Returns how many."""
+    first = lists.offsets[joint]
+    item = first + np.searchsorted(lists.starts[first : lists.offsets[joint + 1]], start, side="right") - 1
+    count = 0
+    while lists.starts[item] < stop:
+        begin = max(lists.starts[item], start)
+        frames = min(lists.starts[item + 1], stop) - begin
+        run = runs[count]
+        run["space"] = lists.spaces[item]
+        run["start"] = begin
+        run["frames"] = frames
+        run["log_frames"] = np.log(frames + 1.0)
+        item += 1
         count += 1
-    return int(count)
+    return count
 
 
 @fast_kernel
-def one_way(one: Array, other: Array, rows: Array) -> tuple[float, int, int]:
-    """DA: each keyspace of `one` matched to one of `other`, which advances by 0, 1 or 2 from a free start to a
-    free end. Returns the mean cost per frame of `one`, and the first and last keyspace matched in `other`."""
-    total = 0.0
+def _one_way(one: Array, other: Array, paths: Array) -> tuple[float, int, int]:
+    """The paper's DA: match each run of `one` to a run of `other`, from a free start to a free end.
+
+    Each step advances by 0, 1 or 2 runs in `other`. `paths` is room to work in, with an item for each of those.
+    Returns the mean cost per frame of `one`, and the first and last run matched in `other`.
+    """
+    total_frames = 0.0
     for step in range(len(one)):
-        total += one[step, 2]
-        for at in range(len(other) - 1, -1, -1):
-            bits = int(one[step, 0]) ^ int(other[at, 0])
-            differing = (bits & 1) + (bits >> 1 & 1) + (bits >> 2 & 1) + (bits >> 3)
-            cost = one[step, 2] * np.sqrt(differing + SPEED_WEIGHT * (one[step, 3] - other[at, 3]) ** 2)
-            best, origin = (_FAR, 0.0) if step else (0.0, float(at))
-            for advance in range(min(at, 2) + 1 if step else 0):
-                through = rows[at - advance, 0] + (advance != 1) * WARP_PENALTY * one[step, 2]
-                if through < best:
-                    best, origin = through, rows[at - advance, 1]
-            rows[at, 0], rows[at, 1] = best + cost, origin
+        run = one[step]
+        frames = run["frames"]
+        total_frames += frames
+        # Backwards, so that the paths of the step before are read before they are overwritten.
+        for place in range(len(other) - 1, -1, -1):
+            bits = run["space"] ^ other[place]["space"]
+            differing_predicates = (bits & 1) + (bits >> 1 & 1) + (bits >> 2 & 1) + (bits >> 3)
+            speed_difference = run["log_frames"] - other[place]["log_frames"]
+            cost = frames * np.sqrt(differing_predicates + SPEED_WEIGHT * speed_difference**2)
+
+            cheapest = 0.0
+            origin = place
+            if step > 0:
+                cheapest = _UNREACHABLE
+                for advance in range(min(place, MOST_ADVANCE) + 1):
+                    so_far = paths[place - advance]["cost"]
+                    if advance != 1:
+                        so_far += WARP_PENALTY * frames
+                    if so_far < cheapest:
+                        cheapest = so_far
+                        origin = paths[place - advance]["origin"]
+            paths[place]["cost"] = cheapest + cost
+            paths[place]["origin"] = origin
+
     last = 0
-    for at in range(len(other)):
-        if rows[at, 0] < rows[last, 0]:
-            last = at
-    return rows[last, 0] / total, int(rows[last, 1]), last
+    for place in range(len(other)):
+        if paths[place]["cost"] < paths[last]["cost"]:
+            last = place
+    return paths[last]["cost"] / total_frames, paths[last]["origin"], last
+
+
+@fast_kernel
+def _both_ways(query_runs: Array, span_runs: Array, paths: Array) -> tuple[float, int, int]:
+    """The paper's D, the mean of DA in both directions; and the start and stop of the frames that the query matched."""
+    there, first, last = _one_way(query_runs, span_runs, paths)
+    back, _, _ = _one_way(span_runs, query_runs, paths)
+    stop = span_runs[last]["start"] + int(span_runs[last]["frames"])
+    return (there + back) / 2, span_runs[first]["start"], stop
 
 
 @fast_kernel
 def compare(
-    query: tuple[Array, Array],
-    library: tuple[Array, Array],
-    spans: Array,
-    usable: Array,
-    thresholds: Array,
-    nodes: Array,
-) -> tuple[Array, Array, Array]:
-    """The distance D of each joint of each span from the query's, in the order of the decision tree.
+    query: KeyspaceLists, library: KeyspaceLists, spans: Array, usable: Array, tree: DecisionTree
+) -> Comparison:
+    """Compare each span with the query: first the joints that the tree tests, then the rest unless it says to stop.
 
-    `query` and `library` are lists and their offsets; `usable` is (spans, joints). Returns the distances
-    (negative where not compared), whether the tree stopped early, and the matched part of each span.
+    Args:
+        query: The lists of one motion.
+        library: The lists that the spans are cut from.
+        spans: (spans, 2) of starts and stops. There is at least one.
+        usable: (spans, joints) of which joints may be compared. The tree takes any other to be close.
+        tree: The order of the joints, and when to stop.
     """
-    count, joints = usable.shape
-    frames = query[0][query[1][1] - 1, 0]
-    longest = max(frames, (spans[:, 1] - spans[:, 0]).max())
-    wanted, sizes = np.empty((joints, frames, 4)), np.empty(joints, np.int64)
-    for joint in range(joints):
-        sizes[joint] = cut_list(query[0][query[1][joint] : query[1][joint + 1]], 0, frames, wanted[joint])
-    found, rows = np.empty((longest, 4)), np.empty((longest, 2))
-    distances, stopped, matched = np.full((count, joints), -1.0), np.zeros(count, np.bool_), spans.copy()
-    for span in range(count):
-        node, rest, busiest, compared = 0 if len(nodes) else SIMILAR, 0, 1, 0
-        while node != DISSIMILAR and rest < joints:
-            joint = nodes[node, JOINT] if node >= 0 else rest
-            rest += node < 0
-            if usable[span, joint] and distances[span, joint] < 0:
-                size = cut_list(
-                    library[0][library[1][joint] : library[1][joint + 1]], spans[span, 0], spans[span, 1], found
-                )
-                compared += 1
-                there, first, last = one_way(wanted[joint, : sizes[joint]], found[:size], rows)
-                distances[span, joint] = (there + one_way(found[:size], wanted[joint, : sizes[joint]], rows)[0]) / 2
-                if sizes[joint] > busiest and 2 * (found[last, 1] + found[last, 2] - found[first, 1]) >= frames:
-                    busiest, matched[span, 0], matched[span, 1] = (
-                        sizes[joint],
-                        found[first, 1],
-                        found[last, 1] + found[last, 2],
-                    )
-            if node >= 0:  # a joint that is not compared counts as close
-                node = nodes[node, IF_CLOSE if distances[span, joint] <= thresholds[joint] else IF_FAR]
-            node = SIMILAR if node == DISSIMILAR and not compared else node
+    span_count, joint_count = usable.shape
+    query_frames = query.starts[-1]
+    query_runs = np.empty((joint_count, query_frames), _RUN)
+    query_counts = np.empty(joint_count, np.int64)
+    for joint in range(joint_count):
+        query_counts[joint] = _cut_list(query, joint, 0, query_frames, query_runs[joint])
+
+    longest = max(query_frames, (spans[:, 1] - spans[:, 0]).max())
+    span_runs = np.empty(longest, _RUN)
+    paths = np.empty(longest, _PATH)
+    distances = np.full((span_count, joint_count), NOT_COMPARED)
+    stopped = np.zeros(span_count, np.bool_)
+    matched = spans.copy()
+    for span in range(span_count):
+        node = 0 if len(tree.joints) else SIMILAR
+        next_joint = 0
+        compared_any = False
+        most_runs = 1
+        while node != DISSIMILAR and next_joint < joint_count:
+            if node == SIMILAR:
+                joint = next_joint
+                next_joint += 1
+            else:
+                joint = tree.joints[node]
+
+            if usable[span, joint] and distances[span, joint] == NOT_COMPARED:
+                count = _cut_list(library, joint, spans[span, 0], spans[span, 1], span_runs)
+                distance, start, stop = _both_ways(query_runs[joint, : query_counts[joint]], span_runs[:count], paths)
+                distances[span, joint] = distance
+                compared_any = True
+                # The query's busiest joint places the match, unless it squeezes the query to under half its length.
+                if query_counts[joint] > most_runs and 2 * (stop - start) >= query_frames:
+                    most_runs = query_counts[joint]
+                    matched[span, 0] = start
+                    matched[span, 1] = stop
+
+            if node != SIMILAR:
+                is_close = distances[span, joint] <= tree.thresholds[joint]
+                node = tree.if_close[node] if is_close else tree.if_far[node]
+            # A span needs at least one distance to be ranked by.
+            if node == DISSIMILAR and not compared_any:
+                node = SIMILAR
         stopped[span] = node == DISSIMILAR
-    return distances, stopped, matched
+    return Comparison(distances, stopped, matched)

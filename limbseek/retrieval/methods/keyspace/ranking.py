@@ -4,75 +4,85 @@ from __future__ import annotations
 
 import numpy as np
 
+from limbseek.compute.records import unpack, unpack_if_stored
 from limbseek.compute.types import Array, Arrays
 from limbseek.errors import QueryError
-from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.fusion import fuse, weighted_mean, weighted_means
-from limbseek.hierarchy.layout import BODY
-from limbseek.index.keyspace import spaces
+from limbseek.hierarchy.tree import BLOCKS
 from limbseek.index.keyspace.id3 import DecisionTree
+from limbseek.index.keyspace.spaces import JOINT_BLOCKS, JOINT_NAMES, KeyspaceLists, lists_of_span
 from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
-from limbseek.retrieval.methods.keyspace.list_warping import compare
+from limbseek.retrieval.methods.keyspace.list_warping import NOT_COMPARED, compare
 from limbseek.retrieval.query import Collection, Query, Shard
 
 HALF_SCORE_DISTANCE = 0.7
 # A span at which the tree stopped is ranked on the joints that were compared, with this share of the score.
 STOPPED_SHARE = 0.8
-ALL_JOINTS = DecisionTree(np.zeros(len(spaces.JOINT_NAMES)), np.empty((0, 3), np.int64))
-
-Lists = tuple[Array, Array]
-
-
-def lists_of(index: Arrays) -> Lists:
-    return index["keyspaces"], index["keyspaces.offsets"]
-
-
-def lists_of_span(features: Array) -> Lists:
-    return lists_of(spaces.encode(Corpus(BODY, features, np.array([0, len(features)]), np.ones((1, 0), np.bool_))))
+# Windows as long as the query start this many times within its length.
+HOPS_PER_WINDOW = 4
+ALL_JOINTS = DecisionTree.without_tests(len(JOINT_NAMES))
+# (blocks, joints): 1 where the joint is in the block.
+_JOINTS_IN_BLOCKS = (np.arange(len(BLOCKS))[:, None] == JOINT_BLOCKS).astype(np.float64)
 
 
 def stored_tree(model: Arrays) -> DecisionTree:
-    return DecisionTree(model["id3.thresholds"], model["id3.nodes"]) if "id3.nodes" in model else ALL_JOINTS
+    """The library's decision tree, or one that compares all joints if there was too little to learn from."""
+    tree = unpack_if_stored(DecisionTree, model)
+    return ALL_JOINTS if tree is None else tree
 
 
 def _score_of(distance: Array) -> Array:
     return np.asarray(1 / (1 + (distance / HALF_SCORE_DISTANCE) ** 2))
 
 
-def search_shard(shard: Shard, query: Query, wanted: Lists, tree: DecisionTree) -> Matches:
-    corpus, selection = shard.corpus, query.selection
-    chosen = selection.blocks[spaces.JOINT_BLOCKS]
-    clips = np.flatnonzero(query.admitted(shard) & (corpus.present[:, spaces.JOINT_BLOCKS] @ chosen))
+def _joint_weights(block_weights: Array) -> Array:
+    """Share each block's weight equally among its joints."""
+    joints_per_block = _JOINTS_IN_BLOCKS.sum(axis=1)
+    return np.asarray(block_weights[JOINT_BLOCKS] / joints_per_block[JOINT_BLOCKS])
+
+
+def search_shard(shard: Shard, query: Query, query_lists: KeyspaceLists, tree: DecisionTree) -> Matches:
+    """Rank a shard's windows by the weighted mean distance of the chosen joints that their clips have."""
+    corpus = shard.corpus
+    selection = query.selection
+    usable_joints = np.ascontiguousarray((corpus.present & selection.blocks)[:, JOINT_BLOCKS])
+    clips = np.flatnonzero(query.admitted(shard) & usable_joints.any(axis=1))
     if not len(clips):
         return Matches.none(len(corpus.layout.nodes))
-    spans = np.stack(corpus.windows(len(query), max(1, len(query) // 4), clips), axis=1)
-    clips = corpus.clip_at(spans[:, 0])
-    usable = np.ascontiguousarray(corpus.present[:, spaces.JOINT_BLOCKS] & chosen)[clips]
-    distances, stopped, matched = compare(wanted, lists_of(shard.index), spans, usable, tree.thresholds, tree.nodes)
+    starts, stops = corpus.windows(len(query), max(1, len(query) // HOPS_PER_WINDOW), clips)
+    spans = np.stack([starts, stops], axis=1)
+    span_clips = corpus.clip_at(starts)
+    comparison = compare(query_lists, unpack(KeyspaceLists, shard.index), spans, usable_joints[span_clips], tree)
 
-    in_block = (spaces.JOINT_BLOCKS[:, None] == np.arange(len(selection.present))).astype(np.float64)
-    weights = in_block @ (selection.block_weights / np.maximum(in_block.sum(axis=0), 1))
-    distances[distances < 0], shares = np.nan, np.where(stopped, STOPPED_SHARE, 1)
-    scores = _score_of(weighted_mean(distances, weights)) * shares
+    distances = comparison.distances
+    distances[distances == NOT_COMPARED] = np.nan
+    shares = np.where(comparison.stopped, STOPPED_SHARE, 1)
+    scores = _score_of(weighted_mean(distances, _joint_weights(selection.block_weights))) * shares
 
     def refine(rows: Array) -> Matches:
-        by_node = weighted_means(weighted_means(distances[rows], in_block.T.copy()), selection.blocks_in_nodes)
-        return Matches.in_shard(
-            shard, matched[rows], scores[rows], fuse(_score_of(by_node) * shares[rows, None], selection)
-        )
+        by_block = weighted_means(distances[rows], _JOINTS_IN_BLOCKS)
+        by_node = weighted_means(by_block, selection.blocks_in_nodes)
+        node_scores = fuse(_score_of(by_node) * shares[rows, None], selection)
+        return Matches.in_shard(shard, comparison.matched[rows], scores[rows], node_scores)
 
-    return refine_best(-scores, clips, refine, query)
+    return refine_best(-scores, span_clips, refine, query)
 
 
 def _search(collection: Collection, query: Query, tree: DecisionTree) -> Matches:
-    if not query.selection.blocks[spaces.JOINT_BLOCKS].any():
+    if not query.selection.blocks[JOINT_BLOCKS].any():
         raise QueryError("the keyspace method does not use hands or feet; choose an arm, a leg or another method")
     return best_of_shards(collection.map(search_shard, query, lists_of_span(query.features), tree), query)
 
 
 def search(collection: Collection, query: Query) -> Matches:
+    """Search with the library's decision tree, which stops early at spans that it finds dissimilar.
+
+    Raises:
+        QueryError: The query names only hands or feet, which have no keyspaces.
+    """
     return _search(collection, query, stored_tree(collection.model))
 
 
 def search_all(collection: Collection, query: Query) -> Matches:
+    """Search as `search` does, but compare every chosen joint of every span."""
     return _search(collection, query, ALL_JOINTS)
