@@ -20,7 +20,33 @@ Parts = str | Iterable[str] | Mapping[str, float] | None
 PARTS = (*tree.NODES, *tree.ALIASES)
 
 
+def parse_parts(words: Iterable[str]) -> dict[str, float] | None:
+    """Read words of the form NAME or NAME:WEIGHT, as the command line and the server take them.
+
+    Only the form is checked here; `named_weights` checks names and weights against a library.
+
+    Returns:
+        Each name's weight, which is 1 if none is given; or None, the whole body, if there are no words.
+
+    Raises:
+        QueryError: A weight is not a number.
+    """
+    weights = {}
+    for word in words:
+        name, _, weight = word.partition(":")
+        try:
+            weights[name] = float(weight or 1)
+        except ValueError:
+            raise QueryError(f"{word!r} is not NAME or NAME:WEIGHT") from None
+    return weights or None
+
+
 def canonical_part(name: str, layout: Layout) -> str:
+    """A part's name as the hierarchy spells it: "Right arm" and "right-arm" are `right_arm`.
+
+    Raises:
+        QueryError: The layout has no such part.
+    """
     part = "_".join(str(name).lower().replace("-", " ").split())
     if not layout.is_body and part != tree.ROOT:
         raise QueryError(f"no part {name!r}: plain channels have the one part {tree.ROOT!r}")
@@ -31,12 +57,25 @@ def canonical_part(name: str, layout: Layout) -> str:
     return part
 
 
+def _as_mapping(parts: Parts) -> Mapping[str, float]:
+    if parts is None:
+        return {}
+    if isinstance(parts, str):
+        return {parts: 1.0}
+    if isinstance(parts, Mapping):
+        return parts
+    return dict.fromkeys(parts, 1.0)
+
+
 def named_weights(parts: Parts, layout: Layout) -> dict[str, float]:
-    if parts is None or isinstance(parts, str):
-        parts = [tree.ROOT if parts is None else parts]
-    given = parts if isinstance(parts, Mapping) else dict.fromkeys(parts, 1.0)
+    """Any way of giving parts, as positive weights by canonical name. No parts means the whole body.
+
+    Raises:
+        QueryError: A part is unknown, a weight is negative or not finite, or every weight is 0.
+    """
+    given = _as_mapping(parts) or {tree.ROOT: 1.0}
     weights: dict[str, float] = {}
-    for name, weight in (given or {tree.ROOT: 1.0}).items():
+    for name, weight in given.items():
         part = canonical_part(name, layout)
         if not isinstance(weight, int | float | np.number) or not 0 <= weight < math.inf:
             raise QueryError(f"the weight of {part} must be a number of 0 or more, not {weight!r}")
@@ -47,17 +86,34 @@ def named_weights(parts: Parts, layout: Layout) -> dict[str, float]:
     return weights
 
 
+def _has_node(layout: Layout, present: Array, node: str) -> bool:
+    """Whether any of the node's blocks is among those `present`."""
+    return bool((layout.blocks(node) & present).any())
+
+
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """Chosen parts, narrowed to the blocks that the query has."""
+    """Chosen parts, narrowed to the blocks that the query has.
+
+    Attributes:
+        layout: Which feature columns belong to which part.
+        named: Weights as the user named them, aliases included.
+        nodes: Weights by node of the hierarchy, which sum to 1.
+        present: (blocks,): the blocks that the query has.
+    """
 
     layout: Layout
-    named: dict[str, float]  # as the user named them, aliases included
-    nodes: dict[str, float]  # weights that sum to 1
+    named: dict[str, float]
+    nodes: dict[str, float]
     present: Array
 
     @classmethod
     def of(cls, parts: Parts, layout: Layout, present: Array, owner: str = "the query") -> Selection:
+        """Choose `parts` of a motion that has the blocks `present`. An error calls that motion `owner`.
+
+        Raises:
+            QueryError: The parts or weights are not valid, or the motion has nothing of one of the parts.
+        """
         weights = tuple(named_weights(parts, layout).items())
         try:
             return cls._of(weights, layout, present.tobytes())
@@ -68,23 +124,26 @@ class Selection:
     @lru_cache(maxsize=64)
     def _of(cls, weights: tuple[tuple[str, float], ...], layout: Layout, presence: bytes) -> Selection:
         """Shared between searches, so that what is derived below is derived once."""
-        named, present = dict(weights), np.frombuffer(presence, np.bool_).copy()
+        named = dict(weights)
+        present = np.frombuffer(presence, np.bool_).copy()
+        heaviest = max(named.values())  # dividing by it first keeps a sum of huge weights finite
         nodes: dict[str, float] = {}
         for part, weight in named.items():
-            members = [n for n in tree.ALIASES.get(part, (part,)) if (layout.blocks(n) & present).any()]
+            members = [node for node in tree.ALIASES.get(part, (part,)) if _has_node(layout, present, node)]
             if not members:
                 raise QueryError(f"lacks the joints of the part {part}; choose a part that it has")
             for node in members:
-                nodes[node] = nodes.get(node, 0.0) + weight / max(named.values()) / len(members)
+                nodes[node] = nodes.get(node, 0.0) + weight / heaviest / len(members)
         total = sum(nodes.values())
         return cls(layout, named, {node: weight / total for node, weight in nodes.items()}, present)
 
     def mirrored(self) -> dict[str, float]:
+        """The named weights, with left and right swapped."""
         return {other_side(part): weight for part, weight in self.named.items()}
 
     @cached_property
     def block_weights(self) -> Array:
-        """(blocks,), summing to 1."""
+        """How much each block counts in a distance: (blocks,), summing to 1."""
         weights = np.zeros(len(self.present), np.float32)
         for node, weight in self.nodes.items():
             shares = self.layout.block_weights * (self.layout.blocks(node) & self.present)
@@ -93,36 +152,43 @@ class Selection:
 
     @cached_property
     def blocks(self) -> Array:
+        """Which blocks are compared: (blocks,)."""
         return self.block_weights > 0
 
     @cached_property
     def scored_nodes(self) -> Array:
-        """(nodes,): the chosen nodes and all below them that the query has."""
-        below = {n for node in self.nodes for n in (tree.subtree(node) if self.layout.is_body else (node,))}
-        return np.array([n in below and (self.layout.blocks(n) & self.present).any() for n in self.layout.nodes])
+        """The chosen nodes and all below them that the query has: (nodes,)."""
+        layout = self.layout
+        below = set(self.nodes)
+        if layout.is_body:
+            for node in self.nodes:
+                below.update(tree.subtree(node))
+        return np.array([node in below and _has_node(layout, self.present, node) for node in layout.nodes])
 
     @cached_property
     def node_weights(self) -> Array:
+        """How much each node counts in the overall score: (nodes,), summing to 1."""
         return np.array([self.nodes.get(node, 0.0) for node in self.layout.nodes])
 
     @cached_property
     def blocks_in_nodes(self) -> Array:
-        """(nodes, blocks): the weights of each scored node's blocks."""
-        layout = self.layout
-        return np.asarray(
-            layout.node_blocks * (layout.block_weights * self.blocks) * self.scored_nodes[:, None], np.float64
-        )
+        """The weights of each scored node's blocks: (nodes, blocks)."""
+        chosen_weights = self.layout.block_weights * self.blocks
+        return np.asarray(self.layout.node_blocks * chosen_weights * self.scored_nodes[:, None], np.float64)
 
     def admits(self, present: Array) -> Array:
-        """(clips,): the clips that share something of every chosen part with the query."""
+        """Which clips share something of every chosen part with the query: (clips, blocks) to (clips,)."""
         wanted = self.layout.node_blocks[self.node_weights > 0] & self.present
         return np.asarray((present @ wanted.T).all(axis=1))
 
     @cached_property
     def sub_bodies(self) -> tuple[str, ...]:
         """The fewest indexed sub-bodies that cover as much of the choice as can be, and nothing else."""
-        chosen, covered = [], np.zeros(len(self.present), np.bool_)
-        for name, blocks in sorted(self.layout.sub_bodies.items(), key=lambda item: -item[1].sum()):
+        chosen = []
+        covered = np.zeros(len(self.present), np.bool_)
+        sub_bodies = self.layout.sub_bodies
+        for name in sorted(sub_bodies, key=lambda name: -sub_bodies[name].sum()):
+            blocks = sub_bodies[name]
             if self.blocks[blocks].all() and not covered[blocks].any():
                 chosen.append(name)
                 covered |= blocks
