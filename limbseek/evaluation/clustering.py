@@ -14,10 +14,14 @@ from limbseek.patterns.qt import cluster
 from limbseek.segmentation.primitives import PHASES, time_normalised
 
 CLUSTERS_PER_CLASS = 3
+# The diameters that QT tries, as quantiles of the distances between clips.
+_DIAMETER_QUANTILES = np.geomspace(0.001, 1, 150)
 
 
 @dataclass(frozen=True)
 class Clustering:
+    """How well one method's clusters agree with the labels."""
+
     method: str
     clusters: int
     purity: float
@@ -30,8 +34,21 @@ def purity(clusters: Array, labels: Sequence[str]) -> float:
     return float(contingency_matrix(labels, clusters).max(axis=0).sum() / len(labels))
 
 
+def _finest_qt(shapes: Array, most_clusters: int) -> Array:
+    """Each clip's cluster, at the smallest diameter that gives no more than `most_clusters`."""
+    for quantile in _DIAMETER_QUANTILES:
+        clusters, _ = cluster(shapes, quantile)
+        if clusters.max() < most_clusters:
+            break
+    return clusters
+
+
+def _judged(method: str, clusters: Array, labels: Sequence[str]) -> Clustering:
+    return Clustering(method, len(np.unique(clusters)), purity(clusters, labels))
+
+
 def compare_clusterings(corpus: Corpus, labels: Sequence[str]) -> list[Clustering]:
-    """Both methods are told the number of classes and nothing else of the labels.
+    """Cluster whole clips by QT and by k-means. Of the labels, both are told only the number of classes.
 
     QT gets the smallest diameter that gives at most three clusters per class. k-means is run with that many
     clusters, and with one per class.
@@ -42,11 +59,12 @@ def compare_clusterings(corpus: Corpus, labels: Sequence[str]) -> list[Clusterin
     values = np.take(corpus.features, columns, axis=1) * factors
     shapes = time_normalised(values, corpus.offsets[:-1], corpus.offsets[1:], PHASES)
     classes = len(set(labels))
-    for quantile in np.geomspace(0.001, 1, 150):
-        by_qt, _ = cluster(shapes, quantile)
-        if by_qt.max() < CLUSTERS_PER_CLASS * classes:
-            break
-    found = [("qt", by_qt)]
-    for count in dict.fromkeys((int(by_qt.max()) + 1, min(classes, len(np.unique(shapes, axis=0))))):
-        found.append(("k-means", KMeans(count, n_init=10, random_state=0).fit_predict(shapes)))
-    return [Clustering(method, len(set(clusters.tolist())), purity(clusters, labels)) for method, clusters in found]
+    by_qt = _finest_qt(shapes, CLUSTERS_PER_CLASS * classes)
+    results = [_judged("qt", by_qt, labels)]
+
+    as_many_as_qt = int(by_qt.max()) + 1
+    one_per_class = min(classes, len(np.unique(shapes, axis=0)))
+    for count in dict.fromkeys((as_many_as_qt, one_per_class)):
+        by_k_means = KMeans(count, n_init=10, random_state=0).fit_predict(shapes)
+        results.append(_judged("k-means", by_k_means, labels))
+    return results

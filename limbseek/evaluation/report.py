@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
+import numpy as np
+
 from limbseek.compute.threads import single_threaded_blas
 from limbseek.errors import QueryError
 from limbseek.evaluation import papers
@@ -15,20 +17,48 @@ from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import features_of, fit_layout
 from limbseek.hierarchy.parts import Parts, Selection
 from limbseek.library.library import Library
-from limbseek.library.records import Progress, no_progress
+from limbseek.library.records import Clip, Progress, no_progress
 from limbseek.motion.motion import Motion
-from limbseek.retrieval.methods import METHODS
+from limbseek.retrieval.methods import Method, method_named, methods_for
 from limbseek.retrieval.recognition.recognizer import even_by_label
 from limbseek.retrieval.search import checked_count
 
 # A clip longer than this is represented by its middle.
 LONGEST_SECONDS = 6.0
 MOST_CLIPS = 1000
+# The table and the plot vary one setting of the interval tree at a time, and hold the other here.
+USUAL_LEVELS = 7
+USUAL_EPSILON = 1.0
+NOT_HELD_OUT = "the method's index learns from the labels that it is scored on, so its figures may be too high."
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Tables, as lists of rows. docs/evaluation.md defines their columns."""
+    """What `evaluate` measured: five tables, each a list of rows, and each row a dict.
+
+    Attributes:
+        retrieval: For each `method`, a row with the `label` "(all)", which is the mean over labels, then a row for
+            each label. A row has the number of `queries`; `precision` and `recall` in the first `top` clips;
+            `r_precision`; `map`, the mean average precision; `ms` a query; and `learns_from_labels`. Where that is
+            true the labels were not held out from the method's index, so the figures may be too high.
+        trees: For each `sub_body`, `signature`, `levels` and `epsilon` of an interval tree fitted without labels:
+            the `recall` of clips with the query's label, the share of the others `pruned`, and `microseconds` a walk.
+        kwas: For each `measure` (kWAS or Eros) and `k`: how often the `nearest` and the `second` nearest clip have
+            the query's label.
+        clustering: For each `method` (QT or k-means): the number of `clusters` of whole clips, and their `purity`.
+        id3: The decision tree's balanced `accuracy` on other pairs of windows, after training on so many `pairs`.
+            It is empty for plain channels, and for a library with too few pairs.
+
+    Example:
+        >>> library = limbseek.Library.create("arms.lib")
+        >>> labels = {"walk_wave": "wave", "kick_wave": "wave", "walk_swing": "swing", "run_swing": "swing"}
+        >>> report = library.add("data/examples", labels)
+        >>> evaluation = limbseek.evaluate(library, ["dtw", "kwas"])
+        >>> {row["method"]: row["learns_from_labels"] for row in evaluation.retrieval}
+        {'dtw': False, 'kwas': True}
+        >>> evaluation.clustering[0]["method"]
+        'qt'
+    """
 
     retrieval: list[Row]
     trees: list[Row]
@@ -39,7 +69,59 @@ class Evaluation:
 
 def _middle(motion: Motion) -> Motion:
     spare = (motion.duration - LONGEST_SECONDS) / 2
-    return motion.slice(spare, spare + LONGEST_SECONDS) if spare > 0 else motion
+    if spare <= 0:
+        return motion
+    return motion.slice(spare, spare + LONGEST_SECONDS)
+
+
+def _labelled_clips(library: Library) -> list[Clip]:
+    """The clips that share their label with another; of too many, a sample that is even over the labels."""
+    class_sizes = Counter(clip.label for clip in library.clips.values())
+    clips = [clip for clip in library.clips.values() if clip.label and class_sizes[clip.label] > 1]
+    labels = [clip.label or "" for clip in clips]
+    if len(set(labels)) < 2:
+        raise QueryError(
+            f"{library.folder}: an evaluation needs two or more labels, each on two or more clips. "
+            "Give them with: limbseek add --labels FILE"
+        )
+    return [clips[place] for place in even_by_label(labels, MOST_CLIPS)]
+
+
+def _query_places(corpus: Corpus, labels: Sequence[str], parts: Parts, count: int) -> list[int]:
+    """About `count` of the clips that have the parts, spread evenly over the labels."""
+    in_any_clip = corpus.present.sum(axis=0) > 0
+    selection = Selection.of(parts, corpus.layout, in_any_clip, "every labelled clip")
+    usable = np.flatnonzero(selection.admits(corpus.present)).tolist()
+    usable_labels = [labels[place] for place in usable]
+    return [usable[place] for place in even_by_label(usable_labels, count)]
+
+
+def _score_methods(
+    library: Library,
+    examples: Sequence[Motion],
+    methods: Sequence[Method],
+    parts: Parts,
+    top: int,
+    progress: Progress,
+    skip_refusals: bool,
+) -> list[Row]:
+    """Every method's rows. With `skip_refusals`, a method that refuses the parts is left out, unless all do."""
+    rows: list[Row] = []
+    refusals = []
+    for done, method in enumerate(methods):
+        progress("Searching", done, len(methods))
+        try:
+            # This first search also loads the method's kernels, which must not be timed.
+            library.search(examples[0], parts, method=method.name)
+        except QueryError as refusal:
+            if not skip_refusals:
+                raise
+            refusals.append(refusal)
+        else:
+            rows += score_method(library, examples, method, parts, top)
+    if not rows:
+        raise refusals[0]
+    return rows
 
 
 def evaluate(
@@ -51,32 +133,60 @@ def evaluate(
     queries: int = 200,
     progress: Progress | None = None,
 ) -> Evaluation:
-    """Score the search methods on a library's labels, with up to about `queries` of its clips as examples."""
-    top, queries, progress = checked_count("top", top), checked_count("queries", queries), progress or no_progress
-    counts = Counter(clip.label for clip in library.clips.values())
-    clips = [clip for clip in library.clips.values() if clip.label and counts[clip.label] > 1]
-    if len({clip.label for clip in clips}) < 2:
-        raise QueryError(
-            f"{library.folder}: an evaluation needs two or more labels, each on two or more clips. "
-            "Give them with: limbseek add --labels FILE"
-        )
-    clips = [clips[place] for place in even_by_label([clip.label or "" for clip in clips], MOST_CLIPS)]
-    motions, labels = [_middle(library.motion(clip.name)) for clip in clips], [clip.label or "" for clip in clips]
+    """Score the search methods on a library's own labels, and run the papers' experiments on its clips.
+
+    Up to 1,000 labelled clips take part, each by its middle 6 s. A hit is right if its clip has the query's label. The
+    query's own clip and unlabelled clips are passed over.
+
+    The library is searched as it is, so no labels are held out from an index that learns from them. The rows of
+    methods that read such an index have `learns_from_labels` set.
+
+    Args:
+        library: Has two or more labels, each on two or more clips.
+        methods: Names from `METHODS`. By default, all that can search this library by these parts.
+        parts: The parts to search by: a name, a list of names or `{name: weight}`. By default, the whole body. The
+            papers' experiments do not depend on it.
+        top: The cut-off for precision and recall.
+        queries: About how many clips to search with, spread evenly over the labels.
+        progress: Called with the name of a stage, the steps done and the steps in all.
+
+    Returns:
+        The tables of figures.
+
+    Raises:
+        QueryError: There are too few labels; a method or a part is unknown; no labelled clip has the parts; a method
+            named in `methods` cannot search this library by them; or `top` or `queries` is less than 1.
+        LibraryError: The library is damaged, or is read-only and needs its indexes rebuilt.
+
+    Example:
+        >>> library = limbseek.Library.create("labelled.lib")
+        >>> labels = {"walk_wave": "wave", "kick_wave": "wave", "walk_swing": "swing", "run_swing": "swing"}
+        >>> report = library.add("data/examples", labels)
+        >>> evaluation = limbseek.evaluate(library, ["auto"], "right_arm")
+        >>> [(row["label"], row["queries"], row["map"]) for row in evaluation.retrieval]
+        [('(all)', 4, 1.0), ('swing', 2, 1.0), ('wave', 2, 1.0)]
+    """
+    top = checked_count("top", top)
+    queries = checked_count("queries", queries)
+    progress = progress or no_progress
+
+    clips = _labelled_clips(library)
+    labels = [clip.label or "" for clip in clips]
+    motions = [_middle(library.motion(clip.name)) for clip in clips]
     layout = fit_layout(motions)
     corpus = Corpus.of([features_of(motion, layout) for motion in motions], layout)
-    selection = Selection.of(parts, layout, corpus.present.sum(axis=0) > 0, "every labelled clip")
-    usable = [place for place, admitted in enumerate(selection.admits(corpus.present)) if admitted]
-    examples = [motions[usable[place]] for place in even_by_label([labels[place] for place in usable], queries)]
+    examples = [motions[place] for place in _query_places(corpus, labels, parts, queries)]
 
-    has_keyspaces = layout.is_body and any(not node.endswith(("_hand", "_foot")) for node in selection.nodes)
-    chosen = list(methods or (method for method in METHODS if has_keyspaces or not method.startswith("keyspace")))
-    retrieval: list[Row] = []
-    for done, method in enumerate(chosen):
-        progress("Searching", done, len(chosen))
-        retrieval += score_method(library, examples, method, parts, top)
+    named = [method_named(name) for name in methods or ()]
+    chosen = named or methods_for(layout.is_body)
+    retrieval = _score_methods(library, examples, chosen, parts, top, progress, skip_refusals=not named)
+
     progress("Running the papers' experiments", 0, 1)
     with single_threaded_blas():
-        trees, kwas, id3 = (
-            list(run(corpus, labels)) for run in (papers.tree_sweep, papers.kwas_over_k, papers.learning_curve)
+        return Evaluation(
+            retrieval=retrieval,
+            trees=list(papers.tree_sweep(corpus, labels)),
+            kwas=list(papers.kwas_over_k(corpus, labels)),
+            clustering=[asdict(row) for row in compare_clusterings(corpus, labels)],
+            id3=list(papers.learning_curve(corpus, labels)),
         )
-        return Evaluation(retrieval, trees, kwas, [asdict(row) for row in compare_clusterings(corpus, labels)], id3)

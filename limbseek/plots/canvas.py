@@ -13,21 +13,27 @@ from limbseek.errors import LimbseekError, import_extra
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-LEFT, RIGHT, INK, FAINT = "#1f77c8", "#e2622b", "#30343b", "#c3c7ce"
+LEFT = "#1f77c8"
+RIGHT = "#e2622b"
+INK = "#30343b"
+FAINT = "#c3c7ce"
 PALETTE = ("#4e79a7", "#f28e2b", "#59a14f", "#e15759", "#b07aa1", "#76b7b2", "#edc948", "#9c755f", "#ff9da7", "#86bcb6")
 
 
 def colour(number: int) -> str:
+    """The colour of a numbered series. They repeat after ten."""
     return PALETTE[number % len(PALETTE)]
 
 
 def shortened(text: str, most: int) -> str:
+    """One printable line of at most `most` characters."""
     text = "".join(character if character.isprintable() else " " for character in text)
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
 @contextmanager
 def picture(path: Path, width: float, height: float) -> Iterator[Figure]:
+    """A figure to draw on, sized in inches, which is saved to `path` when the block ends."""
     matplotlib = import_extra("matplotlib", "plot", "Drawing a plot")
     from matplotlib.figure import Figure
 
@@ -40,6 +46,5 @@ def picture(path: Path, width: float, height: float) -> Iterator[Figure]:
         try:
             figure.savefig(path)
         except (OSError, ValueError) as error:
-            raise LimbseekError(
-                f"{path}: cannot write the plot: {getattr(error, 'strerror', None) or error}"
-            ) from error
+            cause = getattr(error, "strerror", None) or error
+            raise LimbseekError(f"{path}: cannot write the plot: {cause}") from error
