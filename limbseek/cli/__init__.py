@@ -6,15 +6,36 @@ import gc
 import os
 import sys
 from functools import cache
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 import limbseek
-from limbseek.cli import browsing, files, manage, naming, searching, serving, start
 from limbseek.cli.options import examples
 from limbseek.cli.output import tell
 from limbseek.compute.notices import compile_listeners
+
+# The modules of `commands`, in the order of `--help`.
+COMMANDS = (
+    "demo",
+    "download",
+    "add",
+    "list",
+    "remove",
+    "reindex",
+    "check",
+    "search",
+    "find",
+    "recognize",
+    "evaluate",
+    "patterns",
+    "tree",
+    "inspect",
+    "segment",
+    "serve",
+)
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     name="limbseek",
@@ -44,8 +65,8 @@ def _root(
     """Search motion capture by example, for the whole body or any part of it."""
 
 
-for _module in (start, manage, searching, naming, browsing, files, serving):
-    app.add_typer(_module.commands)
+for _name in COMMANDS:
+    app.add_typer(import_module(f"limbseek.cli.commands.{_name}").command)
 
 
 @cache
@@ -55,13 +76,16 @@ def _explain_the_wait() -> None:
 
 def script() -> None:
     """`main` as a process. Collecting garbage during imports and tearing down after take longer than a search."""
-    gc.set_threshold(200_000)
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     compile_listeners.append(_explain_the_wait)
     code = 0
     try:
         main()
     except SystemExit as stop:
-        code = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+        if isinstance(stop.code, int):
+            code = stop.code
+        elif stop.code is not None:
+            code = 1
     try:
         sys.stdout.flush()
     except OSError as error:
@@ -72,6 +96,7 @@ def script() -> None:
 
 
 def main() -> None:
+    """Run the command in `sys.argv`, and exit: with 1 and a message for bad input, or with 2 for wrong usage."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a name that the terminal cannot spell must not stop a command
             stream.reconfigure(errors="backslashreplace")

@@ -34,19 +34,11 @@ PartNames = Annotated[
 ]
 Top = Annotated[int, typer.Option(min=1, metavar="N", help="How many hits.")]
 PerClip = Annotated[int | None, typer.Option(min=1, metavar="N", help="At most this many hits in one clip.")]
+ExportFolder = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write each hit as BVH, with hits.csv.")]
+HtmlFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Write one page that plays the hits.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that are in the way.")]
 
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")]
 PlotFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw it, as PNG, SVG or PDF.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
-
-
-def weighted_parts(words: list[str] | None) -> dict[str, float] | None:
-    parts = {}
-    for word in (piece for words_of_one in words or [] for piece in words_of_one.split(",")):
-        name, _, weight = word.partition(":")
-        try:
-            parts[name] = float(weight or 1)
-        except ValueError:
-            raise typer.BadParameter(f"{word!r} is not NAME or NAME:WEIGHT", param_hint="--part") from None
-    return parts or None

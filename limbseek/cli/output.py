@@ -22,66 +22,90 @@ if TYPE_CHECKING:
 
 Record = Mapping[str, object]
 _REORDERING = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+_SECONDS_COLUMNS = ("start", "end", "duration")
+
+
+def _spelled_out(character: str) -> str:
+    if unicodedata.category(character) == "Cc" or character in _REORDERING:
+        return ascii(character)[1:-1]
+    return character
 
 
 def printable(text: str) -> str:
-    """Control characters are spelled out, so that a clip's name cannot drive the terminal."""
+    """Spell out control characters, so that a clip's name cannot drive the terminal."""
     if text.isprintable():
         return text
-    return "".join(ascii(c)[1:-1] if unicodedata.category(c) == "Cc" or c in _REORDERING else c for c in text)
+    return "".join(map(_spelled_out, text))
 
 
 def tell(message: str) -> None:
+    """Print a line that is no result, on standard error."""
     print(printable(message), file=sys.stderr)
 
 
+def tell_written(path: Path) -> None:
+    """Say that a file, such as a plot, has been written."""
+    tell(f"Wrote {path}")
+
+
 def tell_warnings(motion: Motion) -> None:
+    """Pass on the warnings among a motion's notes. `inspect` shows the rest."""
     for note in motion.notes:
         if kind_of_note(note) is NoteKind.WARNING:
             tell(f"{motion.name}: {note}")
 
 
 def write_new(path: Path, text: str, overwrite: bool = False) -> None:
+    """Write a text file and say so. One that is in the way is an error, unless `overwrite` is set."""
     try:
         with path.open("w" if overwrite else "x", encoding="utf-8") as file:
             file.write(text)
     except OSError as error:
         cause = "it already exists; name a new file" if isinstance(error, FileExistsError) else error.strerror
         raise LimbseekError(f"{path}: cannot write: {cause}") from error
-    tell(f"Wrote {path}")
+    tell_written(path)
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 clip", "1,200 clips"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def _text(column: str, value: object) -> str:
+def _cell_text(column: str, value: object) -> str:
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return "yes" if value else ""
-    if isinstance(value, float):
-        return (
-            f"{value:.2f}"
-            if column in ("start", "end", "duration")
-            else f"{value:g}"
-            if column == "fps"
-            else f"{value:.3f}"
-        )
-    return "" if value is None else printable(str(value))
+    if not isinstance(value, float):
+        return printable(str(value))
+    if column in _SECONDS_COLUMNS:
+        return f"{value:.2f}"
+    if column == "fps":
+        return f"{value:g}"
+    return f"{value:.3f}"
+
+
+def _padded(cells: Sequence[str], align_right: bool) -> list[str]:
+    """Cells of one width on a terminal, where some characters take two places."""
+    from rich.cells import cell_len
+
+    width = max(map(cell_len, cells))
+    padded = []
+    for cell in cells:
+        gap = " " * (width - cell_len(cell))
+        padded.append(gap + cell if align_right else cell + gap)
+    return padded
 
 
 def print_table(columns: Sequence[str], records: Sequence[Record]) -> None:
-    """Never wrapped or cut, so a name can always be copied whole. Empty columns are left out."""
-    from rich.cells import cell_len
-
+    """Print a table that is never wrapped or cut, so a name can always be copied whole. Empty columns are left out."""
     laid_out = []
     for column in columns:
-        cells = [_text(column, record.get(column)) for record in records]
+        values = [record.get(column) for record in records]
+        cells = [_cell_text(column, value) for value in values]
         if any(cells):
-            numeric = any(type(record.get(column)) in (int, float) for record in records)
-            cells.insert(0, printable(column))
-            width = max(map(cell_len, cells))
-            gaps = [" " * (width - cell_len(cell)) for cell in cells]
-            laid_out.append([gap + cell if numeric else cell + gap for cell, gap in zip(cells, gaps)])
+            is_numeric = any(type(value) in (int, float) for value in values)
+            laid_out.append(_padded([printable(column), *cells], align_right=is_numeric))
     lines = ["  ".join(row).rstrip() for row in zip(*laid_out)]
     if lines:
         typer.secho(lines[0], bold=True)
@@ -90,6 +114,8 @@ def print_table(columns: Sequence[str], records: Sequence[Record]) -> None:
 
 @dataclass(frozen=True)
 class Output:
+    """The form of results that `--json` and `--csv` choose."""
+
     json: bool
     csv: bool
 
@@ -99,15 +125,25 @@ class Output:
 
     @property
     def table(self) -> bool:
+        """Whether results are for a person to read."""
         return not (self.json or self.csv)
 
     def show(self, columns: Sequence[str], records: Sequence[Record], whole: object = None, empty: str = "") -> None:
-        """`whole` is the JSON form, where that holds more than the flat records."""
+        """Print results in the chosen form.
+
+        Args:
+            columns: The keys that a table or CSV shows, in order.
+            records: One for each row.
+            whole: The JSON form, where that holds more than the flat records.
+            empty: What to say if there are no records.
+        """
         if self.json:
             print(json.dumps(records if whole is None else whole, indent=2))
         elif self.csv:
             text = csv_text(columns, records)
-            print("\n".join(map(printable, text.split("\n"))) if sys.stdout.isatty() else text, end="")
+            if sys.stdout.isatty():
+                text = "\n".join(map(printable, text.split("\n")))
+            print(text, end="")
         else:
             print_table(columns, records)
         if empty and not records:
@@ -120,7 +156,8 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-    console, tasks = Console(stderr=True), dict[str, TaskID]()
+    console = Console(stderr=True)
+    tasks: dict[str, TaskID] = {}
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
@@ -130,6 +167,7 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
     bars = Progress(*columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False)
 
     def update(stage: str, done: int, total: int) -> None:
+        """Move a stage's bar. A new stage completes all before it."""
         if stage not in tasks:
             for earlier in tasks.values():
                 bars.update(earlier, total=1, completed=1)

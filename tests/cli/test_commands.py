@@ -1,16 +1,18 @@
 import csv
 import io
 import json
+import pkgutil
+import subprocess
+import sys
+from inspect import signature
 
 import pytest
 from support import EXAMPLES, FIXTURES, clip
 
-from limbseek.cli import app
+import limbseek
+from limbseek.cli import COMMANDS, commands
 
 WAVE = EXAMPLES / "walk_wave.bvh"
-COMMANDS = [
-    c.name or c.callback.__name__ for group in app.registered_groups for c in group.typer_instance.registered_commands
-]
 
 
 def test_add_search_list_remove_reindex(run, tmp_path):
@@ -71,6 +73,38 @@ def test_inspect_shows_the_mapping_and_guesses(run):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_has_examples(run, command):
     assert f"  limbseek {command}" in run(command, "--help")[1].partition("Examples:")[2]
+
+
+def test_each_command_is_a_module_of_its_name(run):
+    lines = run("--help")[1].partition("Commands:\n")[2].partition("\n\n")[0].split("\n")
+    listed = [line.split()[0] for line in lines]
+    assert listed == list(COMMANDS)
+    assert sorted(listed) == sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+
+@pytest.mark.parametrize("words", [["--help"], ["search", "--help"]])
+def test_help_loads_no_numerical_library(words):
+    command = [sys.executable, "-X", "importtime", "-m", "limbseek", *words]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in log.split("\n")}
+    assert "typer" in imported
+    assert not imported & {"numba", "numpy"}
+
+
+def test_the_default_method_is_the_librarys(run):
+    default = signature(limbseek.Library.search).parameters["method"].default
+    assert f"[default: {default}]" in " ".join(run("search", "--help")[1].split())
+
+
+def test_parts_can_be_repeated_or_listed_with_commas(run, library):
+    hits = json.loads(run("search", library.folder, WAVE, "--part", "legs:3,torso", "--part", "head:0.5", "--json")[1])
+    expected = library.search(WAVE, {"legs": 3, "torso": 1, "head": 0.5})
+    assert [hit["score"] for hit in hits] == [hit.score for hit in expected]
+
+
+def test_a_weight_that_is_no_number_is_named(run, library):
+    error = run("search", library.folder, WAVE, "--part", "legs,head:much")[2]
+    assert "--part: 'head:much' is not NAME or NAME:WEIGHT" in error
 
 
 def test_the_demo_gives_different_right_answers_for_arms_and_legs(run, tmp_path):

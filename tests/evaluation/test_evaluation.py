@@ -1,12 +1,15 @@
+import csv
+import io
 import json
 
 import numpy as np
 import pytest
 from sklearn.metrics import average_precision_score
-from support import sign
+from support import clip, sign
 
 import limbseek
 from limbseek.evaluation.ranking import figures_of
+from limbseek.evaluation.report import NOT_HELD_OUT
 
 
 def test_figures_equal_scikit_learn_and_count_misses():
@@ -14,7 +17,7 @@ def test_figures_equal_scikit_learn_and_count_misses():
     assert figures_of(relevant, 4, top=2) == pytest.approx(
         [0.5, 0.25, 0.75, average_precision_score(relevant, -np.arange(7))]
     )
-    assert figures_of(relevant[:1], 4, top=2) == [1, 0.25, 0.25, 0.25]
+    assert figures_of(relevant[:1], 4, top=2) == (1, 0.25, 0.25, 0.25)
 
 
 def test_the_report_has_every_method_class_and_experiment(run, library, tmp_path):
@@ -25,6 +28,9 @@ def test_the_report_has_every_method_class_and_experiment(run, library, tmp_path
     assert (code, (tmp_path / "a.png").exists()) == (0, True)
     assert len(report["retrieval"]) == 7 * 5
     assert report["retrieval"][0]["map"] > 0.95
+    flagged = {row["method"] for row in report["retrieval"] if row["learns_from_labels"]}
+    assert flagged >= {"kwas", "fused", "keyspace"}
+    assert not flagged & {"auto", "dtw", "patterns"}
     assert {row["signature"] for row in report["trees"]} == {"first", "two"}
     by_epsilon = [r for r in report["trees"] if (r["sub_body"], r["signature"], r["levels"]) == ("legs", "first", 7)]
     assert by_epsilon[0]["pruned"] >= by_epsilon[-1]["pruned"]
@@ -43,3 +49,33 @@ def test_channels_and_missing_labels(run, empty):
     empty.set_labels({name: name[0] for name in empty.clips})
     code, out, _ = run("evaluate", empty.folder)
     assert (code, "keyspace" in out, "eros" in out) == (0, False, True)
+
+
+@pytest.fixture
+def small(empty):
+    """Two labels, each on two clips."""
+    clips = [clip(legs, "swing", seed, name=f"{legs}_{seed}") for legs in ("walk", "jump") for seed in (1, 2)]
+    empty.add(clips, {motion.name: motion.name.split("_")[0] for motion in clips})
+    return empty
+
+
+@pytest.mark.parametrize(("method", "learns"), [("dtw", False), ("kwas", True)])
+def test_the_table_the_csv_and_the_plot_say_when_labels_were_not_held_out(run, small, tmp_path, method, learns):
+    table = run("evaluate", small.folder, "--method", method, "--plot", tmp_path / "a.svg")[1]
+    first_row = next(line for line in table.split("\n") if "(all)" in line)
+    assert first_row.endswith("yes") is learns
+    assert (NOT_HELD_OUT in table) is learns
+
+    picture = (tmp_path / "a.svg").read_text(encoding="utf-8")
+    assert (f"{method}* (" in picture) is learns
+    assert (NOT_HELD_OUT in picture) is learns
+
+    rows = csv.DictReader(io.StringIO(run("evaluate", small.folder, "--method", method, "--csv")[1]))
+    assert {row["learns_from_labels"].lower() for row in rows} == {str(learns).lower()}
+
+
+def test_a_method_that_refuses_the_parts_is_left_out_unless_it_was_asked_for(small):
+    scored = {row["method"] for row in limbseek.evaluate(small, parts="left_foot").retrieval}
+    assert scored == set(limbseek.METHODS) - {"keyspace", "keyspace_all"}
+    with pytest.raises(limbseek.QueryError, match="hands or feet"):
+        limbseek.evaluate(small, ["dtw", "keyspace"], "left_foot")

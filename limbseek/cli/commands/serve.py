@@ -1,4 +1,4 @@
-"""The command that opens a library in the browser."""
+"""`limbseek serve`: open a library in the browser."""
 
 from __future__ import annotations
 
@@ -8,12 +8,15 @@ from typing import Annotated
 import typer
 
 import limbseek
-from limbseek.cli.options import LibraryFolder, examples
+from limbseek.cli.options import (
+    LibraryFolder,
+    examples,
+)
 
-commands = typer.Typer()
+command = typer.Typer()
 
 
-@commands.command(epilog=examples("serve moves.lib", "serve moves.lib --host 0.0.0.0 --port 9000 --no-open"))
+@command.command(epilog=examples("serve moves.lib", "serve moves.lib --host 0.0.0.0 --port 9000 --no-open"))
 def serve(
     folder: LibraryFolder,
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8642,
@@ -32,8 +35,10 @@ def serve(
     from limbseek.web.guard import Access
 
     def on_ready(address: str) -> None:
+        """Print the page's address, and open it."""
         print(f"Serving at {address}\nPress Ctrl+C to stop.", flush=True)
         if open_page and sys.stdout.isatty():
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
-    server.serve(limbseek.Library.open(folder, read_only=True), Access(host, token, allow_host or ()), port, on_ready)
+    library = limbseek.Library.open(folder, read_only=True)
+    server.serve(library, Access(host, token, allow_host or ()), port, on_ready)
