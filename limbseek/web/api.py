@@ -8,6 +8,8 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 import limbseek
+from limbseek.hierarchy.parts import parse_parts
+from limbseek.retrieval.methods import REGISTRY, methods_for
 from limbseek.web import uploads
 from limbseek.web.page import payloads
 from limbseek.web.page.payloads import Anatomy, Poses, ShownHit
@@ -32,16 +34,23 @@ Text = Annotated[str, Query(max_length=500)]
 WithPoses = Annotated[bool, Query(description="Send each hit's motion along.")]
 
 
+def _clip_named(library: limbseek.Library, name: str) -> limbseek.Clip:
+    """A name from a client is only ever looked up among the clips; it is never a path."""
+    clip = library.clips.get(name)
+    if clip is None:
+        raise HTTPException(404, f"No clip is named {name!r}.")
+    return clip
+
+
 def _example(
     request: Request, library: Served, clip: str | None = None, upload: str | None = None
 ) -> limbseek.Clip | limbseek.Motion:
-    """A name from a client is only ever looked up among the clips; it is never a path."""
     kept: Uploads = request.app.state.uploads
     if upload is not None:
         return kept.get(upload)
-    if clip not in (clips := library.clips):
-        raise HTTPException(404, f"No clip is named {clip!r}." if clip else "Give a clip or an upload.")
-    return clips[clip or ""]
+    if not clip:
+        raise HTTPException(404, "Give a clip or an upload.")
+    return _clip_named(library, clip)
 
 
 Example = Annotated[limbseek.Clip | limbseek.Motion, Depends(_example)]
@@ -55,8 +64,8 @@ def _weights(
     part: Annotated[list[str] | None, Query(description="NAME or NAME:WEIGHT", max_length=24)] = None,
 ) -> dict[str, float] | None:
     try:
-        return {name: float(weight or 1) for name, _, weight in (word.partition(":") for word in part or ())} or None
-    except ValueError as error:
+        return parse_parts(part or ())
+    except limbseek.QueryError as error:
         raise HTTPException(422, "A part is NAME or NAME:WEIGHT.") from error
 
 
@@ -64,11 +73,15 @@ Weights = Annotated[dict[str, float] | None, Depends(_weights)]
 
 
 def _shown(library: limbseek.Library, hits: list[limbseek.Hit], poses: bool) -> list[ShownHit]:
-    return payloads.shown(hits, library.motion) if poses else [ShownHit(**vars(hit)) for hit in hits]
+    if poses:
+        return payloads.shown(hits, library.motion)
+    return [ShownHit(**vars(hit)) for hit in hits]
 
 
 @dataclass(frozen=True)
 class Overview:
+    """A library's size, the methods that can search it, and how to draw a body."""
+
     name: str
     clips: int
     seconds: float
@@ -81,15 +94,24 @@ class Overview:
 def overview(library: Served) -> Overview:
     """What the library holds. `channels` is 0 for bodies."""
     clips = library.clips
-    channels = library.motion(next(iter(clips))).channels if clips else 0
-    methods = [method for method in limbseek.METHODS if not (channels and method.startswith("keyspace"))]
+    channels = 0
+    if clips:
+        first_name = next(iter(clips))
+        channels = library.motion(first_name).channels
     return Overview(
-        library.folder.name, len(clips), sum(c.duration for c in clips.values()), channels, methods, payloads.anatomy()
+        name=library.folder.name,
+        clips=len(clips),
+        seconds=sum(clip.duration for clip in clips.values()),
+        channels=channels,
+        methods=[method.name for method in methods_for(is_body=channels == 0)],
+        anatomy=payloads.anatomy(),
     )
 
 
 @dataclass(frozen=True)
 class ListedClip:
+    """A line of the list of clips."""
+
     name: str
     duration: float
     label: str | None
@@ -97,6 +119,8 @@ class ListedClip:
 
 @dataclass(frozen=True)
 class ClipPage:
+    """Some of the clips that pass a filter, and how many pass it in all."""
+
     total: int
     clips: list[ListedClip]
 
@@ -107,12 +131,19 @@ def clips(
 ) -> ClipPage:
     """The clips whose name or label has every word of `q`."""
     words = q.casefold().split()
-    found = [c for c in library.clips.values() if all(word in f"{c.name} {c.label or ''}".casefold() for word in words)]
-    return ClipPage(len(found), [ListedClip(c.name, c.duration, c.label) for c in found[offset : offset + limit]])
+    found = []
+    for clip in library.clips.values():
+        text = f"{clip.name} {clip.label or ''}".casefold()
+        if all(word in text for word in words):
+            found.append(clip)
+    page = found[offset : offset + limit]
+    return ClipPage(len(found), [ListedClip(clip.name, clip.duration, clip.label) for clip in page])
 
 
 @dataclass(frozen=True)
 class Take:
+    """A whole recording to draw."""
+
     name: str
     poses: Poses
 
@@ -125,6 +156,8 @@ def motion(library: Served, example: Example) -> Take:
 
 @dataclass(frozen=True)
 class Action:
+    """A segment, in seconds. Those of one kind share a label."""
+
     start: float
     end: float
     label: str
@@ -145,12 +178,13 @@ def search(
     end: Seconds = None,
     top: Top = 10,
     per_clip: PerClip = None,
-    method: Text = "auto",
+    method: Text = REGISTRY[0].name,
     mirror: bool = False,
     poses: WithPoses = False,
 ) -> list[ShownHit]:
     """The spans most like a span of a clip or an upload."""
-    return _shown(library, library.search(example, parts, top, per_clip, method, mirror, start=start, end=end), poses)
+    hits = library.search(example, parts, top, per_clip, method, mirror, start=start, end=end)
+    return _shown(library, hits, poses)
 
 
 @router.get("/find")
@@ -163,6 +197,8 @@ def find(
 
 @dataclass(frozen=True)
 class ShownPattern:
+    """A typical movement of a part, with its best example."""
+
     part: str
     number: int
     family: int
@@ -180,7 +216,8 @@ def patterns(
     found = library.patterns(part)[offset : offset + top]
     examples = _shown(library, [pattern.example for pattern in found], poses)
     return [
-        ShownPattern(p.part, p.number, p.family, p.count, p.duration, hit, p.labels) for p, hit in zip(found, examples)
+        ShownPattern(pattern.part, pattern.number, pattern.family, pattern.count, pattern.duration, hit, pattern.labels)
+        for pattern, hit in zip(found, examples)
     ]
 
 
@@ -195,9 +232,10 @@ def occurrences(
 @router.get("/download", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
 def download(library: Served, clip: Text, start: Seconds = None, end: Seconds = None) -> Response:
     """A span as BVH, or as CSV for plain channels."""
-    if clip not in (known := library.clips):
-        raise HTTPException(404, f"No clip is named {clip!r}.")
-    name, text = library.span_file(clip, start or 0.0, known[clip].duration if end is None else end)
+    known = _clip_named(library, clip)
+    if end is None:
+        end = known.duration
+    name, text = library.span_file(clip, start or 0.0, end)
     return Response(text, media_type="text/plain", headers={"Content-Disposition": f'attachment; filename="{name}"'})
 
 
@@ -214,16 +252,17 @@ async def upload(
     skeleton_bytes: Annotated[int, Query(ge=0, description="For AMC: this much of the body's start is its ASF.")] = 0,
 ) -> list[Upload]:
     """Read a motion file, sent as the body, to use as a query. The library is not changed."""
-    too_large, content = HTTPException(413, f"A file may have at most {uploads.MOST_BYTES // 2**20} MB."), bytearray()
+    too_large = HTTPException(413, f"A file may have at most {uploads.MOST_BYTES // 2**20} MB.")
     if int(request.headers.get("content-length", 0)) > uploads.MOST_BYTES:
         raise too_large
     turns: asyncio.Semaphore = request.app.state.upload_turns
     async with turns:
+        content = bytearray()
         async for chunk in request.stream():
             content += chunk
             if len(content) > uploads.MOST_BYTES:
                 raise too_large
         kept: Uploads = request.app.state.uploads
-        return await run_in_threadpool(
-            kept.add, name, bytes(content[skeleton_bytes:]), bytes(content[:skeleton_bytes]), fps
-        )
+        skeleton = bytes(content[:skeleton_bytes])
+        recording = bytes(content[skeleton_bytes:])
+        return await run_in_threadpool(kept.add, name, recording, skeleton, fps)

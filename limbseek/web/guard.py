@@ -15,6 +15,7 @@ from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 COOKIE = "limbseek_token"
+_TOKEN_BYTES = 24
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -31,67 +32,93 @@ def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 
 
 def is_loopback(host: str) -> bool:
-    return host == "localhost" or ((address := _address(host)) is not None and address.is_loopback)
+    """Whether a name or an address can only mean this machine."""
+    address = _address(host)
+    if address is None:
+        return host == "localhost"
+    return address.is_loopback
 
 
 @dataclass(frozen=True)
 class Access:
+    """Where the server listens, and what it asks of a request.
+
+    Attributes:
+        host: The address to listen on.
+        token: The secret that requests must carry. Beyond loopback, a random one is made if none is given.
+        names: Other names for this machine that a Host header may have.
+    """
+
     host: str = "127.0.0.1"
     token: str | None = None
     names: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if not self.token and not is_loopback(self.host):
-            object.__setattr__(self, "token", secrets.token_urlsafe(24))
+            object.__setattr__(self, "token", secrets.token_urlsafe(_TOKEN_BYTES))
 
     def knows(self, header: str) -> bool:
-        """Another site's name that has been pointed at this machine must not get in."""
+        """Whether a Host header means this server. Another site's name that is pointed here must not get in."""
         try:
             name = urlsplit(f"//{header}").hostname or ""
         except ValueError:
             return False
         if is_loopback(name) or name in map(str.lower, self.names):
             return True
-        return not is_loopback(self.host) and (
-            bool(_address(name)) or name in (self.host.lower(), platform.node().lower())
-        )
+        if is_loopback(self.host):
+            return False
+        return _address(name) is not None or name in (self.host.lower(), platform.node().lower())
 
     def accepts(self, token: str | None) -> bool:
-        return not self.token or secrets.compare_digest((token or "").encode(), self.token.encode())
+        """Whether `token` is the right one, or none is needed."""
+        if not self.token:
+            return True
+        return secrets.compare_digest((token or "").encode(), self.token.encode())
+
+
+def _is_from_another_site(request: Request, host: str) -> bool:
+    origin = request.headers.get("origin")
+    if origin is not None and origin not in (f"http://{host}", f"https://{host}"):
+        return True
+    # A link from another site may open the page, but that site may not call the API.
+    is_api_call = request.url.path.startswith("/api")
+    return is_api_call and request.headers.get("sec-fetch-site") in ("cross-site", "same-site")
 
 
 def _objection(request: Request, access: Access) -> Response | None:
-    headers = request.headers
-    if not access.knows(host := headers.get("host", "")):
+    """The response to send in place of the application's, if the request may not reach it."""
+    host = request.headers.get("host", "")
+    if not access.knows(host):
         return JSONResponse({"detail": "Unknown Host. Allow a name with --allow-host."}, 400)
-    foreign = headers.get("origin", f"http://{host}") not in (f"http://{host}", f"https://{host}")
-    # A link from another site may open the page, but that site may not call the API.
-    if foreign or (
-        request.url.path.startswith("/api") and headers.get("sec-fetch-site") in ("cross-site", "same-site")
-    ):
+    if _is_from_another_site(request, host):
         return JSONResponse({"detail": "Requests from other sites are refused."}, 403)
     if access.token and request.url.path == "/" and access.accepts(request.query_params.get("token")):
         # The token moves to a cookie, so that it is not in the addresses that people share.
         response = RedirectResponse("/", 303)
         response.set_cookie(COOKIE, access.token, httponly=True, samesite="lax")
         return response
-    if not any(
-        map(access.accepts, (request.cookies.get(COOKIE), headers.get("authorization", "").removeprefix("Bearer ")))
-    ):
+    cookie = request.cookies.get(COOKIE)
+    bearer = request.headers.get("authorization", "").removeprefix("Bearer ")
+    if not (access.accepts(cookie) or access.accepts(bearer)):
         return JSONResponse({"detail": "This server needs its token. Open the address that it printed."}, 401)
     return None
 
 
 @dataclass(frozen=True)
 class Guard:
+    """Middleware that turns away what `access` does not allow, and puts the security headers on every response."""
+
     app: ASGIApp
     access: Access
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def with_headers(message: Message) -> None:
+            """Send a message, with the headers if it starts a response."""
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(HEADERS)
             await send(message)
 
-        objection = _objection(Request(scope), self.access) if scope["type"] == "http" else None
-        await (objection or self.app)(scope, receive, with_headers)
+        responder = self.app
+        if scope["type"] == "http":
+            responder = _objection(Request(scope), self.access) or self.app
+        await responder(scope, receive, with_headers)

@@ -20,17 +20,23 @@ from limbseek.web.page.document import STATIC
 from limbseek.web.uploads import Uploads
 
 UPLOADS_AT_ONCE = 2
+# A server can listen on every address at once, but a browser needs one of them.
+_LOOPBACK_FOR_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def create_app(library: limbseek.Library, access: Access) -> FastAPI:
+    """The page and its JSON routes for one library, behind a guard."""
     # FastAPI's own documentation pages load scripts from elsewhere.
     app = FastAPI(title="limbseek", version=limbseek.__version__, docs_url=None, redoc_url=None)
-    app.state.library, app.state.uploads = library, Uploads()
+    app.state.library = library
+    app.state.uploads = Uploads()
     app.state.upload_turns = asyncio.Semaphore(UPLOADS_AT_ONCE)
 
     @app.exception_handler(limbseek.LimbseekError)
     def bad_input(request: Request, error: limbseek.LimbseekError) -> JSONResponse:
-        return JSONResponse({"detail": str(error).replace(str(library.folder), library.folder.name)}, 400)
+        """Pass an error's message on, without saying where the library is on disk."""
+        detail = str(error).replace(str(library.folder), library.folder.name)
+        return JSONResponse({"detail": detail}, 400)
 
     mimetypes.add_type("text/javascript", ".js")  # Windows may have it registered as plain text
     app.include_router(router)
@@ -39,21 +45,30 @@ def create_app(library: limbseek.Library, access: Access) -> FastAPI:
     return app
 
 
-def serve(library: limbseek.Library, access: Access, port: int, on_ready: Callable[[str], None]) -> None:
-    """Runs until interrupted. `on_ready` gets the page's address."""
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        listener = socket.create_server(
-            (access.host, port), family=socket.AF_INET6 if ":" in access.host else socket.AF_INET
-        )
+        return socket.create_server((host, port), family=family)
     except OSError as error:
         raise limbseek.LimbseekError(
-            f"cannot listen on {access.host} port {port}: {error.strerror}. Choose another with --port."
+            f"cannot listen on {host} port {port}: {error.strerror}. Choose another with --port."
         ) from error
-    with listener:
-        host = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(
-            access.host, f"[{access.host}]" if ":" in access.host else access.host
-        )
-        on_ready(
-            f"http://{host}:{listener.getsockname()[1]}/" + (f"?token={quote(access.token)}" if access.token else "")
-        )
-        uvicorn.Server(uvicorn.Config(create_app(library, access), log_level="warning", ws="none")).run([listener])
+
+
+def _page_address(access: Access, port: int) -> str:
+    host = _LOOPBACK_FOR_WILDCARD.get(access.host, access.host)
+    if ":" in host:
+        host = f"[{host}]"
+    address = f"http://{host}:{port}/"
+    if access.token:
+        address += f"?token={quote(access.token)}"
+    return address
+
+
+def serve(library: limbseek.Library, access: Access, port: int, on_ready: Callable[[str], None]) -> None:
+    """Run until interrupted. Port 0 takes any that is free; `on_ready` gets the page's address."""
+    with _listen(access.host, port) as listener:
+        bound_port = listener.getsockname()[1]
+        on_ready(_page_address(access, bound_port))
+        config = uvicorn.Config(create_app(library, access), log_level="warning", ws="none")
+        uvicorn.Server(config).run([listener])

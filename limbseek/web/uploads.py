@@ -15,48 +15,67 @@ import limbseek
 MOST_BYTES = 64 * 2**20
 MOST_KEPT = 16
 MOST_KEPT_BYTES = 256 * 2**20
+_KEY_BYTES = 12
+_SUFFIX = re.compile(r"\.[A-Za-z0-9]{1,5}\Z")
 
 
 @dataclass(frozen=True)
 class Upload:
+    """One take of an uploaded file. Other routes take its `id` as `upload`."""
+
     id: str
     name: str
     duration: float
 
 
+def _read(name: str, content: bytes, skeleton: bytes, fps: float | None) -> list[limbseek.Reading]:
+    """Read a file's takes through a temporary folder. Only the extension of `name` reaches the disk."""
+    match = _SUFFIX.search(name)
+    suffix = match[0] if match else ""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"upload{suffix}")
+        path.write_bytes(content)
+        if skeleton:
+            Path(folder, "skeleton.asf").write_bytes(skeleton)
+        try:
+            return limbseek.inspect(path, fps=fps)
+        except limbseek.LimbseekError as error:
+            said = str(error).replace(str(path), name).replace(f"{folder}/", "")
+            said = said.replace("Name the skeleton with --skeleton FILE", "Choose the .amc and its .asf together")
+            raise limbseek.FormatError(said) from error
+
+
 class Uploads:
+    """The motions that were uploaded or used most recently. Threads may share one."""
+
     def __init__(self) -> None:
         self._motions: OrderedDict[str, limbseek.Motion] = OrderedDict()
         self._lock = threading.Lock()
 
     def add(self, name: str, content: bytes, skeleton: bytes, fps: float | None) -> list[Upload]:
-        """One for each take. Only the extension of `name` reaches the disk."""
-        suffix = match[0] if (match := re.search(r"\.[A-Za-z0-9]{1,5}\Z", name)) else ""
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, f"upload{suffix}")
-            path.write_bytes(content)
-            if skeleton:
-                Path(folder, "skeleton.asf").write_bytes(skeleton)
-            try:
-                readings = limbseek.inspect(path, fps=fps)
-            except limbseek.LimbseekError as error:
-                said = str(error).replace(str(path), name).replace(f"{folder}/", "")
-                said = said.replace("Name the skeleton with --skeleton FILE", "Choose the .amc and its .asf together")
-                raise limbseek.FormatError(said) from error
-        uploads, key = [], secrets.token_urlsafe(12)
+        """Read a file, and keep each of its takes. `skeleton` is the ASF of an AMC file, or else empty."""
+        readings = _read(name, content, skeleton, fps)
+        file_key = secrets.token_urlsafe(_KEY_BYTES)
+        uploads = []
         with self._lock:
             for number, reading in enumerate(readings):
+                key = f"{file_key}.{number}"
                 title = f"{name} # {reading.take}" if len(readings) > 1 else name
-                self._motions[f"{key}.{number}"] = reading.motion.renamed(title)
-                uploads.append(Upload(f"{key}.{number}", title, reading.motion.duration))
-            while len(self._motions) > len(readings) and (
-                len(self._motions) > MOST_KEPT + len(readings)
-                or sum(motion.data.nbytes for motion in self._motions.values()) > MOST_KEPT_BYTES
-            ):
-                self._motions.popitem(last=False)
+                self._motions[key] = reading.motion.renamed(title)
+                uploads.append(Upload(key, title, reading.motion.duration))
+            self._forget_oldest(spared=len(readings))
         return uploads
 
+    def _forget_oldest(self, spared: int) -> None:
+        """Come back within the limits, but keep the newest `spared` motions whatever their size."""
+        while len(self._motions) > spared:
+            kept_bytes = sum(motion.data.nbytes for motion in self._motions.values())
+            if len(self._motions) <= MOST_KEPT + spared and kept_bytes <= MOST_KEPT_BYTES:
+                return
+            self._motions.popitem(last=False)
+
     def get(self, key: str) -> limbseek.Motion:
+        """The motion of an upload's id, which is then the last to be forgotten."""
         with self._lock:
             if key not in self._motions:
                 raise limbseek.QueryError("That upload is no longer on the server. Choose the file again.")

@@ -23,7 +23,8 @@ _MOST_HITS = 200
 
 def _import_map(entry: str) -> dict[str, str]:
     """A module in a data URL has no folder, so its imports are renamed to the bare names that are mapped here."""
-    modules, waiting = {}, [entry]
+    modules = {}
+    waiting = [entry]
     for name in waiting:
         if name not in modules:
             source = (STATIC / f"{name}.js").read_text(encoding="utf-8")
@@ -36,15 +37,25 @@ def _import_map(entry: str) -> dict[str, str]:
 def results_page(
     hits: Sequence[Hit], motion_of: Callable[[str], Motion], title: str, query: Motion | None, parts: Parts
 ) -> str:
+    """HTML that plays hits and loads nothing from elsewhere.
+
+    Args:
+        hits: Best first. Those past the first 200 are only counted.
+        motion_of: Gives a clip's motion by its name.
+        title: The page's heading.
+        query: The example to play beside the hits, if there was one.
+        parts: The parts to highlight.
+    """
     data = {
         "title": title,
         "anatomy": asdict(anatomy()),
         "parts": list(named_weights(parts, BODY)),
-        "query": query and asdict(poses_of(query)),
+        "query": None if query is None else asdict(poses_of(query)),
         "total": len(hits),
         "hits": [asdict(hit) for hit in shown(hits[:_MOST_HITS], motion_of)],
     }
     policy = "default-src 'none'; script-src data: 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+    # A clip's name must not be able to close the script element.
     escaped = json.dumps(data).replace("<", "\\u003c")
     return f"""<!doctype html>
 <html lang="en">

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -20,11 +21,15 @@ from limbseek.motion.staging import staged
 MOST_FRAMES = 30_000
 MOST_HIT_FRAMES = 600
 MOST_CURVES = 24
+_CACHED_CLIPS = 4
 
 
 @dataclass(frozen=True)
 class Poses:
-    """`values` is base64 of little-endian float32: frames × joints × 3 in metres, or frames × curves within ±1."""
+    """A motion to draw.
+
+    `values` is base64 of little-endian float32: frames × joints × 3 in metres, or frames × curves within ±1.
+    """
 
     joints: list[str]
     frames: int
@@ -35,35 +40,47 @@ class Poses:
 
 @dataclass(frozen=True)
 class ShownHit(Hit):
+    """A hit, with its motion if that was asked for."""
+
     poses: Poses | None = None
 
 
 @dataclass(frozen=True)
 class Anatomy:
+    """What the page needs to draw a body and highlight its parts."""
+
     parents: dict[str, str]  # a bone joins each joint to its parent
     leaves: dict[str, list[str]]  # of each part
     bones: dict[str, list[str]]  # of each leaf, by the joints that they end at
 
 
 def anatomy() -> Anatomy:
+    """The standard body's bones, and the parts that they belong to."""
     leaves = {part: list(tree.leaves_of(part)) for part in PARTS}
-    return Anatomy(JOINT_PARENT, leaves, {leaf: list(tree.shown_bones(leaf)) for leaf in tree.LEAVES})
+    bones = {leaf: list(tree.shown_bones(leaf)) for leaf in tree.LEAVES}
+    return Anatomy(JOINT_PARENT, leaves, bones)
 
 
 def poses_of(motion: Motion, most_frames: int = MOST_FRAMES) -> Poses:
+    """Pack a motion for the page, skipping frames evenly if it has more than `most_frames`."""
     kept = conditioned(motion)
     if kept.joints:
         values = staged(kept)
     else:
-        curves = kept.data[:, :MOST_CURVES] - kept.data[:, :MOST_CURVES].mean(axis=0)
-        values = curves / (np.abs(curves).max() or 1)
-    step = -(-len(values) // most_frames)
-    packed = base64.b64encode(values[::step].astype("<f4").tobytes()).decode()
-    return Poses(list(kept.joints), len(values[::step]), kept.fps / step, motion.duration, packed)
+        curves = kept.data[:, :MOST_CURVES]
+        centred = curves - curves.mean(axis=0)
+        values = centred / (np.abs(centred).max() or 1)
+    step = math.ceil(len(values) / most_frames)
+    sent = values[::step]
+    packed = base64.b64encode(sent.astype("<f4").tobytes()).decode()
+    return Poses(list(kept.joints), len(sent), kept.fps / step, motion.duration, packed)
 
 
 def shown(hits: Sequence[Hit], motion_of: Callable[[str], Motion]) -> list[ShownHit]:
-    clip = lru_cache(maxsize=4)(motion_of)
-    return [
-        ShownHit(**vars(hit), poses=poses_of(clip(hit.clip).slice(hit.start, hit.end), MOST_HIT_FRAMES)) for hit in hits
-    ]
+    """Give each hit the poses of its span. `motion_of` gives a clip's motion by its name."""
+    cached_motion_of = lru_cache(maxsize=_CACHED_CLIPS)(motion_of)
+    shown_hits = []
+    for hit in hits:
+        span = cached_motion_of(hit.clip).slice(hit.start, hit.end)
+        shown_hits.append(ShownHit(**vars(hit), poses=poses_of(span, MOST_HIT_FRAMES)))
+    return shown_hits
