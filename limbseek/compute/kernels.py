@@ -1,7 +1,12 @@
 """The one way in which functions are compiled."""
 
+import hashlib
+import inspect
+import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache as remembered
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -43,6 +48,37 @@ def _streamline(cache: Any) -> None:
     cache.save_overload = save_overload
 
 
+def _imported_kernel_modules(name: str) -> set[str]:
+    """The other modules whose kernels, steps or intrinsics a module has imported by name, directly or not."""
+    found = {name}
+    waiting = [name]
+    while waiting:
+        for value in list(vars(sys.modules[waiting.pop()]).values()):
+            if not type(value).__module__.startswith("numba."):
+                continue
+            source = getattr(value, "__wrapped__", None)
+            if inspect.isfunction(source) and source.__module__ not in found:
+                found.add(source.__module__)
+                waiting.append(source.__module__)
+    return found - {name}
+
+
+@remembered
+def _imported_digests(name: str) -> tuple[bytes, ...]:
+    paths = [Path(inspect.getfile(sys.modules[other])) for other in sorted(_imported_kernel_modules(name))]
+    return tuple(hashlib.sha256(path.read_bytes()).digest() for path in paths)
+
+
+def _watch_imported_kernels(cache: Any, module: str) -> None:
+    """Make cached code stale when a compiled function that its module imports has changed.
+
+    numba watches only a kernel's own file, though the code that it caches includes whatever the kernel calls.
+    Constants from a module with no such function are still not watched.
+    """
+    if digests := _imported_digests(module):
+        cache._cache_file._source_stamp = (cache._cache_file._source_stamp, digests)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy"}
     try:
@@ -51,6 +87,8 @@ def _compile(function: Function, **options: Any) -> Function:
         compiled = numba.njit(**options)(function)
     with suppress(AttributeError):
         _streamline(compiled._cache)
+    with suppress(AttributeError, KeyError, OSError, TypeError):  # numba has changed, or the source is not in a file
+        _watch_imported_kernels(compiled._cache, function.__module__)
     return cast(Function, compiled)
 
 
@@ -65,9 +103,6 @@ def fast_kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A step of a hot loop, compiled into its callers. It makes no arrays, so it counts no references.
-
-    numba recompiles a cached kernel only when the kernel's own file changes, so keep a step beside its callers.
-    """
+    """A step of a hot loop, compiled into its callers. It makes no arrays, so it counts no references."""
     options = {"fastmath": _FAST_MATH, "error_model": "numpy", "forceinline": True, "_nrt": False}
     return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function))

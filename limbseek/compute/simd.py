@@ -1,7 +1,7 @@
 """Vectors of 16 floats for kernels, where numba's own vectoriser cannot keep sums in registers.
 
 They are plain LLVM vectors, which compile to whatever the processor has. Loads and stores take a C-contiguous
-array and a flat index, and check no bounds. numba does not notice a change here in kernels that it has cached.
+array and a flat index, and check no bounds.
 """
 
 from __future__ import annotations
