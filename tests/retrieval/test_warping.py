@@ -42,7 +42,8 @@ def slow_end_costs(query, frames, weights):
 def test_both_kernels_equal_the_recurrence(seed, length, size):
     random = np.random.default_rng(seed)
     query, frames = (random.normal(size=(rows, 26)).astype(np.float32) for rows in (length, size + 5))
-    blocks, block_weights = np.array([0, 3, 5, 26]), np.array([[0.3, 0, 0.1]], np.float32)
+    blocks = np.array([0, 3, 5, 26])
+    block_weights = np.array([[0.3, 0, 0.1]], np.float32)
     weights = np.repeat(block_weights[0], np.diff(blocks))
     expected = np.concatenate([slow_end_costs(query, piece, weights) for piece in (frames[:5], frames[5:])])
     scanned, _ = end_costs(query, frames, np.array([0, 5]), size + 5, block_weights[0], blocks, 99)
@@ -52,9 +53,24 @@ def test_both_kernels_equal_the_recurrence(seed, length, size):
         spans, costs, moments = align(query, frames, np.array([[5, size + 5]]), block_weights, blocks, pinned)
         assert (spans[0, 1], costs[0]) == (end + 1, pytest.approx(expected[end], abs=1e-4))
         assert slow_end_costs(query, frames[slice(*spans[0])], weights)[-1] == pytest.approx(costs[0], abs=1e-4)
-        copied = align(frames[:5], frames, np.array([[0, size + 5]]), block_weights, blocks, False)[2]
+        copied = align(frames[:5], frames, np.array([[0, size + 5]]), block_weights, blocks, False).moments
         assert moments[DISTANCE].sum() >= moments[MISMATCH].sum() >= copied[DISTANCE].sum() == 0
         assert copied[VARIANCE, 0, 0] == pytest.approx(2 * frames[:5, :3].var(axis=0).sum(), abs=1e-4)
+
+
+def test_regions_with_other_weights_align_as_they_do_alone():
+    random = np.random.default_rng(0)
+    query = random.normal(size=(6, 26)).astype(np.float32)
+    frames = random.normal(size=(90, 26)).astype(np.float32)
+    blocks = np.array([0, 3, 5, 26])
+    regions = np.array([[0, 40], [40, 50], [50, 90]])
+    weights = np.array([[0, 1, 0], [0, 1, 0], [0.5, 0, 0.5]], np.float32)
+    together = align(query, frames, regions, weights, blocks, False)
+    for region in range(3):
+        alone = align(query, frames, regions[[region]], weights[[region]], blocks, False)
+        np.testing.assert_array_equal(together.spans[region], alone.spans[0])
+        np.testing.assert_array_equal(together.moments[:, region], alone.moments[:, 0])
+    assert align(query, frames, regions[:0], weights[:0], blocks, False).spans.shape == (0, 2)
 
 
 @given(st.lists(st.integers(0, 6), min_size=4, max_size=30), st.integers(1, 4))
@@ -63,14 +79,16 @@ def test_local_minima_equal_a_plain_scan(values, radius):
     for start, stop in ((0, 3), (3, len(values))):
         for at in range(start, stop):
             near = range(max(start, at - radius), min(stop, at + radius + 1))
-            expected += [at] * (min(near, key=values.__getitem__) == at)
+            if min(near, key=values.__getitem__) == at:
+                expected.append(at)
     assert local_minima(np.array(values, np.float32), np.array([0, 3, len(values)]), radius, 9.0).tolist() == expected
 
 
 @given(st.integers(0, 10_000), st.integers(1, 12), st.integers(1, 3))
 def test_choosing_hits_equals_a_plain_greedy_pass(seed, top, per_clip):
     random = np.random.default_rng(seed)
-    starts, scores = random.integers(0, 60, 25), random.random(25)
+    starts = random.integers(0, 60, 25)
+    scores = random.random(25)
     spots = np.column_stack([random.integers(0, 2, (25, 2)), starts, starts + random.integers(1, 20, 25)])
     kept = []
     for shard, slot, start, stop in spots[np.argsort(-scores)].tolist():
@@ -93,7 +111,8 @@ def test_giving_up_early_keeps_every_cost_under_the_ceiling(seed, length, wanted
         np.ones(1, np.float32),
         np.array([0, 3]),
     )
-    (exact, _), (quick, ceiling) = end_costs(*scan, 999), end_costs(*scan, wanted)
+    exact, _ = end_costs(*scan, 999)
+    quick, ceiling = end_costs(*scan, wanted)
     assert wanted <= (exact <= ceiling).sum() < 2000
     np.testing.assert_array_equal(quick[exact <= ceiling], exact[exact <= ceiling])
     assert (quick[exact > ceiling] > ceiling).all()

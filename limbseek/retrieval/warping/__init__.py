@@ -1,0 +1,26 @@
+"""Subsequence dynamic time warping.
+
+Each query frame advances the clip by 1 frame, or at a penalty by 2 or 0, so a row of the table depends only
+on the row above it and vectorises. A second stall in a row costs far more: that keeps a span from collapsing,
+yet still gives a clip much shorter than the query a score.
+
+`tiles` fills the table. `scan` runs it over a library to find where matches end, and `alignment` runs it over short
+regions to find their paths.
+"""
+
+from limbseek.retrieval.warping.alignment import DISTANCE, MISMATCH, VARIANCE, Alignment, align
+from limbseek.retrieval.warping.scan import end_costs, local_minima
+from limbseek.retrieval.warping.tiles import NO_CEILING, STALL_PENALTY, WARP_PENALTY
+
+__all__ = [
+    "DISTANCE",
+    "MISMATCH",
+    "NO_CEILING",
+    "STALL_PENALTY",
+    "VARIANCE",
+    "WARP_PENALTY",
+    "Alignment",
+    "align",
+    "end_costs",
+    "local_minima",
+]
