@@ -52,7 +52,7 @@ INDEXES = [
     Index("trees", 2, "limbseek.index.svd.trees", learns_from_labels=True),
     Index("patterns", 2, "limbseek.patterns.alphabet"),
     Index("keyspaces", 2, "limbseek.retrieval.methods.keyspace.training", learns_from_labels=True),
-    Index("keywords", 1, "limbseek.retrieval.words.keywords"),
+    Index("keywords", 2, "limbseek.retrieval.words.keywords"),
 ]
 
 
