@@ -7,6 +7,7 @@ grouped into kinds, and each frame then goes to the kind that explains it best, 
 from __future__ import annotations
 
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from limbseek.segmentation.changes import change_points, cheapest_states
 from limbseek.segmentation.grouping import group_by_diameter
 from limbseek.segmentation.isomap import Isomap
 
+# Features are reduced to this many principal axes.
 AXES = 12
 WINDOW_SECONDS = 1.5
 SHORTEST_SECONDS = 2.0
@@ -25,44 +27,80 @@ BLOCK_SECONDS = 120.0
 MARGIN_SECONDS = 15.0
 # Distances are in units of the take's own spread, but sway and sensor noise are never magnified past this.
 LEAST_SPREAD = 0.2
+# The costs of a cut and of a change of kind, in seconds' worth of error.
 CHANGE_PENALTY = 2.0
-DIAMETER = 0.44
 SWITCH_COST = 7.0
+# Stretches of one kind are at most this far apart.
+DIAMETER = 0.44
+# Added to every variance, so that a still stretch has a likelihood.
 NOISE = 0.02
+CURVE_DIMENSIONS = 8
+SHOWN_DIMENSIONS = 3
+LANDMARKS = 300
+NEIGHBOURS = 15
+REFINEMENTS = 2
 
 
-def _principal(values: Array) -> Array:
+class Cuts(NamedTuple):
+    """A take divided into segments.
+
+    Attributes:
+        curve: (frames, 3): the ISOMAP curve, for drawing.
+        edges: Segment s has the frames `edges[s]:edges[s + 1]`.
+        kinds: (segments,): equal for segments that are alike.
+    """
+
+    curve: Array
+    edges: Array
+    kinds: Array
+
+
+def _principal_components(values: Array) -> Array:
     centred = values - values.mean(axis=0)
-    spreads, axes = np.linalg.eigh(centred.T.astype(np.float64) @ centred / len(centred))
-    return np.asarray(centred @ axes[:, ::-1][:, :AXES] / max(np.sqrt(spreads.sum()), LEAST_SPREAD))
+    variances, axes = np.linalg.eigh(centred.T.astype(np.float64) @ centred / len(centred))
+    leading_axes = axes[:, ::-1][:, :AXES]
+    spread = max(np.sqrt(variances.sum()), LEAST_SPREAD)
+    return np.asarray(centred @ leading_axes / spread)
 
 
 def _descriptors(means: Array, covariances: Array) -> Array:
     """Euclidean distance between these is close to the Wasserstein distance between the Gaussians."""
-    spreads, axes = np.linalg.eigh(covariances)
-    roots = (axes * np.sqrt(np.maximum(spreads, 0))[:, None]) @ axes.swapaxes(1, 2)
+    variances, axes = np.linalg.eigh(covariances)
+    roots = (axes * np.sqrt(np.maximum(variances, 0))[:, None]) @ axes.swapaxes(1, 2)
     return np.hstack([means, roots.reshape(len(means), -1)])
 
 
-def _curve_and_cuts(points: Array, rate: float) -> tuple[Array, Array]:
-    radius, step = round(WINDOW_SECONDS * rate / 2), max(1, round(STEP_SECONDS * rate))
-    # Averaging twice tapers the window, so that the cycles of one action leave no ripple in the curve.
-    means, moments = (
-        moving_mean(moving_mean(values, radius), radius // 2)[::step]
-        for values in (points, points[:, :, None] * points[:, None])
-    )
-    windows = _descriptors(means, moments - means[:, :, None] * means[:, None])
-    curve = Isomap.fit(windows, dimensions=8, landmarks=300, neighbours=15).transform(windows)
+def _tapered_mean(values: Array, radius: int) -> Array:
+    """Averaging twice tapers the window, so that the cycles of one action leave no ripple in the curve."""
+    return moving_mean(moving_mean(values, radius), radius // 2)
+
+
+def _curve_and_starts(points: Array, rate: float) -> tuple[Array, Array]:
+    """The ISOMAP curve of the windows around each frame, and the frames at which its steady stretches start."""
+    radius = round(WINDOW_SECONDS * rate / 2)
+    step = max(1, round(STEP_SECONDS * rate))
+    means = _tapered_mean(points, radius)[::step]
+    second_moments = _tapered_mean(points[:, :, None] * points[:, None], radius)[::step]
+    windows = _descriptors(means, second_moments - means[:, :, None] * means[:, None])
+    curve = Isomap.fit(windows, CURVE_DIMENSIONS, LANDMARKS, NEIGHBOURS).transform(windows)
+
     sums = np.cumsum(np.vstack([np.zeros(curve.shape[1]), curve]), axis=0)
-    edges = change_points(sums, CHANGE_PENALTY * rate / step, max(1, int(SHORTEST_SECONDS * rate / step)))
-    return np.repeat(curve[:, :3], step, axis=0)[: len(points)], edges[:-1] * step
+    shortest = max(1, int(SHORTEST_SECONDS * rate / step))
+    edges = change_points(sums, CHANGE_PENALTY * rate / step, shortest)
+    shown = np.repeat(curve[:, :SHOWN_DIMENSIONS], step, axis=0)[: len(points)]
+    return shown, edges[:-1] * step
 
 
 def _gaussians(points: Array, states: Array) -> tuple[Array, Array]:
     """The mean and covariance of each of the states 0, 1, 2…"""
-    groups = np.split(points[np.argsort(states, kind="stable")], np.cumsum(np.bincount(states))[:-1])
-    means = np.array([group.mean(axis=0) for group in groups])
-    return means, np.array([(g - mean).T @ (g - mean) / len(g) for g, mean in zip(groups, means)])
+    by_state = points[np.argsort(states, kind="stable")]
+    means = []
+    covariances = []
+    for group in np.split(by_state, np.cumsum(np.bincount(states))[:-1]):
+        mean = group.mean(axis=0)
+        means.append(mean)
+        covariances.append((group - mean).T @ (group - mean) / len(group))
+    return np.array(means), np.array(covariances)
 
 
 def _with_margin(block: slice, rate: float) -> tuple[slice, slice]:
@@ -72,35 +110,56 @@ def _with_margin(block: slice, rate: float) -> tuple[slice, slice]:
     return slice(first, block.stop + margin), slice(block.start - first, block.stop - first)
 
 
-def _regrouped(points: Array, states: Array, blocks: list[slice], rate: float) -> Array:
-    states = np.unique(states, return_inverse=True)[1]
+def _renumbered(states: Array) -> Array:
+    """The same groups, numbered from 0 without gaps."""
+    return np.unique(states, return_inverse=True)[1]
+
+
+def _merge_alike(points: Array, states: Array) -> Array:
+    """Each frame's state, once states with nearly the same Gaussian are one."""
+    states = _renumbered(states)
     kinds = group_by_diameter(_descriptors(*_gaussians(points, states)), DIAMETER)
-    states = np.unique(kinds, return_inverse=True)[1][states]
+    return np.asarray(_renumbered(kinds)[states])
+
+
+def _reassign_frames(points: Array, states: Array, blocks: list[slice], rate: float) -> Array:
+    """Give each frame to the nearby state whose Gaussian explains it best, at a cost for each switch."""
     means, covariances = _gaussians(points, states)
     roots = np.linalg.cholesky(covariances + NOISE * np.eye(points.shape[1]))
-    whitening, volumes = np.linalg.inv(roots), np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
-    refined = states.copy()
+    whitening = np.linalg.inv(roots)
+    log_volumes = np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
+
+    def negative_log_likelihood(frames: Array, state: int) -> Array:
+        whitened = (frames - means[state]) @ whitening[state].T
+        return np.asarray(0.5 * (whitened**2).sum(axis=1) + log_volumes[state])
+
+    reassigned = states.copy()
     for block in blocks:
         wide, inner = _with_margin(block, rate)
-        near = np.unique(states[wide])
-        costs = [0.5 * (((points[wide] - means[s]) @ whitening[s].T) ** 2).sum(axis=1) + volumes[s] for s in near]
-        refined[block] = near[cheapest_states(np.stack(costs, axis=1), SWITCH_COST * rate)][inner]
-    return refined
+        nearby = np.unique(states[wide])
+        costs = np.stack([negative_log_likelihood(points[wide], state) for state in nearby], axis=1)
+        reassigned[block] = nearby[cheapest_states(costs, SWITCH_COST * rate)][inner]
+    return reassigned
 
 
-def cut_actions(values: Array, rate: float) -> tuple[Array, Array, Array]:
-    """From (frames, columns): the ISOMAP curve, the edges of the segments, and each segment's kind."""
-    points = _principal(values)
-    bounds = np.linspace(0, len(points), int(np.ceil(len(points) / rate / BLOCK_SECONDS)) + 1).astype(int)
-    blocks = list(itertools.starmap(slice, itertools.pairwise(bounds.tolist())))
-    curves, starts = [], np.zeros(len(points), np.int64)
+def cut_actions(values: Array, rate: float) -> Cuts:
+    """Divide (frames, columns) of weighted features, at `rate` frames a second, into actions."""
+    points = _principal_components(values)
+    block_count = int(np.ceil(len(points) / rate / BLOCK_SECONDS))
+    bounds = np.linspace(0, len(points), block_count + 1).astype(int).tolist()
+    blocks = [slice(start, stop) for start, stop in itertools.pairwise(bounds)]
+
+    curves = []
+    is_start = np.zeros(len(points), np.bool_)
     for block in blocks:
         wide, inner = _with_margin(block, rate)
-        curve, cuts = _curve_and_cuts(points[wide], rate)
+        curve, starts = _curve_and_starts(points[wide], rate)
         curves.append(curve[inner])
-        starts[[cut for cut in wide.start + cuts if block.start <= cut < block.stop]] = 1
-    states = np.cumsum(starts)
-    for _ in range(2):
-        states = _regrouped(points, states, blocks, rate)
+        starts += wide.start
+        is_start[starts[(block.start <= starts) & (starts < block.stop)]] = True
+
+    states = np.cumsum(is_start)
+    for _ in range(REFINEMENTS):
+        states = _reassign_frames(points, _merge_alike(points, states), blocks, rate)
     firsts = np.flatnonzero(np.diff(states, prepend=-1))
-    return np.concatenate(curves), np.append(firsts, len(points)), states[firsts]
+    return Cuts(np.concatenate(curves), np.append(firsts, len(points)), states[firsts])

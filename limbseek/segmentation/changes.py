@@ -5,15 +5,20 @@ import numpy as np
 from limbseek.compute.kernels import fast_kernel
 from limbseek.compute.types import Array
 
+_UNREACHABLE = 1e300
+
 
 @fast_kernel
 def change_points(sums: Array, penalty: float, shortest: int) -> Array:
     """Edges that minimise the squared deviation from each stretch's mean, plus `penalty` per stretch.
 
-    `sums` is the curve's running sum, starting with a row of zeros.
+    `sums` is the curve's running sum, starting with a row of zeros. No stretch has fewer than `shortest` points,
+    unless the whole curve does.
     """
     count = len(sums) - 1
-    best, previous = np.full(count + 1, 1e300), np.zeros(count + 1, np.int64)
+    # For the points before each stop: the least cost, and where its last stretch starts.
+    best = np.full(count + 1, _UNREACHABLE)
+    previous = np.zeros(count + 1, np.int64)
     best[0] = 0.0
     for stop in range(shortest, count + 1):
         for start in range(stop - shortest + 1):
@@ -22,8 +27,10 @@ def change_points(sums: Array, penalty: float, shortest: int) -> Array:
                 explained += (sums[stop, axis] - sums[start, axis]) ** 2
             cost = best[start] + penalty - explained / (stop - start)
             if cost < best[stop]:
-                best[stop], previous[stop] = cost, start
-    edges, first = np.full(count + 1, count, np.int64), count
+                best[stop] = cost
+                previous[stop] = start
+    edges = np.full(count + 1, count, np.int64)
+    first = count
     while edges[first] > 0:
         edges[first - 1] = previous[edges[first]]
         first -= 1
@@ -34,12 +41,14 @@ def change_points(sums: Array, penalty: float, shortest: int) -> Array:
 def cheapest_states(costs: Array, switch: float) -> Array:
     """Viterbi: the state of each row of (frames, states), where a change of state costs `switch`."""
     frames, states = costs.shape
-    best, came_from, leader = np.zeros(states), np.empty((frames, states), np.int64), 0
+    best = np.zeros(states)
+    came_from = np.empty((frames, states), np.int64)
+    leader = 0
     for frame in range(frames):
-        moved, mover = best[leader] + switch, leader
+        by_switching = best[leader] + switch
         for state in range(states):
-            came_from[frame, state] = state if best[state] <= moved else mover
-            best[state] = min(best[state], moved) + costs[frame, state]
+            came_from[frame, state] = state if best[state] <= by_switching else leader
+            best[state] = min(best[state], by_switching) + costs[frame, state]
         for state in range(states):
             if best[state] < best[leader]:
                 leader = state

@@ -9,7 +9,10 @@ SAMPLE = 1500
 
 
 def group_by_diameter(descriptors: Array, diameter: float) -> Array:
-    """Complete linkage on a bounded sample; every other point joins its nearest sampled one."""
+    """A group number for each descriptor, such that a group's members are at most `diameter` apart.
+
+    This is complete linkage on a bounded sample; every other point joins its nearest sampled one.
+    """
     from scipy.cluster.hierarchy import fcluster, linkage
 
     if len(descriptors) < 2:

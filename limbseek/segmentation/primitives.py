@@ -18,8 +18,26 @@ PHASES = 2
 
 
 def fit_curve(poses: Array) -> Array:
-    """(columns, dimensions): the map from a part's pose to its curve."""
+    """Learn the linear map from a part's pose to its curve; (columns, dimensions)."""
     return Isomap.fit(poses, DIMENSIONS, LANDMARKS).linear_map()
+
+
+@kernel
+def _next_turn(curve: Array, start: int, stop: int, shortest: int, swing: float) -> int:
+    """The frame farthest from `start` before the curve comes back by `swing`; `stop` if it never does."""
+    farthest = start
+    reach = 0.0
+    for frame in range(start + 1, stop):
+        squared = 0.0
+        for axis in range(curve.shape[1]):
+            squared += (curve[frame, axis] - curve[start, axis]) ** 2
+        distance = np.sqrt(squared)
+        if distance > reach or frame - start <= shortest:
+            farthest = frame
+            reach = distance
+        elif reach - distance > swing:
+            return farthest
+    return stop
 
 
 @kernel
@@ -27,34 +45,27 @@ def turning_points(curve: Array, offsets: Array, shortest: int, swing: float) ->
     """The first frame of every segment of every clip.
 
     A segment ends at an extremum of the curve's distance from where that segment began. That is an
-    extremum along whichever axis the motion happens to use.
+    extremum along whichever axis the motion happens to use. It counts once the curve has come back by `swing`,
+    and only if it leaves `shortest` frames, at least 1, on each side.
     """
-    starts, count = np.empty(len(curve), np.int64), 0
+    starts = np.empty(len(curve), np.int64)
+    count = 0
     for clip in range(len(offsets) - 1):
-        start, stop = offsets[clip], offsets[clip + 1]
+        start = offsets[clip]
+        stop = offsets[clip + 1]
         while True:
             starts[count] = start
             count += 1
-            farthest, reach, turned = start, 0.0, False
-            for frame in range(start + 1, stop):
-                distance = 0.0
-                for axis in range(curve.shape[1]):
-                    distance += (curve[frame, axis] - curve[start, axis]) ** 2
-                distance = np.sqrt(distance)
-                if distance > reach or frame - start <= shortest:
-                    farthest, reach = frame, distance
-                elif reach - distance > swing:
-                    turned = True
-                    break
-            if not turned or stop - farthest < shortest:
+            start = _next_turn(curve, start, stop, shortest, swing)
+            if stop - start < shortest:
                 break
-            start = farthest
     return starts[:count]
 
 
 def cut_primitives(curve: Array, offsets: Array, rate: float, longest_seconds: float | None = None) -> Array:
     """The edges of the segments of all clips. A hold or slow drift is split evenly past `longest_seconds`."""
-    edges = np.append(turning_points(curve, offsets, max(1, round(SHORTEST_SECONDS * rate)), SWING), offsets[-1])
+    shortest = max(1, round(SHORTEST_SECONDS * rate))
+    edges = np.append(turning_points(curve, offsets, shortest, SWING), offsets[-1])
     if longest_seconds is None:
         return edges
     lengths = np.diff(edges)
@@ -66,16 +77,20 @@ def cut_primitives(curve: Array, offsets: Array, rate: float, longest_seconds: f
 
 @fast_kernel
 def time_normalised(values: Array, starts: Array, stops: Array, phases: int) -> Array:
-    """(segments, phases · columns): each segment's mean over equal shares of its time, scaled by 1/√phases."""
+    """Each segment's mean over equal shares of its time, scaled by 1/√phases; (segments, phases · columns)."""
     columns = values.shape[1]
     result = np.zeros((len(starts), phases * columns), np.float32)
     for segment in range(len(starts)):
-        length = (stops[segment] - starts[segment]) / phases
+        frames = stops[segment] - starts[segment]
+        phase_length = frames / phases
         for phase in range(phases):
-            low, target = phase * length, result[segment, phase * columns :]
-            for step in range(int(low), min(int(low + length) + 1, stops[segment] - starts[segment])):
-                share = np.float32((min(step + 1, low + length) - max(step, low)) / length / np.sqrt(phases))
-                row = values[starts[segment] + step]
+            phase_start = phase * phase_length
+            phase_stop = phase_start + phase_length
+            target = result[segment, phase * columns :]
+            for frame in range(int(phase_start), min(int(phase_stop) + 1, frames)):
+                overlap = min(frame + 1, phase_stop) - max(frame, phase_start)
+                share = np.float32(overlap / phase_length / np.sqrt(phases))
+                row = values[starts[segment] + frame]
                 for column in range(columns):
                     target[column] += share * row[column]
     return result

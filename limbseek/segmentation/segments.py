@@ -15,7 +15,7 @@ from limbseek.hierarchy.features import features_of, fit_layout
 from limbseek.hierarchy.parts import Parts, Selection
 from limbseek.motion.conditioning import conditioned
 from limbseek.motion.motion import Motion
-from limbseek.segmentation.actions import LEAST_SPREAD, cut_actions
+from limbseek.segmentation.actions import LEAST_SPREAD, Cuts, cut_actions
 from limbseek.segmentation.grouping import group_by_diameter
 from limbseek.segmentation.primitives import PHASES, cut_primitives, fit_curve, time_normalised
 
@@ -26,7 +26,19 @@ PRIMITIVE_DIAMETER = 0.9
 
 
 class Segment(NamedTuple):
-    """Seconds. Segments of the same kind share a label: A, B, C… in order of first appearance."""
+    """One stretch of a motion, from `segment`.
+
+    Attributes:
+        start: Seconds from the start of the motion.
+        end: Seconds; the next segment starts here.
+        label: Segments of the same kind share a label: A, B, C… in order of first appearance.
+
+    Example:
+        >>> motion = limbseek.load("data/examples/walk_wave.bvh")
+        >>> start, end, label = limbseek.segment(motion)[0]
+        >>> start, label
+        (0.0, 'A')
+    """
 
     start: float
     end: float
@@ -35,29 +47,50 @@ class Segment(NamedTuple):
 
 @dataclass(frozen=True)
 class Segmentation:
+    """Segments, with what is needed to draw how they were found.
+
+    Attributes:
+        segments: In order, without gaps.
+        curve: (frames, 3): the ISOMAP curve.
+        rate: The curve's frames a second.
+    """
+
     segments: list[Segment]
-    curve: Array  # (frames, 3)
+    curve: Array
     rate: float
 
 
 def _letters(number: int) -> str:
-    return (_letters(number // 26 - 1) if number >= 26 else "") + string.ascii_uppercase[number % 26]
+    """A, B … Z, AA, AB…"""
+    leading, last = divmod(number, len(string.ascii_uppercase))
+    prefix = _letters(leading - 1) if leading else ""
+    return prefix + string.ascii_uppercase[last]
 
 
-def _primitives(values: Array, is_pose: Array, rate: float) -> tuple[Array, Array, Array]:
+def _primitives(values: Array, is_pose: Array, rate: float) -> Cuts:
     curve = values[:, is_pose] @ fit_curve(values[:, is_pose])
     edges = cut_primitives(curve, np.array([0, len(values)]), rate)
     spread = max(float(np.sqrt(values.var(axis=0).sum())), LEAST_SPREAD)
-    kinds = group_by_diameter(time_normalised(values, edges[:-1], edges[1:], PHASES), PRIMITIVE_DIAMETER * spread)
-    return curve - curve.mean(axis=0), edges, kinds
+    descriptors = time_normalised(values, edges[:-1], edges[1:], PHASES)
+    kinds = group_by_diameter(descriptors, PRIMITIVE_DIAMETER * spread)
+    return Cuts(curve - curve.mean(axis=0), edges, kinds)
+
+
+def _labelled(cuts: Cuts, rate: float, duration: float) -> list[Segment]:
+    kinds = cuts.kinds.tolist()
+    labels = {kind: _letters(place) for place, kind in enumerate(dict.fromkeys(kinds))}
+    starts = (cuts.edges[:-1] / rate).tolist()
+    ends = [*starts[1:], duration]
+    return [Segment(start, end, labels[kind]) for start, end, kind in zip(starts, ends, kinds)]
 
 
 def segmentation_of(motion: Motion, parts: Parts = None, level: str = "action") -> Segmentation:
+    """What `segment` gives, with the curve that was cut."""
     if level not in LEVELS:
         raise QueryError(f"unknown level {level!r}. The levels are {' and '.join(LEVELS)}.")
-    kept = conditioned(motion)
-    layout = fit_layout([kept])
-    features = features_of(kept, layout)
+    prepared = conditioned(motion)
+    layout = fit_layout([prepared])
+    features = features_of(prepared, layout)
     selection = Selection.of(parts, layout, features.present, motion.name or "the motion")
     columns = layout.columns(selection.blocks)
     weights = np.sqrt(selection.block_weights)[layout.column_blocks[columns]]
@@ -66,17 +99,40 @@ def segmentation_of(motion: Motion, parts: Parts = None, level: str = "action") 
     values = np.ascontiguousarray(features.values[:, columns] * weights)
     with single_threaded_blas():
         if level == "action":
-            curve, edges, kinds = cut_actions(values, layout.rate)
+            cuts = cut_actions(values, layout.rate)
         else:
-            curve, edges, kinds = _primitives(values, layout.is_pose[columns], layout.rate)
-    labels = {kind: _letters(place) for place, kind in enumerate(dict.fromkeys(kinds.tolist()))}
-    times = [*(edges[:-1] / layout.rate).tolist(), motion.duration]
-    segments = [Segment(start, end, labels[kind]) for start, end, kind in zip(times, times[1:], kinds.tolist())]
-    return Segmentation(segments, curve, layout.rate)
+            cuts = _primitives(values, layout.is_pose[columns], layout.rate)
+    return Segmentation(_labelled(cuts, layout.rate, motion.duration), cuts.curve, layout.rate)
 
 
 def segment(motion: Motion, parts: Parts = None, level: str = "action") -> list[Segment]:
-    """Cut a motion, without gaps, into actions (a stretch of walking) or primitives (one step)."""
+    """Cut a motion, without gaps, into actions (a stretch of walking) or primitives (one step).
+
+    It needs no library and no labels.
+
+    Args:
+        motion: A body or plain channels, as from `load`.
+        parts: The parts whose movement decides the cuts: a name such as "legs", several names, or weights by name.
+            None is the whole body.
+        level: "action" or "primitive".
+
+    Returns:
+        The segments in order, from 0 to the motion's duration. There is always at least one.
+
+    Raises:
+        QueryError: `motion` is not a Motion, the level or a part is unknown, a weight is invalid, or the motion lacks
+            a chosen part.
+
+    Example:
+        >>> motion = limbseek.load("data/examples/walk_wave.bvh")
+        >>> [action.label for action in limbseek.segment(motion)]
+        ['A']
+        >>> steps = limbseek.segment(motion, parts="legs", level="primitive")
+        >>> [(round(step.start, 1), step.label) for step in steps]
+        [(0.0, 'A'), (0.9, 'B'), (1.5, 'A'), (2.1, 'B')]
+        >>> steps[-1].end == motion.duration
+        True
+    """
     if not isinstance(motion, Motion):
         raise QueryError(f"segment takes a Motion, not a {type(motion).__name__}; read a file with limbseek.load")
     return segmentation_of(motion, parts, level).segments

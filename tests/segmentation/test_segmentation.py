@@ -27,7 +27,8 @@ def take():
 
 def test_isomap_equals_scikit_learn_on_a_connected_graph():
     points, others = np.random.default_rng(0).normal(size=(2, 80, 4)) * [3, 2, 1, 1]
-    ours, peer = Isomap.fit(points, 2, 80), PeerIsomap(n_neighbors=10, n_components=2).fit(points)
+    ours = Isomap.fit(points, 2, 80)
+    peer = PeerIsomap(n_neighbors=10, n_components=2).fit(points)
     np.testing.assert_allclose(np.abs(ours.transform(others)), np.abs(peer.transform(others)), atol=1e-4)
 
 

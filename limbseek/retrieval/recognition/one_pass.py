@@ -5,113 +5,215 @@ Every frame belongs to a template, warped from its first frame to its last, or t
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from limbseek.compute.kernels import fast_kernel
+from limbseek.compute.kernels import fast_kernel, inlined
 from limbseek.compute.types import Array
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import HEIGHT
 from limbseek.hierarchy.parts import Selection
 from limbseek.retrieval.methods.dtw import score_of
+from limbseek.retrieval.recognition.decoding import NOTHING, Decoded
 
-NOTHING = -1
 # A frame of nothing known costs this much more than its distance from stillness, or from the nearest frame of
 # any template, up to a ceiling. So a name needs a template's movements, in their order.
 NOTHING_MARGIN = 0.25
 NOTHING_CEILING = 0.75
 STILLNESS_WEIGHT = 2.0
+# Entering a template costs as much as this long at a distance of 1.
 ENTRY_SECONDS = 0.1
 WARP_PENALTY = np.float32(0.04)
 # Paths that fall this far behind are dropped, which lets pieces be reported soon after they end.
 BEAM_SECONDS = 0.5
-_FAR = np.float32(1e30)
+_UNREACHABLE = np.float32(1e30)
+_BATCH_FRAMES = 128
+# The two ways to arrive at a template frame. A stall may not follow a stall.
+_MOVED, _STALLED = range(2)
 
-Found = tuple[int, int, int, float]  # first frame, frame past the last, template or NOTHING, score
+
+class Paths(NamedTuple):
+    """The best path into each template frame, by a move and by a stall. Both fields are (2, template frames).
+
+    Attributes:
+        costs: Its cost over that of the best whole path.
+        origins: The frame of the stream at which it entered its template.
+    """
+
+    costs: Array
+    origins: Array
+
+
+class Endings(NamedTuple):
+    """For each frame of the stream, how the best whole path up to it ends.
+
+    Attributes:
+        templates: The template of its last stretch, or NOTHING.
+        starts: The frame at which that stretch starts.
+        costs: How much more it costs than the best whole path up to the frame before.
+    """
+
+    templates: Array
+    starts: Array
+    costs: Array
+
+
+def no_paths(template_frames: int) -> Paths:
+    """The paths before a stream's first frame."""
+    shape = (2, template_frames)
+    return Paths(np.full(shape, _UNREACHABLE, np.float32), np.zeros(shape, np.int64))
+
+
+@inlined
+def _advance_template(paths: Paths, distances: Array, first: int, last: int, now: int, entry_cost: float) -> float:
+    """Move the paths in the template frames `first` to `last` on to the stream's frame `now`; returns the least cost.
+
+    Going backwards lets each frame read the old paths before they are overwritten.
+    """
+    costs, origins = paths
+    least = _UNREACHABLE
+    for place in range(last, first - 1, -1):
+        costs[_STALLED, place] = costs[_MOVED, place] + WARP_PENALTY + distances[place]
+        origins[_STALLED, place] = origins[_MOVED, place]
+        cost = entry_cost if place == first else _UNREACHABLE
+        origin = now
+        for step in range(1, min(place - first, 2) + 1):
+            for way in (_MOVED, _STALLED):
+                through = costs[way, place - step] + (step - 1) * WARP_PENALTY
+                if through < cost:
+                    cost = through
+                    origin = origins[way, place - step]
+        costs[_MOVED, place] = cost + distances[place]
+        origins[_MOVED, place] = origin
+        least = min(least, costs[_MOVED, place])
+    return float(least)
+
+
+@inlined
+def _prune(costs: Array, best: float, limit: float) -> None:
+    """Drop the paths that cost `limit` or more, and count the others' costs from `best`."""
+    for way in range(2):
+        for place in range(costs.shape[1]):
+            costs[way, place] = costs[way, place] - best if costs[way, place] < limit else _UNREACHABLE
 
 
 @fast_kernel
 def advance(
-    costs: Array, nothing: Array, offsets: Array, paths: Array, origins: Array, first: int, prices: Array
-) -> Array:
-    """Move every path on by the frames of `costs`, which is (frames, template frames), and of `nothing`.
+    distances: Array, nothing: Array, offsets: Array, paths: Paths, first_frame: int, entry_cost: float, beam: float
+) -> Endings:
+    """Move `paths` on by some frames of the stream, and say how the best whole path ends at each.
 
-    `paths` is (2, template frames): the cost of arriving by a move, and by a stall, over that of the best whole
-    path; `origins` is where each entered its template. `prices` holds the cost of entering, and the
-    beam. Returns, for each frame, the last piece of the best whole path: template, start, cost.
+    Args:
+        distances: (frames, template frames).
+        nothing: (frames,): the cost of leaving each frame unnamed.
+        offsets: Template t has the frames `offsets[t]:offsets[t + 1]`.
+        paths: Changed in place.
+        first_frame: The place in the stream of the first of these frames.
+        entry_cost: The cost of entering a template.
+        beam: Paths that cost this much more than the cheapest are dropped.
     """
-    endings = np.empty((len(costs), 3))
-    for frame in range(len(costs)):
-        row = costs[frame]
-        best = nothing[frame]
-        winner, began, leader = NOTHING, first + frame, best
+    count = len(distances)
+    endings = Endings(np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count))
+    for frame in range(count):
+        now = first_frame + frame
+        row = distances[frame]
+        best_template = NOTHING
+        best_start = now
+        best_cost = nothing[frame]
+        least = best_cost  # of any path, whole or not
         for template in range(len(offsets) - 1):
-            low, last = offsets[template], offsets[template + 1] - 1
-            for at in range(last, low - 1, -1):
-                paths[1, at], origins[1, at] = paths[0, at] + WARP_PENALTY + row[at], origins[0, at]
-                cost, origin = prices[0] if at == low else _FAR, first + frame
-                for step in range(1, min(at - low, 2) + 1):
-                    for way in range(2):
-                        through = paths[way, at - step] + (step - 1) * WARP_PENALTY
-                        if through < cost:
-                            cost, origin = through, origins[way, at - step]
-                paths[0, at], origins[0, at] = cost + row[at], origin
-                leader = min(leader, paths[0, at])
+            last = offsets[template + 1] - 1
+            least = min(least, _advance_template(paths, row, offsets[template], last, now, entry_cost))
             for way in range(2):
-                if paths[way, last] < best:
-                    best, winner, began = paths[way, last], template, origins[way, last]
-        for way in range(2):
-            for at in range(paths.shape[1]):
-                paths[way, at] = paths[way, at] - best if paths[way, at] < leader + prices[1] else _FAR
-        endings[frame, 0], endings[frame, 1], endings[frame, 2] = winner, began, best
+                if paths.costs[way, last] < best_cost:
+                    best_template = template
+                    best_start = paths.origins[way, last]
+                    best_cost = paths.costs[way, last]
+        _prune(paths.costs, best_cost, least + beam)
+        endings.templates[frame] = best_template
+        endings.starts[frame] = best_start
+        endings.costs[frame] = best_cost
     return endings
 
 
-class ConnectedDecoder:
+class OnePassDecoder:
+    """A `Decoder` that finds the cheapest division of the whole stream, over the chosen parts."""
+
     def __init__(self, templates: Corpus, selection: Selection) -> None:
-        self.templates, self.selection, layout = templates, selection, templates.layout
+        layout = templates.layout
+        self.templates = templates
         self.columns = layout.columns(selection.blocks)
-        self.weights = selection.block_weights[layout.column_blocks[self.columns]]
-        moves = ~layout.is_pose[self.columns] & (not layout.is_body or self.columns != HEIGHT)
-        self.speed_weights = self.weights * moves * STILLNESS_WEIGHT
-        present = np.repeat(templates.present, np.diff(templates.offsets), axis=0) * selection.block_weights
-        values = templates.features[:, self.columns]
+        weights = selection.block_weights[layout.column_blocks[self.columns]]
+        is_speed = ~layout.is_pose[self.columns]
+        if layout.is_body:
+            is_speed &= self.columns != HEIGHT
+        self.speed_weights = weights * is_speed * STILLNESS_WEIGHT
+
         # One product with [frame, its blocks' squared norms, 1] gives squared distances over shared blocks.
-        self.table = (
-            np.column_stack([-2 * values * self.weights, present, values**2 @ self.weights])
-            / present.sum(axis=1, keepdims=True)
-        ).T.copy()
-        self.paths = np.full((2, len(values)), _FAR, np.float32)
-        self.origins = np.zeros((2, len(values)), np.int64)
-        self.prices = np.array([ENTRY_SECONDS * layout.rate, BEAM_SECONDS * layout.rate], np.float32)
+        values = templates.features[:, self.columns]
+        block_weights = np.repeat(templates.present, np.diff(templates.offsets), axis=0) * selection.block_weights
+        terms = np.column_stack([-2 * values * weights, block_weights, values**2 @ weights])
+        self.distance_terms = (terms / block_weights.sum(axis=1, keepdims=True)).T.copy()
+
+        self.entry_cost = ENTRY_SECONDS * layout.rate
+        self.beam = BEAM_SECONDS * layout.rate
+        self.paths = no_paths(len(values))
+        self.received = 0
         self.settled = 0  # the frames before this have been reported
-        self.endings = np.empty((0, 3))
+        self.endings = Endings(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))  # of those after it
 
-    def push(self, features: Array) -> list[Found]:
-        """The pieces that no later frame can change."""
-        for first in range(0, len(features), 128):
-            batch = features[first : first + 128]
-            norms = np.add.reduceat(batch**2, self.templates.layout.edges[:-1], axis=1)
-            squares = np.column_stack([batch[:, self.columns], norms, np.ones(len(batch), np.float32)]) @ self.table
-            costs, now = np.sqrt(np.maximum(squares, 0)), self.settled + len(self.endings)
-            from_still = np.sqrt(batch[:, self.columns] ** 2 @ self.speed_weights)
-            nothing = np.minimum(np.minimum(costs.min(axis=1), from_still) + NOTHING_MARGIN, NOTHING_CEILING)
-            endings = advance(costs, nothing, self.templates.offsets, self.paths, self.origins, now, self.prices)
-            self.endings = np.vstack([self.endings, endings])
-        frontier = {self.settled + len(self.endings), *np.unique(self.origins[self.paths < _FAR]).tolist()}
-        while len(frontier) > 1:  # go back until all live paths share their history
-            frontier.remove(latest := max(frontier))
-            frontier.add(int(self.endings[latest - self.settled - 1, 1]))
-        return self._report(frontier.pop())
+    def push(self, features: Array) -> list[Decoded]:
+        """Take the next frames, and return the stretches that no later frame can change."""
+        for first in range(0, len(features), _BATCH_FRAMES):
+            batch = features[first : first + _BATCH_FRAMES]
+            distances = self._distances(batch)
+            nothing = self._cost_of_nothing(batch, distances)
+            offsets = self.templates.offsets
+            endings = advance(distances, nothing, offsets, self.paths, self.received, self.entry_cost, self.beam)
+            self.endings = Endings(*(np.concatenate(pair) for pair in zip(self.endings, endings)))
+            self.received += len(batch)
+        return self._report(self._shared_history())
 
-    def finish(self) -> list[Found]:
-        return self._report(self.settled + len(self.endings))
+    def finish(self) -> list[Decoded]:
+        """The stretches that are left, along the best whole path."""
+        return self._report(self.received)
 
-    def _report(self, until: int) -> list[Found]:
-        pieces, stop = [], until
+    def _distances(self, batch: Array) -> Array:
+        """Of each frame from each template frame."""
+        block_norms = np.add.reduceat(batch**2, self.templates.layout.edges[:-1], axis=1)
+        terms = np.column_stack([batch[:, self.columns], block_norms, np.ones(len(batch), np.float32)])
+        return np.asarray(np.sqrt(np.maximum(terms @ self.distance_terms, 0)))
+
+    def _cost_of_nothing(self, batch: Array, distances: Array) -> Array:
+        from_stillness = np.sqrt(batch[:, self.columns] ** 2 @ self.speed_weights)
+        nearest = np.minimum(distances.min(axis=1), from_stillness)
+        return np.asarray(np.minimum(nearest + NOTHING_MARGIN, NOTHING_CEILING))
+
+    def _shared_history(self) -> int:
+        """The latest cut that every live path goes through."""
+        live_origins = self.paths.origins[self.paths.costs < _UNREACHABLE]
+        cuts: set[int] = {self.received, *np.unique(live_origins).tolist()}
+        while len(cuts) > 1:
+            latest = max(cuts)
+            cuts.remove(latest)
+            cuts.add(int(self.endings.starts[latest - self.settled - 1]))
+        return cuts.pop()
+
+    def _report(self, until: int) -> list[Decoded]:
+        """Trace the best whole path back from the cut `until`, and settle the frames before that."""
+        stretches = []
+        stop = until
         while stop > self.settled:
-            template, start = self.endings[stop - self.settled - 1, :2].astype(int).tolist()
-            cost = self.endings[start - self.settled : stop - self.settled, 2].sum() - self.prices[0]
-            pieces.append((start, stop, template, float(score_of(cost / (stop - start))) * (template != NOTHING)))
+            last = stop - self.settled - 1
+            template = int(self.endings.templates[last])
+            start = int(self.endings.starts[last])
+            score = 0.0
+            if template != NOTHING:
+                cost = self.endings.costs[start - self.settled : last + 1].sum() - self.entry_cost
+                score = float(score_of(cost / (stop - start)))
+            stretches.append(Decoded(start, stop, template, score))
             stop = start
-        self.endings, self.settled = self.endings[until - self.settled :], until
-        return pieces[::-1]
+        self.endings = Endings(*(field[until - self.settled :] for field in self.endings))
+        self.settled = until
+        return stretches[::-1]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,27 +12,45 @@ from numpy.typing import ArrayLike
 
 from limbseek.compute.arrays import concatenated_ranges, evenly_spaced, offsets_of
 from limbseek.compute.threads import single_threaded_blas
+from limbseek.compute.types import Array
 from limbseek.errors import QueryError
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import Features
 from limbseek.hierarchy.live import LiveFeatures
 from limbseek.hierarchy.parts import Parts, Selection, named_weights
 from limbseek.motion.motion import Motion, checked_rate, stream_frames
+from limbseek.retrieval.recognition.decoding import NOTHING, Decoded, Decoder
 from limbseek.retrieval.recognition.greedy import GreedyDecoder
-from limbseek.retrieval.recognition.one_pass import NOTHING, ConnectedDecoder, Found
+from limbseek.retrieval.recognition.one_pass import OnePassDecoder
 from limbseek.retrieval.search import check_kind
 
-DECODERS = ("auto", "kwas")
+DECODERS: dict[str, Callable[[Corpus, Selection], Decoder]] = {"auto": OnePassDecoder, "kwas": GreedyDecoder}
 # A clip up to this long is one occurrence of its label. A longer one is an activity, matched by any stretch.
 OCCURRENCE_SECONDS = 8.0
 STRETCH_SECONDS = 2.0
+# An activity runs on across an unnamed stretch up to this long.
 PAUSE_SECONDS = 1.0
 MOST_TEMPLATES = 2000
 _CHUNK_SECONDS = 60.0
 
 
 class Piece(NamedTuple):
-    """Seconds of the stream, and the clip that they match. Both `label` and `clip` are None if nothing does."""
+    """One stretch of a recognised stream, and the labelled clip that it matches.
+
+    Attributes:
+        start: Seconds from the start of the stream.
+        end: Seconds; the next piece starts here.
+        label: The clip's label, or None if nothing in the library matches.
+        clip: The clip's name, or None if nothing matches.
+        score: How well they match, from 0 to 1; 0 if nothing does.
+
+    Example:
+        >>> library = limbseek.Library.create("pieces.lib")
+        >>> report = library.add("data/examples", {"jump_raise": "jump", "run_swing": "run"})
+        >>> piece = library.recognize("data/examples/jump_raise.bvh")[0]
+        >>> piece.start, piece.label, piece.clip
+        (0.0, 'jump', 'jump_raise')
+    """
 
     start: float
     end: float
@@ -43,7 +61,13 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class Known:
-    """Labelled clips."""
+    """The labelled clips that a stream is named after.
+
+    Attributes:
+        corpus: Their features.
+        names: The name of each.
+        labels: The label of each.
+    """
 
     corpus: Corpus
     names: Sequence[str]
@@ -51,7 +75,7 @@ class Known:
 
 
 def even_by_label(labels: Sequence[str], most: int) -> list[int]:
-    """At most about `most` places, shared equally among the labels."""
+    """Choose at most about `most` indices into `labels`, shared equally among the labels; all, if there are no more."""
     places = defaultdict(list)
     for place, label in enumerate(labels):
         places[label].append(place)
@@ -60,46 +84,115 @@ def even_by_label(labels: Sequence[str], most: int) -> list[int]:
 
 
 class Recognizer:
-    """Names a stream as it arrives. `Library.recognizer` makes one; it serves one stream."""
+    """Cuts a stream into pieces as it arrives, and names each after a library's labelled clips.
+
+    `Library.recognizer` makes one, and it serves one stream. The pieces from every `feed` and then from `finish` cover
+    the stream in order, without gaps.
+
+    Args:
+        known: The labelled clips.
+        fps: The stream's frames a second.
+        parts: The parts to compare: a name, several names, or weights by name. None is the whole body.
+        method: "auto" chooses all cuts together; "kwas" settles one piece at a time, as the kWAS paper does.
+
+    Raises:
+        QueryError: The method or a part is unknown, or a weight or `fps` is invalid.
+
+    Example:
+        >>> library = limbseek.Library.create("stream.lib")
+        >>> report = library.add("data/examples", {"jump_raise": "jump", "run_swing": "run"})
+        >>> stream = limbseek.load("data/examples/run_swing.bvh")
+        >>> recognizer = library.recognizer(stream.fps)
+        >>> pieces = []
+        >>> for frame in stream.data:
+        ...     pieces += recognizer.feed(frame)
+        >>> pieces += recognizer.finish()
+        >>> [piece.label for piece in pieces if piece.label]
+        ['run']
+    """
 
     def __init__(self, known: Known, fps: float, parts: Parts, method: str) -> None:
-        if method not in DECODERS:
+        if not isinstance(method, str) or method not in DECODERS:
             raise QueryError(f"unknown method {method!r}. Recognition has the methods {' and '.join(DECODERS)}.")
-        self._known, self._fps, self._method = known, checked_rate(fps, "the stream"), method
+        self._known = known
+        self._fps = checked_rate(fps, "the stream")
+        self._method = method
         self._layout = known.corpus.layout
         self._parts = named_weights(parts, self._layout)
         self._live = LiveFeatures(self._layout)
-        self._decoder: ConnectedDecoder | GreedyDecoder | None = None
+        self._is_activity = np.diff(known.corpus.offsets) > self._layout.frames(OCCURRENCE_SECONDS)
+        self._decoder: Decoder | None = None
+        self._template_clips = np.empty(0, np.int64)  # the clip that each of the decoder's templates is from
         self._held: list[Piece] = []  # those that later ones may still extend
         self._joints: tuple[str, ...] | None = None
         self._finished = False
 
     def feed(self, frames: Motion | Mapping[str, ArrayLike] | ArrayLike) -> list[Piece]:
-        """Take the next frames, and return the pieces that are now certain.
+        """Take the next frames of the stream.
 
-        `frames` is a Motion, positions by joint name, or an array: of all of `limbseek.JOINTS` for a body, or of
-        channels. A single frame may be given without its time axis.
+        Args:
+            frames: A Motion at the stream's rate, positions by joint name, or an array: (frames, 19, 3) of all of
+                `limbseek.JOINTS` for a body, or (frames, channels). A single frame may be given without its time axis.
+
+        Returns:
+            The pieces that no later frame can change, in order. Most calls return none, since a piece is certain only
+            some time after it ends.
+
+        Raises:
+            QueryError: The stream is finished; the frames have the wrong shape, rate or kind, or other joints than
+                earlier ones; or the stream or every labelled clip lacks a chosen part.
+
+        Example:
+            >>> library = limbseek.Library.create("feed.lib")
+            >>> report = library.add("data/examples", {"run_swing": "run"})
+            >>> stream = limbseek.load("data/examples/run_swing.bvh")
+            >>> library.recognizer(stream.fps).feed(stream.data[:10])
+            []
         """
         if self._finished:
             raise QueryError("this stream is finished; make a new recognizer for the next one")
-        motion, pieces = self._as_motion(frames), []
+        motion = self._as_motion(frames)
         check_kind(motion, self._layout)
         if self._joints not in (None, motion.joints):
             raise QueryError("every frame of a stream must have the same joints")
         self._joints = motion.joints
         step = max(1, round(_CHUNK_SECONDS * self._fps))
+        pieces = []
         for first in range(0, motion.frames, step):
-            pieces += self._decode(self._live.push(replace(motion, data=motion.data[first : first + step])))
+            chunk = replace(motion, data=motion.data[first : first + step])
+            pieces += self._decode(self._live.push(chunk))
         return pieces
 
     def finish(self) -> list[Piece]:
-        """The pieces that are left."""
+        """End the stream.
+
+        Returns:
+            The pieces that `feed` has not returned. The last ends where the stream does. A second call returns none.
+
+        Raises:
+            QueryError: The stream or every labelled clip lacks a chosen part, and the stream was too short for `feed`
+                to say so.
+
+        Example:
+            >>> library = limbseek.Library.create("finish.lib")
+            >>> report = library.add("data/examples", {"run_swing": "run"})
+            >>> stream = limbseek.load("data/examples/run_swing.bvh")
+            >>> recognizer = library.recognizer(stream.fps)
+            >>> pieces = recognizer.feed(stream) + recognizer.finish()
+            >>> pieces[-1].end == stream.duration
+            True
+        """
         if self._finished:
             return []
-        pieces, self._finished = self._decode(self._live.finish()), True
-        pieces += self._named(self._decoder.finish()) if self._decoder else []
+        pieces = self._decode(self._live.finish())
+        self._finished = True
+        if self._decoder is not None:
+            pieces += self._join(self._decoder.finish())
         pieces += self._held
-        return [*pieces[:-1], *(piece._replace(end=self._live.received / self._fps) for piece in pieces[-1:])]
+        if pieces:
+            # Features are coarser than the stream, so the last piece is made to end exactly where that does.
+            pieces[-1] = pieces[-1]._replace(end=self._live.received / self._fps)
+        return pieces
 
     def _as_motion(self, frames: Motion | Mapping[str, ArrayLike] | ArrayLike) -> Motion:
         if isinstance(frames, Motion):
@@ -108,53 +201,75 @@ class Recognizer:
             return frames
         return stream_frames(frames, self._fps, is_body=self._layout.is_body)
 
-    def _start(self, features: Features) -> ConnectedDecoder | GreedyDecoder:
+    def _template_spans(self, clips: Array) -> tuple[Array, Array]:
+        """The starts and stops of templates: each short clip whole, and overlapping stretches of each activity."""
+        corpus = self._known.corpus
+        occurrences = clips[~self._is_activity[clips]]
+        activities = clips[self._is_activity[clips]]
+        stretch = self._layout.frames(STRETCH_SECONDS)
+        stretch_starts, stretch_stops = corpus.windows(stretch, stretch // 2, activities)
+        starts = np.append(corpus.offsets[occurrences], stretch_starts)
+        stops = np.append(corpus.offsets[occurrences + 1], stretch_stops)
+        labels = [self._known.labels[clip] for clip in corpus.clip_at(starts)]
+        kept = even_by_label(labels, MOST_TEMPLATES)
+        return starts[kept], stops[kept]
+
+    def _make_decoder(self, features: Features) -> Decoder:
         """Made at the first frames, which show what parts the stream has."""
-        corpus, layout = self._known.corpus, self._layout
-        selection = Selection.of(self._parts, layout, features.present, "the stream")
+        corpus = self._known.corpus
+        selection = Selection.of(self._parts, self._layout, features.present, "the stream")
         clips = np.flatnonzero(selection.admits(corpus.present))
         if not len(clips):
             raise QueryError("no labelled clip has the chosen parts")
-        self._is_activity = np.diff(corpus.offsets) > layout.frames(OCCURRENCE_SECONDS)
-        whole, stretch = clips[~self._is_activity[clips]], layout.frames(STRETCH_SECONDS)
-        starts, stops = corpus.windows(stretch, stretch // 2, clips[self._is_activity[clips]])
-        starts, stops = np.append(corpus.offsets[whole], starts), np.append(corpus.offsets[whole + 1], stops)
-        kept = even_by_label([self._known.labels[clip] for clip in corpus.clip_at(starts)], MOST_TEMPLATES)
-        starts, stops, self._clips = starts[kept], stops[kept], corpus.clip_at(starts[kept])
+        starts, stops = self._template_spans(clips)
+        self._template_clips = corpus.clip_at(starts)
         templates = Corpus(
-            layout,
+            self._layout,
             corpus.features[concatenated_ranges(starts, stops)],
             offsets_of(stops - starts),
-            corpus.present[self._clips],
+            corpus.present[self._template_clips],
         )
-        return (GreedyDecoder if self._method == "kwas" else ConnectedDecoder)(templates, selection)
+        return DECODERS[self._method](templates, selection)
 
     def _decode(self, features: Features | None) -> list[Piece]:
         if features is None:
             return []
         with single_threaded_blas():
-            self._decoder = self._decoder or self._start(features)
-            return self._named(self._decoder.push(features.values))
+            if self._decoder is None:
+                self._decoder = self._make_decoder(features)
+            return self._join(self._decoder.push(features.values))
 
-    def _named(self, found: list[Found]) -> list[Piece]:
-        """Stretches of nothing run together. So do those of one activity, across a brief pause."""
-        pieces, held, rate = [], self._held, self._layout.rate
-        for start, stop, template, score in found:
-            piece, runs_on = Piece(start / rate, stop / rate, None, None, 0.0), True
-            if template != NOTHING:
-                clip = self._clips[template]
-                piece = piece._replace(
-                    label=self._known.labels[clip], clip=self._known.names[clip], score=round(score, 6)
-                )
-                runs_on = self._is_activity[clip]
-            same = [place for place, earlier in enumerate(held) if runs_on and earlier.label == piece.label]
-            if same:
-                piece = max(held[same[0]], piece, key=lambda one: one.score)._replace(
-                    start=held[same[0]].start, end=piece.end
-                )
-                del held[same[0] :]
-            if piece.label is not None or piece.end - piece.start > PAUSE_SECONDS:
-                pieces += held
-                held.clear()
-            (held if runs_on else pieces).append(piece)
-        return pieces
+    def _as_piece(self, stretch: Decoded) -> Piece:
+        start = stretch.start / self._layout.rate
+        end = stretch.stop / self._layout.rate
+        if stretch.template == NOTHING:
+            return Piece(start, end, None, None, 0.0)
+        clip = self._template_clips[stretch.template]
+        return Piece(start, end, self._known.labels[clip], self._known.names[clip], round(stretch.score, 6))
+
+    def _extend_held(self, piece: Piece) -> Piece:
+        """Take over a held piece of the same label, with any pause after it. The better match names the clip."""
+        for place, earlier in enumerate(self._held):
+            if earlier.label == piece.label:
+                del self._held[place:]
+                better = piece if piece.score > earlier.score else earlier
+                return better._replace(start=earlier.start, end=piece.end)
+        return piece
+
+    def _join(self, stretches: list[Decoded]) -> list[Piece]:
+        """The pieces that are now certain. Stretches of nothing run together, and so do those of one activity."""
+        certain = []
+        for stretch in stretches:
+            piece = self._as_piece(stretch)
+            runs_on = stretch.template == NOTHING or self._is_activity[self._template_clips[stretch.template]]
+            if runs_on:
+                piece = self._extend_held(piece)
+            is_pause = piece.label is None and piece.end - piece.start <= PAUSE_SECONDS
+            if not is_pause:
+                certain += self._held
+                self._held.clear()
+            if runs_on:
+                self._held.append(piece)
+            else:
+                certain.append(piece)
+        return certain

@@ -12,7 +12,7 @@ from limbseek.hierarchy.features import body_features
 from limbseek.hierarchy.layout import BODY
 from limbseek.hierarchy.live import LiveFeatures
 from limbseek.motion.conditioning import conditioned
-from limbseek.retrieval.recognition.one_pass import WARP_PENALTY, advance
+from limbseek.retrieval.recognition.one_pass import WARP_PENALTY, advance, no_paths
 
 KINDS = {"walk": ("walk", "swing"), "jump": ("jump", "raise"), "box": ("kick", "punch")}
 
@@ -31,7 +31,8 @@ def known(tmp_path_factory):
 
 @given(st.integers(0, 10_000))
 def test_the_one_pass_kernel_equals_the_best_of_all_cuts(seed):
-    costs, offsets = np.random.default_rng(seed).random((9, 5)).astype(np.float32), [0, 2, 5]
+    costs = np.random.default_rng(seed).random((9, 5)).astype(np.float32)
+    offsets = np.array([0, 2, 5])
 
     @cache
     def inside(frame, at, low, start, stalled):
@@ -53,16 +54,15 @@ def test_the_one_pass_kernel_equals_the_best_of_all_cuts(seed):
             for stalled in (False, True)
         ]
         best.append(min(best[-1] + min(costs[stop - 1].min() + 0.5, 0.8), *whole))
-    state = np.full((2, 5), 1e30, np.float32), np.zeros((2, 5), np.int64)
-    endings = advance(
-        costs, np.minimum(costs.min(axis=1) + 0.5, 0.8), np.array(offsets), *state, 0, np.array([0.3, 1e9], np.float32)
-    )
-    np.testing.assert_allclose(endings[:, 2].cumsum(), best[1:], atol=1e-4)
+    nothing = np.minimum(costs.min(axis=1) + 0.5, 0.8)
+    endings = advance(costs, nothing, offsets, no_paths(5), first_frame=0, entry_cost=0.3, beam=1e9)
+    np.testing.assert_allclose(endings.costs.cumsum(), best[1:], atol=1e-4)
 
 
 @pytest.mark.parametrize("fps", [24, 30, 100])
 def test_live_features_follow_those_of_the_whole(fps):
-    motion, live = rebuilt(clip(seconds=8.0), fps=fps), LiveFeatures(BODY)
+    motion = rebuilt(clip(seconds=8.0), fps=fps)
+    live = LiveFeatures(BODY)
     batches = [
         live.push(limbseek.Motion(motion.data[n : n + 7], fps, motion.joints)) for n in range(0, motion.frames, 7)
     ]
@@ -88,7 +88,8 @@ def test_each_occurrence_is_a_piece_and_strange_stretches_are_unnamed(known):
 @pytest.mark.parametrize("method", ["auto", "kwas"])
 def test_feeding_frame_by_frame_names_pieces_before_the_end(known, method):
     order = ["box", "walk", "jump", "walk", "box"]
-    stream, recognizer = spliced([performed(label, 1) for label in order]), known.recognizer(30, method=method)
+    stream = spliced([performed(label, 1) for label in order])
+    recognizer = known.recognizer(30, method=method)
     early = [piece.label for frame in stream.data for piece in recognizer.feed(frame) if piece.label]
     assert len(early) >= 2
     assert early + [piece.label for piece in recognizer.finish() if piece.label] == order
