@@ -73,10 +73,10 @@ def test_arrays_come_back_equal_and_aligned(tmp_path):
 def test_read_rows_equal_slices_until_the_file_is_cut(tmp_path):
     written = array_files.write(tmp_path, NAME, ARRAYS)
     mapped = MappedArrays(tmp_path, NAME)
-    regions = np.array([[5, 8], [1, 3]])
+    regions = np.array([[1, 3], [0, 1], [5, 8]])
     rows, places = mapped.read_rows("rows", regions)
-    np.testing.assert_array_equal(rows, ARRAYS["rows"][[5, 6, 7, 1, 2]])
-    assert places.tolist() == [[0, 3], [3, 5]]
+    np.testing.assert_array_equal(rows, ARRAYS["rows"][[1, 2, 0, 5, 6, 7]])
+    assert places.tolist() == [[0, 2], [2, 3], [3, 6]]
     os.truncate(mapped.path, written.size - 10)
     with pytest.raises(DamagedFileError, match="cut off"):
         mapped.read_rows("rows", regions)
@@ -94,3 +94,15 @@ def test_a_sweep_deletes_only_our_unlisted_files(tmp_path, spare_indexes):
     if spare_indexes:
         expected |= indexes
     assert set(os.listdir(tmp_path / "arrays")) == expected
+
+
+@pytest.mark.parametrize("kept_bytes", [0, 20, -10])
+def test_a_cut_or_missing_file_is_named_as_damaged(tmp_path, kept_bytes):
+    array_files.write(tmp_path, NAME, ARRAYS)
+    path = tmp_path / "arrays" / NAME
+    path.write_bytes(path.read_bytes()[:kept_bytes])
+    with pytest.raises(DamagedFileError, match=f"{NAME} cannot be read"):
+        MappedArrays(tmp_path, NAME)
+    path.unlink()
+    with pytest.raises(DamagedFileError, match=f"{NAME} is missing"):
+        MappedArrays(tmp_path, NAME)

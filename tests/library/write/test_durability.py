@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import shutil
 import signal
 import subprocess
@@ -174,6 +175,14 @@ def test_a_second_writer_is_told_who_holds_the_lock(small, monkeypatch):
     monkeypatch.setattr(locking, "WAIT_SECONDS", 0.1)
     with locking.writing(small.folder), pytest.raises(LibraryError, match=f"process {os.getpid()}"):
         small.remove("walk")
+
+
+def test_a_waiting_writer_reports_whom_it_waits_for(empty, monkeypatch):
+    monkeypatch.setattr(locking, "WAIT_SECONDS", 0.1)
+    reports = []
+    with locking.writing(empty.folder), pytest.raises(LibraryError, match="still writing"):
+        empty.reindex(progress=lambda *report: reports.append(report))
+    assert reports == [(f"Waiting for process {os.getpid()} on {platform.node()}, which is writing", 0, 0)]
 
 
 @pytest.mark.parametrize("role", ["shard", "model"])
