@@ -60,12 +60,11 @@ class _TreeTrial:
 
 def _microseconds_a_walk(bitsets: Array, intervals: Intervals, vectors: Array) -> float:
     """The mean time to reach a leaf. The call from Python is included; compiling is not."""
-    low, width, last, _ = intervals
     rows = list(vectors.astype(np.float64))
-    walk(bitsets, low, width, last, rows[0])
+    walk(bitsets, intervals, rows[0])
     began = time.perf_counter()
     for row in rows:
-        walk(bitsets, low, width, last, row)
+        walk(bitsets, intervals, row)
     return 1e6 * (time.perf_counter() - began) / len(rows)
 
 

@@ -79,20 +79,17 @@ class Intervals(NamedTuple):
 
     def search(self, bitsets: Array, vector: Array, id_count: int) -> Array:
         """Which of the `id_count` IDs that `insert` put in `bitsets` are in the leaf that `vector` reaches."""
-        leaf = walk(bitsets, self.low, self.width, self.last, vector.astype(np.float64))
+        leaf = walk(bitsets, self, vector.astype(np.float64))
         return np.unpackbits(leaf.view(np.uint8), count=id_count, bitorder="little").view(np.bool_)
 
 
 @kernel
-def walk(bitsets: Array, low: Array, width: Array, last: Array, vector: Array) -> Array:
-    """Go down the tree, keeping the IDs in the vector's interval at each level. Returns them as (words,) of bits.
-
-    It takes the fields of `Intervals` one by one, because passing a named tuple costs more than a walk.
-    """
+def walk(bitsets: Array, intervals: Intervals, vector: Array) -> Array:
+    """Keep the IDs that are in the vector's interval at every level, and return them as (words,) of bits."""
     leaf = np.full(bitsets.shape[2], ~np.uint64(0), np.uint64)
     for level in range(len(vector)):
-        place = np.floor((vector[level] - low[level]) / width[level])
-        interval = int(min(max(place, 0), last[level]))
+        place = np.floor((vector[level] - intervals.low[level]) / intervals.width[level])
+        interval = int(min(max(place, 0), intervals.last[level]))
         members = bitsets[level, interval]
         for word in range(len(leaf)):
             leaf[word] &= members[word]
