@@ -66,3 +66,11 @@ def test_a_model_keeps_its_alphabets_and_spells_only_the_nodes_that_have_one(cor
     assert unpack(PatternString, shard, "left_leg").stops[-1] == len(corpus.features)
     with pytest.raises(KeyError):
         unpack(PatternString, shard, "left_arm")
+
+
+def test_a_motionless_library_has_one_pattern_and_a_diameter_to_divide_by():
+    still = corpus_of([rebuilt(clip(), np.repeat(clip().data[:1], 200, axis=0))])
+    learned = Alphabet.fit(still, "right_arm")
+    assert len(learned.patterns) == 1
+    assert learned.spell(still, "right_arm").distances.max() < 0.1
+    assert learned.diameter[0] > 0.01

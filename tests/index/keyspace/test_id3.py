@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from limbseek.index.keyspace.id3 import DISSIMILAR, MOST_DEPTH, SIMILAR, DecisionTree
 
@@ -57,3 +58,11 @@ def test_a_tree_is_followed_and_drawn():
         "│  └─ no: stop: not similar",
         "└─ no: stop: not similar",
     ]
+
+
+@pytest.mark.parametrize(("similar_among_close", "verdict"), [(66, False), (74, True)])
+def test_similar_pairs_weigh_three_tenths_in_all(similar_among_close, verdict):
+    # Of 100 pairs in each class, 30 dissimilar ones are close, and weigh as much as 70 similar ones.
+    close = np.concatenate([np.arange(100) < similar_among_close, np.arange(100) < 30])
+    tree = DecisionTree.fit(np.where(close, 0.0, 1.0)[:, None], np.arange(200) < 100)
+    assert tree.predict(np.array([[0.0], [1.0]])).tolist() == [verdict, False]

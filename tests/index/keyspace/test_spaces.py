@@ -1,18 +1,21 @@
 import itertools
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import clip
 
 from limbseek.hierarchy.features import features_of
 from limbseek.hierarchy.layout import BODY
+from limbseek.hierarchy.standard_body import FOREARM, SHIN, THIGH, UPPER_ARM
 from limbseek.index.keyspace.spaces import (
     FAR,
     FRONT,
     HIGH,
     JOINT_NAMES,
     LEFT,
+    RULES,
     Rule,
     joint_spaces,
     keyspaces,
@@ -70,3 +73,18 @@ def test_the_spaces_of_a_walk_with_a_wave():
         assert not (spaces[f"right_{joint}"] & LEFT).any()
         assert not (spaces[f"left_{joint}"] & HIGH).all()
     assert set(spaces["left_knee"] & FRONT) == {0, FRONT}
+
+
+@pytest.mark.parametrize(
+    ("joint", "length"), [("elbow", UPPER_ARM), ("wrist", UPPER_ARM + FOREARM), ("knee", THIGH), ("ankle", SHIN)]
+)
+def test_a_limb_is_high_and_far_when_held_level_and_neither_when_it_hangs(joint, length):
+    (rule,) = (rule for rule in RULES if rule.joint == f"right_{joint}")
+    hanging_then_level = np.array([[0, -length, 0], [0, 0, length]])
+    spaces = joint_spaces({rule.joint: hanging_then_level, rule.reference: np.zeros(3)}, rule)
+    assert (spaces & (HIGH | FAR)).tolist() == [0, HIGH | FAR]
+
+
+def test_a_bowed_neck_is_in_front_and_far():
+    (rule,) = (rule for rule in RULES if rule.joint == "neck")
+    assert joint_spaces({"neck": np.array([[0, 0.6, 0], [0, 0.42, 0.42]])}, rule).tolist() == [HIGH, FRONT | FAR]

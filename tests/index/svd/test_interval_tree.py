@@ -43,6 +43,7 @@ def test_intervals_are_as_wide_as_the_reach_unless_that_makes_too_many():
 def test_an_id_inserted_everywhere_is_never_pruned():
     vectors = np.array([[0.0], [10.0], [10.0]])
     intervals = Intervals.fit(vectors, np.ones(1))
+    assert intervals.reach.tolist() == [1]
     bitsets = intervals.insert(vectors, everywhere=np.array([False, False, True]))
     assert intervals.search(bitsets, vectors[0], 3).tolist() == [True, False, True]
     assert intervals.search(bitsets, vectors[1], 3).tolist() == [False, True, True]

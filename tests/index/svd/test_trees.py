@@ -33,7 +33,8 @@ def corpus():
 
 @pytest.fixture(scope="module")
 def model(corpus):
-    return trees.fit(Training(corpus, [None] * len(corpus)))
+    """Trees with a small ε, since so few clips give a δ that prunes next to nothing."""
+    return trees.fit(Training(corpus, [None] * len(corpus), {"epsilon": 0.05}))
 
 
 @pytest.mark.parametrize("sub_body", ["arms", "right_upper_limb", "body"])
@@ -45,7 +46,7 @@ def test_a_clip_that_lacks_a_limb_is_never_pruned_by_its_tree(corpus, model, sub
     passed = np.array([tree.search(bitsets, corpus.clip(query), len(clips)) for query in range(len(KINDS))])
     assert passed[:, clips == len(KINDS)].all()
     assert passed.diagonal().all()
-    assert not passed.all()
+    assert passed.mean() < 0.5
 
 
 def test_the_mean_frame_counts_only_the_clips_that_have_each_part(corpus, model):
@@ -54,6 +55,18 @@ def test_the_mean_frame_counts_only_the_clips_that_have_each_part(corpus, model)
     leg = BODY.columns(BODY.blocks("left_leg"))
     np.testing.assert_allclose(mean[arm], corpus.features[: corpus.offsets[-2], arm].mean(axis=0), atol=1e-5)
     np.testing.assert_allclose(mean[leg], corpus.features[:, leg].mean(axis=0), atol=1e-5)
+
+
+def test_a_part_that_no_clip_has_gets_no_tree_and_a_mean_of_zero():
+    legs = corpus_of([rebuilt(clip(), keep=["pelvis", *LEG_JOINTS])])
+    model = trees.fit(Training(legs, [None]))
+    assert Tree.load(model, BODY, "arms") is None
+    assert not unpack(MeanFrame, model).features[BODY.columns(BODY.blocks("left_arm"))].any()
+
+
+def test_clips_are_paired_once_with_each_other_that_has_their_label():
+    ones, others = trees._labelled_pairs(["walk", "walk", None, "run", "", "walk", None])
+    assert list(zip(ones, others)) == [(0, 1), (0, 5), (1, 5)]
 
 
 def test_the_settings_shape_the_tree_and_labels_that_span_motions_widen_it(corpus):
