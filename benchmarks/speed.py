@@ -23,7 +23,7 @@ from limbseek import Library, Motion
 from limbseek.hierarchy.features import body_features
 from limbseek.hierarchy.layout import BODY
 
-PARTS = ("body", "right_arm")
+PARTS = (None, "right_arm")
 # dtaidistance and stumpy need tens of gigabytes past this.
 PEER_HOURS = 10
 QUERIES = 24

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
 import limbseek
 from limbseek.cli.output import Output, counted, tell, write_new
 
-_MAIN_PARTS = ("torso", "left_arm", "right_arm", "left_leg", "right_leg")
+_MAIN_PARTS = ("torso", "left_arm", "right_arm", "left_leg", "right_leg", "path")
 
 
 def show_hits(hits: Sequence[limbseek.Hit], output: Output, named: Sequence[str] = ()) -> None:
@@ -26,6 +27,17 @@ def show_hits(hits: Sequence[limbseek.Hit], output: Output, named: Sequence[str]
         columns.insert(0, "#")
     records = [{"#": rank, **vars(hit), **hit.part_scores} for rank, hit in enumerate(hits, 1)]
     output.show(columns, records, [vars(hit) for hit in hits], empty="No hits.")
+
+
+def tell_how_it_was_read(hits: limbseek.Hits, parts_were_named: bool, start: float) -> None:
+    """Say which parts limbseek chose, and offer the example's actions if it has several. Its span begins at `start`."""
+    if not parts_were_named and len(hits.weights) > 1:
+        shares = ", ".join(f"{part} {weight:.0%}" for part, weight in hits.weights.items())
+        tell(f"Parts that counted: {shares}. Choose others with --part.")
+    if hits.actions:
+        tell(f"The example holds {len(hits.actions)} actions, and was compared as a whole. Try one at a time:")
+        for action in hits.actions:
+            tell(f"  --start {start + action.start:.1f} --end {math.floor(10 * (start + action.end)) / 10:.1f}")
 
 
 def write_hit_files(

@@ -28,8 +28,9 @@ PartNames = Annotated[
     typer.Option(
         "--part",
         metavar="NAME[:WEIGHT]",
-        help="A part that matters; repeat for more. body (default), upper_body, lower_body, arms, legs, trunk, "
-        "head, torso, or left_/right_ + arm, hand, leg, foot, upper_limb, lower_limb.",
+        help="A part that matters; repeat for more. By default, those that stand out. The parts are body, "
+        "upper_body, lower_body, arms, legs, trunk, head, torso; left_/right_ + arm, hand, leg, foot, upper_limb, "
+        "lower_limb; and path, where the body goes. path:0 leaves that out.",
     ),
 ]
 Top = Annotated[int, typer.Option(min=1, metavar="N", help="How many hits.")]

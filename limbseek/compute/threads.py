@@ -7,7 +7,7 @@ limbseek computes, so there are never more busy threads than cores.
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
@@ -55,6 +55,20 @@ def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Ite
     finally:
         for future in pending:
             future.cancel()
+
+
+def shared_map(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """Results in order, for a few items of about a millisecond each.
+
+    The caller does the first itself, and any that the pool has not begun, so it never waits behind other work.
+    """
+    if thread_count() == 1 or getattr(_worker, "inside", False):
+        return list(map(function, items))
+    futures = [_pool(os.getpid()).submit(function, item) for item in items[1:]]
+    results = list(map(function, items[:1]))
+    for item, future in zip(items[1:], futures):
+        results.append(function(item) if future.cancel() else future.result())
+    return results
 
 
 @cache

@@ -53,7 +53,7 @@ class Corpus:
     @cached_property
     def kinds(self) -> Array:
         """Each clip's blocks as one number, with a bit for each block that it has; (clips,)."""
-        return np.asarray(self.present @ (1 << np.arange(self.present.shape[1])))
+        return self.layout.bits(self.present)
 
     def narrowed(self, blocks: Array) -> tuple[Array, int]:
         """Features that include the blocks' columns, and which column they start at.

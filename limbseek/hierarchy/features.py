@@ -62,7 +62,7 @@ def _bone_table() -> BoneTable:
 
 _BONES = _bone_table()
 _LEG_BONES = np.flatnonzero([tree.LEAVES[block].endswith("_leg") for block in _BONES.block])
-_TRAVEL_BLOCK = tree.BLOCKS.index(tree.TRAVEL)
+_TRAVEL_BLOCKS = [tree.BLOCKS.index(block) for block in tree.TRAVEL]
 _TRAVEL_START = BODY.width - TRAVEL_COLUMNS
 
 # (bones, 3): the columns for left, up and forward.
@@ -74,6 +74,8 @@ TURN = _TRAVEL_START + frame_kernels.TURN
 SIDEWAYS = _TRAVEL_START + frame_kernels.SIDEWAYS
 UPWARDS = _TRAVEL_START + frame_kernels.UPWARDS
 FORWARDS = _TRAVEL_START + frame_kernels.FORWARDS
+# These are compressed together, as one vector.
+HIP_VELOCITY = [SIDEWAYS, UPWARDS, FORWARDS]
 
 
 @dataclass(frozen=True)
@@ -107,8 +109,9 @@ def body_features(motion: Motion) -> Features:
     present = np.ones(len(tree.BLOCKS), np.bool_)
     left = headings(positions, has_joint)
     lengths = fill_bones(positions, has_joint, left, _BONES, values, present)
-    present[_TRAVEL_BLOCK] = present[_BONES.block[_LEG_BONES]].all()
-    if present[_TRAVEL_BLOCK]:
+    has_legs = present[_BONES.block[_LEG_BONES]].all()
+    present[_TRAVEL_BLOCKS] = has_legs
+    if has_legs:
         leg_length = lengths[_LEG_BONES].sum() / 2
         fill_travel(positions / leg_length, left[HIP_LINE], values[:, _TRAVEL_START:])
     return Features(values, present)

@@ -17,7 +17,8 @@ HEADING_SECONDS = 0.25
 # Speeds count by about their square root, so that one fast flick does not outweigh the rest. Below this speed
 # they are not compressed, or noise would be magnified.
 GENTLE_SPEED = 0.3
-TRAVEL_GAIN = 0.9
+HEIGHT_GAIN = math.sqrt(2)
+TRAVEL_GAIN = 0.9 * HEIGHT_GAIN
 TURN_GAIN = 0.3 * TRAVEL_GAIN
 # A treadmill's belt is judged over this many frames on each side.
 BELT_FRAMES = 12
@@ -28,8 +29,8 @@ SHORTEST_BONE = 0.01
 
 # The two headings.
 HIP_LINE, SHOULDER_LINE = range(2)
-# The columns of the travel block.
-HEIGHT, CLIMB, TURN, SIDEWAYS, UPWARDS, FORWARDS = range(6)
+# The columns of travel: the height block, then the path block.
+HEIGHT, CLIMB, UPWARDS, SIDEWAYS, FORWARDS, TURN = range(6)
 
 _X, _Y, _Z = range(3)
 _TINY = 1e-20
@@ -221,7 +222,7 @@ def _belt_speed(sliding_speed: float, ground_speed: float) -> float:
 
 @fast_kernel
 def fill_travel(positions: Array, left: Array, travel: Array) -> None:
-    """Write the travel block: hip height over the lower ankle, that ankle's climb, turning, and the hips' velocity.
+    """Write travel: hip height over the lower ankle, that ankle's climb, turning, and the hips' velocity.
 
     `positions` are in leg lengths, and `left` is the hips' heading. If the hips stay in place while the planted foot
     slides backwards, as on a treadmill or in a game's loop, the body gets that speed.
@@ -236,7 +237,7 @@ def fill_travel(positions: Array, left: Array, travel: Array) -> None:
     for frame in range(count):
         before, after, rate = _neighbours(frame, count)
         hip_height = (positions[frame, _HIPS[0], _Y] + positions[frame, _HIPS[1], _Y]) / 2
-        travel[frame, HEIGHT] = hip_height - lowest[frame]
+        travel[frame, HEIGHT] = HEIGHT_GAIN * (hip_height - lowest[frame])
 
         climb = rate * (lowest[after] - lowest[before])
         travel[frame, CLIMB] = TRAVEL_GAIN * climb * _compression(climb, 0, 0)

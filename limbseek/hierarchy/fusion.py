@@ -12,7 +12,8 @@ from limbseek.hierarchy.parts import Selection
 
 # The children's share of a parent's fused score.
 ALPHA = 0.5
-_PARENTS = np.array([tree.NODES.index(tree.parent(node)) if node != tree.ROOT else -1 for node in tree.NODES])
+# The root and the path have no parent.
+_PARENTS = np.array([-1, *(tree.NODES.index(tree.parent(node)) for node in tree.NODES[1:]), -1])
 _WEIGHTS = (BODY.node_blocks @ BODY.block_weights).astype(np.float64)
 
 
@@ -58,13 +59,15 @@ def _fuse(fused: Array, parents: Array, weights: Array, scored: Array, alpha: fl
                 child_weights[parent] += weights[node]
 
 
-def fuse(scores: Array, selection: Selection) -> Array:
+def fuse(scores: Array, selection: Selection, block_weights: Array | None = None) -> Array:
     """parent ← α · (weighted mean of children) + (1 − α) · parent, within the chosen subtrees.
 
-    `scores` is (spans, nodes), each row for one span of time. NaN marks a node with no score.
+    `scores` is (spans, nodes), each row for one span of time. NaN marks a node with no score. A child weighs what
+    its blocks do, by `block_weights` if they are given.
     """
     fused = np.array(scores, np.float64, order="C")
-    _fuse(fused, _PARENTS, _WEIGHTS, selection.scored_nodes, ALPHA)
+    weights = _WEIGHTS if block_weights is None else selection.layout.node_blocks @ block_weights.astype(np.float64)
+    _fuse(fused, _PARENTS, weights, selection.scored_nodes, ALPHA)
     return fused
 
 

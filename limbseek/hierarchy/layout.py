@@ -15,7 +15,9 @@ from limbseek.hierarchy import tree
 BODY_RATE = 15.0
 # A direction and its velocity.
 BONE_COLUMNS = 6
-TRAVEL_COLUMNS = 6
+HEIGHT_COLUMNS = 3
+PATH_COLUMNS = 3
+TRAVEL_COLUMNS = HEIGHT_COLUMNS + PATH_COLUMNS
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +54,9 @@ class Layout:
         return int(self.edges[-1])
 
     @property
-    def nodes(self) -> tuple[str, ...]:
-        """The names of the nodes, parents first."""
-        return tree.NODES if self.is_body else (tree.ROOT,)
+    def parts(self) -> tuple[str, ...]:
+        """What gets a score of its own: the nodes, parents first, and then a body's path."""
+        return (*tree.NODES, tree.PATH) if self.is_body else (tree.ROOT,)
 
     @cached_property
     def block_weights(self) -> Array:
@@ -74,11 +76,26 @@ class Layout:
         return np.asarray(in_first_half & (self.column_blocks < len(tree.LEAVES)))
 
     @cached_property
+    def pose_edges(self) -> Array:
+        """`edges` with each block cut in two: what a single frame shows, then the rest. Height counts as shown."""
+        shown = np.diff(self.edges) // 2
+        if self.is_body:
+            shown[tree.BLOCKS.index(tree.HEIGHT)] = 1
+            shown[tree.BLOCKS.index(tree.PATH)] = 0
+        halves = np.column_stack([self.edges[:-1], self.edges[:-1] + shown])
+        return np.append(halves, self.width)
+
+    @cached_property
+    def is_shown_in_one_frame(self) -> Array:
+        """Which columns need no second frame; (columns,)."""
+        return np.asarray(np.arange(self.width) < self.pose_edges[1::2][self.column_blocks])
+
+    @cached_property
     def node_blocks(self) -> Array:
-        """Which blocks lie under each node; (nodes, blocks)."""
+        """Which blocks lie under each of `parts`; (parts, blocks)."""
         if not self.is_body:
             return np.ones((1, 1), np.bool_)
-        return np.array([[block in tree.blocks_of(node) for block in tree.BLOCKS] for node in tree.NODES])
+        return np.array([[block in tree.blocks_of(node) for block in tree.BLOCKS] for node in self.parts])
 
     @cached_property
     def sub_bodies(self) -> dict[str, Array]:
@@ -89,12 +106,16 @@ class Layout:
 
     def blocks(self, node: str) -> Array:
         """Which blocks lie under `node`; (blocks,)."""
-        mask: Array = self.node_blocks[self.nodes.index(node)]
+        mask: Array = self.node_blocks[self.parts.index(node)]
         return mask
 
     def columns(self, blocks: Array) -> Array:
         """The numbers of the columns in the mask `blocks`."""
         return np.flatnonzero(blocks[self.column_blocks])
+
+    def bits(self, blocks: Array) -> Array:
+        """Masks of (…, blocks) as numbers, with a bit for each block."""
+        return np.asarray(blocks @ (1 << np.arange(len(self.block_weights))))
 
     def weighted_columns(self, blocks: Array) -> tuple[Array, Array]:
         """Columns, and factors for them under which squared distance is the weighted mean over blocks."""
@@ -109,7 +130,7 @@ class Layout:
 
 BODY = Layout(
     BODY_RATE,
-    offsets_of([BONE_COLUMNS * len(tree.bones(leaf)) for leaf in tree.LEAVES] + [TRAVEL_COLUMNS]),
+    offsets_of([BONE_COLUMNS * len(tree.bones(leaf)) for leaf in tree.LEAVES] + [HEIGHT_COLUMNS, PATH_COLUMNS]),
     np.empty(0),
     np.empty(0),
 )

@@ -17,7 +17,7 @@ from limbseek.hierarchy.layout import Layout
 from limbseek.motion.joints import other_side
 
 Parts = str | Iterable[str] | Mapping[str, float] | None
-PARTS = (*tree.NODES, *tree.ALIASES)
+PARTS = (*tree.NODES, *tree.ALIASES, tree.PATH)
 
 
 def parse_parts(words: Iterable[str]) -> dict[str, float] | None:
@@ -73,15 +73,22 @@ def named_weights(parts: Parts, layout: Layout) -> dict[str, float]:
     Raises:
         QueryError: A part is unknown, a weight is negative or not finite, or every weight is 0.
     """
-    given = _as_mapping(parts) or {tree.ROOT: 1.0}
+    return _positive(_checked_weights(parts, layout)) or {tree.ROOT: 1.0}
+
+
+def _positive(weights: Mapping[str, float]) -> dict[str, float]:
+    return {part: weight for part, weight in weights.items() if weight}
+
+
+def _checked_weights(parts: Parts, layout: Layout) -> dict[str, float]:
+    """Weights by canonical name, those of 0 included. Leaving out the path alone still means the whole body."""
     weights: dict[str, float] = {}
-    for name, weight in given.items():
+    for name, weight in _as_mapping(parts).items():
         part = canonical_part(name, layout)
         if not isinstance(weight, int | float | np.number) or not 0 <= weight < math.inf:
             raise QueryError(f"the weight of {part} must be a number of 0 or more, not {weight!r}")
-        if weight:
-            weights[part] = weights.get(part, 0.0) + float(weight)
-    if not weights:
+        weights[part] = weights.get(part, 0.0) + float(weight)
+    if not _positive(weights) and set(weights) - {tree.PATH}:
         raise QueryError("every part has the weight 0; give at least one a positive weight")
     return weights
 
@@ -99,13 +106,15 @@ class Selection:
         layout: Which feature columns belong to which part.
         named: Weights as the user named them, aliases included.
         nodes: Weights by node of the hierarchy, which sum to 1.
-        present: (blocks,): the blocks that the query has.
+        present: (blocks,): the blocks that the query has, without a path that was given the weight 0.
+        given: The weights as they were given, those of 0 included.
     """
 
     layout: Layout
     named: dict[str, float]
     nodes: dict[str, float]
     present: Array
+    given: dict[str, float]
 
     @classmethod
     def of(cls, parts: Parts, layout: Layout, present: Array, owner: str = "the query") -> Selection:
@@ -114,7 +123,7 @@ class Selection:
         Raises:
             QueryError: The parts or weights are not valid, or the motion has nothing of one of the parts.
         """
-        weights = tuple(named_weights(parts, layout).items())
+        weights = tuple(_checked_weights(parts, layout).items())
         try:
             return cls._of(weights, layout, present.tobytes())
         except QueryError as error:
@@ -124,8 +133,11 @@ class Selection:
     @lru_cache(maxsize=64)
     def _of(cls, weights: tuple[tuple[str, float], ...], layout: Layout, presence: bytes) -> Selection:
         """Shared between searches, so that what is derived below is derived once."""
-        named = dict(weights)
+        given = dict(weights)
+        named = _positive(given) or {tree.ROOT: 1.0}
         present = np.frombuffer(presence, np.bool_).copy()
+        if given.get(tree.PATH) == 0:
+            present &= ~layout.blocks(tree.PATH)
         heaviest = max(named.values())  # dividing by it first keeps a sum of huge weights finite
         nodes: dict[str, float] = {}
         for part, weight in named.items():
@@ -135,11 +147,16 @@ class Selection:
             for node in members:
                 nodes[node] = nodes.get(node, 0.0) + weight / heaviest / len(members)
         total = sum(nodes.values())
-        return cls(layout, named, {node: weight / total for node, weight in nodes.items()}, present)
+        return cls(layout, named, {node: weight / total for node, weight in nodes.items()}, present, given)
+
+    @property
+    def names_no_part(self) -> bool:
+        """Whether the user left it to limbseek which parts matter."""
+        return not _positive(self.given)
 
     def mirrored(self) -> dict[str, float]:
-        """The named weights, with left and right swapped."""
-        return {other_side(part): weight for part, weight in self.named.items()}
+        """The given weights, with left and right swapped."""
+        return {other_side(part): weight for part, weight in self.given.items()}
 
     @cached_property
     def block_weights(self) -> Array:
@@ -161,14 +178,14 @@ class Selection:
         layout = self.layout
         below = set(self.nodes)
         if layout.is_body:
-            for node in self.nodes:
+            for node in below - {tree.PATH}:
                 below.update(tree.subtree(node))
-        return np.array([node in below and _has_node(layout, self.present, node) for node in layout.nodes])
+        return np.array([node in below and _has_node(layout, self.present, node) for node in layout.parts])
 
     @cached_property
     def node_weights(self) -> Array:
         """How much each node counts in the overall score: (nodes,), summing to 1."""
-        return np.array([self.nodes.get(node, 0.0) for node in self.layout.nodes])
+        return np.array([self.nodes.get(node, 0.0) for node in self.layout.parts])
 
     @cached_property
     def blocks_in_nodes(self) -> Array:

@@ -48,9 +48,9 @@ def standard_joints(values: Array) -> dict[str, Array]:
     return joints
 
 
-def travel_velocity(values: Array, first: int, count: int = 1) -> Array:
-    """Undo the compression of `count` travel columns from `first`; (frames, count) in leg lengths a second."""
-    compressed = values[:, first : first + count] / TRAVEL_GAIN
+def travel_velocity(values: Array, columns: list[int]) -> Array:
+    """Undo the compression of the travel `columns` of one vector; (frames, columns) in leg lengths a second."""
+    compressed = values[:, columns] / np.float32(TRAVEL_GAIN)
     square = np.vecdot(compressed, compressed)[:, None]
     # The positive root of square = speed² / (speed + GENTLE_SPEED).
     speed = (square + np.sqrt(square * square + 4 * GENTLE_SPEED * square)) / 2

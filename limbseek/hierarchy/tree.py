@@ -9,8 +9,11 @@ import networkx as nx
 from limbseek.motion.joints import SIDES
 
 ROOT = "body"
-# The body's path over the floor is no bone. It belongs to the node that carries the body.
-TRAVEL = "travel"
+# Travel is no bone. Its two blocks belong to the node that carries the body: how it rises and falls, and where it goes
+# over the floor and how it turns. The path can also be chosen as a part, though it is no node.
+HEIGHT = "height"
+PATH = "path"
+TRAVEL = (HEIGHT, PATH)
 
 
 def _build() -> nx.DiGraph[str]:
@@ -34,7 +37,7 @@ def _build() -> nx.DiGraph[str]:
         graph.add_edge("lower_body", f"{side}_lower_limb")
         leaf(f"{side}_lower_limb", f"{side}_leg", 2.0, (hip, knee), (knee, ankle))
         leaf(f"{side}_lower_limb", f"{side}_foot", 0.2, (ankle, toe))
-    graph.nodes["lower_body"]["travel_weight"] = 4.0
+    graph.nodes["lower_body"]["travel_weight"] = 2.0  # for each of its blocks
 
     graph.graph["aliases"] = {
         "arms": tuple(f"{side}_upper_limb" for side in SIDES),
@@ -44,9 +47,9 @@ def _build() -> nx.DiGraph[str]:
     arms = ("left_arm", "right_arm")
     legs = ("left_leg", "right_leg")
     graph.graph["sub_bodies"] = {
-        ROOT: ("torso", *arms, *legs, TRAVEL),
+        ROOT: ("torso", *arms, *legs, *TRAVEL),
         "arms": arms,
-        "legs": (*legs, TRAVEL),
+        "legs": (*legs, *TRAVEL),
         "left_upper_limb": ("left_arm",),
         "right_upper_limb": ("right_arm",),
         "left_lower_limb": ("left_leg",),
@@ -61,11 +64,11 @@ LEAVES = tuple(node for node in NODES if not GRAPH.out_degree(node))
 ALIASES: dict[str, tuple[str, ...]] = GRAPH.graph["aliases"]
 SUB_BODIES: dict[str, tuple[str, ...]] = GRAPH.graph["sub_bodies"]
 
-# A block is a run of feature columns: one for each leaf, then travel.
-BLOCKS = (*LEAVES, TRAVEL)
+# A block is a run of feature columns: one for each leaf, then travel's.
+BLOCKS = (*LEAVES, *TRAVEL)
 BLOCK_WEIGHTS = (
     *(GRAPH.nodes[leaf]["weight"] for leaf in LEAVES),
-    GRAPH.nodes["lower_body"]["travel_weight"],
+    *(GRAPH.nodes["lower_body"]["travel_weight"] for _ in TRAVEL),
 )
 
 
@@ -88,16 +91,20 @@ def subtree(node: str) -> tuple[str, ...]:
 
 @cache
 def blocks_of(node: str) -> tuple[str, ...]:
-    """The blocks under a node: its leaves, and travel if it carries the body."""
+    """The blocks under a node: its leaves, and travel if it carries the body. The path is its own block."""
+    if node == PATH:
+        return (PATH,)
     below = subtree(node)
     blocks = [leaf for leaf in LEAVES if leaf in below]
     if any("travel_weight" in GRAPH.nodes[name] for name in below):
-        blocks.append(TRAVEL)
+        blocks += TRAVEL
     return tuple(blocks)
 
 
 def leaves_of(part: str) -> tuple[str, ...]:
-    """The leaves under a node or an alias."""
+    """The leaves under a node or an alias. The path has none."""
+    if part == PATH:
+        return ()
     return tuple(name for node in ALIASES.get(part, (part,)) for name in subtree(node) if name in LEAVES)
 
 

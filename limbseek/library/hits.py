@@ -2,11 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from limbseek.hierarchy.parts import Parts
+from limbseek.hierarchy.tree import PATH
 from limbseek.motion.motion import Motion
+
+if TYPE_CHECKING:
+    from limbseek.segmentation.segments import Segment
+
+# A shorter example is taken to be one action, such as a run-up, a jump and a landing.
+_SEVERAL_ACTIONS_SECONDS = 6.0
+# So is one in which an action takes this share of the time.
+_MAIN_ACTION_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,11 @@ class Hits(list[Hit]):
         title: The page's heading.
         query: The example, which is shown first.
         parts: The parts to highlight.
+        weights: Each part's share of the search.
+
+    Attributes:
+        weights: Each part's share of a search by example, largest first, summing to 1. If no part was named, these are
+            the ones that limbseek chose. Empty for other hits.
     """
 
     def __init__(
@@ -53,15 +69,31 @@ class Hits(list[Hit]):
         title: str,
         query: Motion | None = None,
         parts: Parts = None,
+        weights: Mapping[str, float] | None = None,
     ) -> None:
         super().__init__(hits)
         self._motion_of = motion_of
         self._title = title
         self._query = query
         self._parts = parts
+        self.weights = dict(weights or {})
 
     def __reduce__(self) -> tuple[type[list[Hit]], tuple[list[Hit]]]:
         return list, (list(self),)
+
+    @cached_property
+    def actions(self) -> list[Segment]:
+        """The example's actions, if it holds several; else nothing. Times are from the start of the searched span.
+
+        One search compares the example as a whole, so each of these is likely to find better hits by itself.
+        """
+        if self._query is None or self._query.duration < _SEVERAL_ACTIONS_SECONDS:
+            return []
+        from limbseek.segmentation.segments import segment
+
+        segments = segment(self._query, [part for part in self._parts or () if part != PATH])
+        longest = max(one.end - one.start for one in segments)
+        return segments if longest < _MAIN_ACTION_SHARE * self._query.duration else []
 
     def html(self) -> str:
         """Draw the hits.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import os
+import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -26,7 +27,7 @@ from limbseek.library.storage.catalogue import Catalogue, ClipRow, Connection, t
 from limbseek.library.storage.motions import read_motion
 from limbseek.motion.motion import Motion
 from limbseek.retrieval.methods import method_named
-from limbseek.retrieval.part_scores import part_scores
+from limbseek.retrieval.part_scores import part_scores, part_weights
 from limbseek.retrieval.recognition.recognizer import Piece, Recognizer
 from limbseek.retrieval.search import Request, checked_count, find_matches
 
@@ -75,6 +76,7 @@ class Library:
             self._snapshot = Snapshot(self._connection, catalogue)
         self._clips: Mapping[str, Clip] = {}
         self._clips_state: str | None = None
+        self._reindexing = threading.Lock()
 
     @classmethod
     def open(cls, folder: PathLike, *, read_only: bool = False) -> Library:
@@ -82,7 +84,8 @@ class Library:
 
         Args:
             folder: Its folder.
-            read_only: Whether to refuse every change, even the rebuilding of an earlier release's indexes.
+            read_only: Whether to refuse every change. Indexes that an earlier release stored are then rebuilt in a
+                temporary folder, each time that the library is opened.
 
         Returns:
             The library.
@@ -123,7 +126,7 @@ class Library:
 
     def _writable(self) -> Path:
         if self._read_only:
-            raise LibraryError(f"{self.folder} is open read-only. If an earlier release made it, run: limbseek reindex")
+            raise LibraryError(f"{self.folder} is open read-only")
         return self.folder
 
     def _read(self, read: Callable[[Snapshot], Result], indexes: Sequence[str] | None) -> Result:
@@ -136,18 +139,27 @@ class Library:
                 if catalogue.state != self._snapshot.state:
                     self._snapshot = Snapshot(self._connection, catalogue)
                 snapshot = self._snapshot
-            if indexes is not None and snapshot.is_outdated(indexes):
+            is_outdated = indexes is not None and snapshot.is_outdated(indexes)
+            if is_outdated and not self._read_only and os.access(self.folder, os.W_OK):
                 self.reindex()
                 continue
             try:
                 with single_threaded_blas():
-                    return read(snapshot)
+                    return read(self._reindexed(snapshot) if is_outdated else snapshot)
             except StaleSnapshotError:
                 continue
             except DamagedFileError:
                 with self._connection.transaction() as catalogue:
                     if catalogue.state == snapshot.state:
                         raise
+
+    def _reindexed(self, snapshot: Snapshot) -> Snapshot:
+        from limbseek.library.read.scratch import reindexed_copy
+
+        with self._reindexing:
+            if snapshot.reindexed is None:
+                snapshot.reindexed = reindexed_copy(snapshot)
+            return snapshot.reindexed
 
     def _row(self, catalogue: Catalogue, name: str, lead: str = "no clip") -> ClipRow:
         if row := catalogue.clip(str(name)):
@@ -385,7 +397,8 @@ class Library:
 
         Args:
             query: A `Motion`, a file, or a stored clip (a `Clip` or its name), whose own span is then left out.
-            parts: What to compare: a part's name, a list of names, or `{name: weight}`. With None, everything.
+            parts: What to compare: a part's name, a list of names, or `{name: weight}`. With None, the whole body,
+                weighted by what stands out in the query. `path` is where the body goes; the weight 0 leaves it out.
             top: The most hits to return. With None, every hit of at least `min_score`.
             per_clip: The most hits from any one clip. With None, there is no limit.
             method: One of `limbseek.METHODS`.
@@ -396,7 +409,7 @@ class Library:
             scheduler: The address of a Dask scheduler whose workers see the same files. With None, work stays here.
 
         Returns:
-            The hits, best first.
+            The hits, best first. Their `weights` tell which parts counted.
 
         Raises:
             QueryError: A part or the method is unknown, a number is out of range, or the query is too long, lacks a
@@ -427,9 +440,9 @@ class Library:
                 named_weights(parts, snapshot.layout)
                 return Hits([], self.motion, motion.name or "Search", motion)
             collection = RemoteSnapshot(snapshot, workers_at(scheduler)) if scheduler else snapshot
-            matches, selection = find_matches(collection, motion, request, own_span)
-            hits = hits_of(snapshot, matches, part_scores(matches, selection))
-            return Hits(hits, self.motion, motion.name or "Search", motion, selection.named)
+            matches, run = find_matches(collection, motion, request, own_span)
+            hits = hits_of(snapshot, matches, part_scores(matches, run.selection))
+            return Hits(hits, self.motion, motion.name or "Search", motion, run.selection.named, part_weights(run))
 
         return self._read(search_in, method_named(method).indexes)
 

@@ -13,7 +13,7 @@ from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.layout import Layout
 from limbseek.hierarchy.training import Training
-from limbseek.hierarchy.tree import ROOT
+from limbseek.hierarchy.tree import PATH, ROOT
 from limbseek.patterns.qt import cluster
 from limbseek.segmentation import primitives
 
@@ -144,7 +144,7 @@ class Alphabet(NamedTuple):
 def fit(training: Training) -> dict[str, Array]:
     """Learn every node's alphabet. Those of an earlier model are kept, since users refer to patterns by number."""
     corpus = training.corpus
-    nodes = corpus.layout.nodes
+    nodes = [part for part in corpus.layout.parts if part != PATH]
     if training.earlier is not None:
         alphabets = [Alphabet.load(training.earlier, node) for node in nodes]
     else:
@@ -159,5 +159,5 @@ def encode(corpus: Corpus, model: Arrays) -> dict[str, Array]:
         alphabet = Alphabet.load(model, node)
         return None if alphabet is None else alphabet.spell(corpus, node)
 
-    nodes = corpus.layout.nodes
+    nodes = [part for part in corpus.layout.parts if part != PATH]
     return pack_all(zip(nodes, thread_map(spell, nodes)))

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 # Every index is built on the features, so raising this rebuilds them all.
 FEATURES = "features"
-FEATURES_VERSION = 1
+FEATURES_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,8 @@ class Index:
     Attributes:
         name: What methods call it.
         version: Raise this when its arrays change. Libraries then rebuild from their stored motions.
-        module: Has `encode`, and `fit` if the index learns anything. It is imported when first used, so that a search
+        module: Has `fit` if the index learns anything, and `encode` if it stores anything for each shard. It is
+            imported when first used, so that a search
             loads only what it needs.
         learns_from_labels: Whether the clips' labels shape it, which flatters a score on those same labels.
     """
@@ -43,12 +44,17 @@ class Index:
 
     def encode(self, corpus: Corpus, model: Arrays) -> Arrays:
         """Compute this index's share of the shard that holds `corpus`."""
-        encoded: Arrays = import_module(self.module).encode(corpus, model)
+        module = import_module(self.module)
+        if not hasattr(module, "encode"):
+            return {}
+        encoded: Arrays = module.encode(corpus, model)
         return encoded
 
 
 INDEXES = [
-    Index("windows", 1, "limbseek.index.windows.embeddings"),
+    Index("background", 1, "limbseek.index.background"),
+    Index("windows", 2, "limbseek.index.windows.encoding"),
+    Index("poses", 1, "limbseek.index.windows.poses"),
     Index("trees", 2, "limbseek.index.svd.trees", learns_from_labels=True),
     Index("patterns", 2, "limbseek.patterns.alphabet"),
     Index("keyspaces", 2, "limbseek.retrieval.methods.keyspace.training", learns_from_labels=True),

@@ -14,6 +14,9 @@ from limbseek.retrieval.query import Query, Shard
 
 # Two hits in a clip may share this much of the shorter one.
 MAX_OVERLAP = 0.2
+# The hits of a query of up to POSE_FRAMES are kept about POSE_SPACING frames apart.
+POSE_FRAMES = 6
+POSE_SPACING = 15
 # The columns of `Matches.places`. Its rows are sorted, joined and sent between processes as one array.
 SHARD, CLIP, START, STOP = range(4)
 _NOWHERE = (-1, -1, 0, 0)
@@ -77,31 +80,43 @@ class Matches:
         """The same matches, marked as those of the query's mirror image."""
         return replace(self, mirrored=np.ones(len(self), np.bool_))
 
-    def best(self, top: int, per_clip: int | None, own_span: tuple[int, int, int, int] | None = None) -> Matches:
+    def best(
+        self, top: int, per_clip: int | None, own_span: tuple[int, int, int, int] | None = None, least_frames: int = 0
+    ) -> Matches:
         """The best matches, best first and without overlaps.
 
         Args:
             top: The most to keep.
             per_clip: The most to keep in one clip, or None for no limit.
             own_span: A place that no match may overlap, as a row of `places`.
+            least_frames: A shorter match keeps others away as if it were this long.
         """
         order = np.argsort(-self.scores, kind="stable")
         places = self.places[order]
         _, clips = np.unique(clip_keys(places), return_inverse=True)
         own_place = np.array(own_span or _NOWHERE, np.int64)
-        kept = _suppress_overlaps(places, clips, own_place, top, per_clip or top)
+        kept = _suppress_overlaps(places, clips, own_place, top, per_clip or top, least_frames)
         return self[order[kept]]
 
 
 @kernel
-def _overlaps(one: Array, other: Array) -> bool:
-    shared = min(one[STOP], other[STOP]) - max(one[START], other[START])
-    shorter = min(one[STOP] - one[START], other[STOP] - other[START])
-    return bool(shared > MAX_OVERLAP * shorter)
+def _widened(place: Array, least_frames: int) -> tuple[float, float]:
+    margin = max(least_frames - (place[STOP] - place[START]), 0) / 2
+    return place[START] - margin, place[STOP] + margin
 
 
 @kernel
-def _suppress_overlaps(places: Array, clips: Array, own_place: Array, top: int, per_clip: int) -> Array:
+def _overlaps(one: Array, other: Array, least_frames: int) -> bool:
+    start, stop = _widened(one, least_frames)
+    other_start, other_stop = _widened(other, least_frames)
+    shared = min(stop, other_stop) - max(start, other_start)
+    return bool(shared > MAX_OVERLAP * min(stop - start, other_stop - other_start))
+
+
+@kernel
+def _suppress_overlaps(
+    places: Array, clips: Array, own_place: Array, top: int, per_clip: int, least_frames: int
+) -> Array:
     """The rows that overlap no earlier kept row of their clip. `clips` numbers the rows' clips from 0."""
     kept = np.empty(len(places), np.int64)
     count = 0
@@ -112,11 +127,12 @@ def _suppress_overlaps(places: Array, clips: Array, own_place: Array, top: int, 
         if count == top:
             break
         place = places[row]
-        if place[SHARD] == own_place[SHARD] and place[CLIP] == own_place[CLIP] and _overlaps(place, own_place):
+        in_own_clip = place[SHARD] == own_place[SHARD] and place[CLIP] == own_place[CLIP]
+        if in_own_clip and _overlaps(place, own_place, least_frames):
             continue
         other = newest[clips[row]]
         kept_in_clip = 0
-        while other != _NO_ROW and not _overlaps(place, places[other]):
+        while other != _NO_ROW and not _overlaps(place, places[other], least_frames):
             other = earlier[other]
             kept_in_clip += 1
         if other == _NO_ROW and kept_in_clip < per_clip:
@@ -127,10 +143,15 @@ def _suppress_overlaps(places: Array, clips: Array, own_place: Array, top: int, 
     return kept[:count]
 
 
+def _least_frames(query: Query) -> int:
+    """Without this, one held pose would fill the hits of a very brief query with its own frames."""
+    return POSE_SPACING if len(query) <= POSE_FRAMES else 0
+
+
 def best_of_shards(found: Sequence[Matches], query: Query) -> Matches:
     """The best of every shard's matches, within the query's limits."""
-    empty = Matches.none(len(query.selection.layout.nodes))
-    return Matches.joined([empty, *found]).best(query.top, query.per_clip, query.own_span)
+    empty = Matches.none(len(query.selection.layout.parts))
+    return Matches.joined([empty, *found]).best(query.top, query.per_clip, query.own_span, _least_frames(query))
 
 
 def refine_best(costs: Array, clips: Array, refine: Callable[[Array], Matches], query: Query) -> Matches:
@@ -147,12 +168,12 @@ def refine_best(costs: Array, clips: Array, refine: Callable[[Array], Matches], 
         # Only the cheapest candidate in each clip can be a hit.
         order = np.argsort(costs, kind="stable")
         candidates = order[rank_within(clips[order]) == 0]
-    found = best = Matches.none(len(query.selection.layout.nodes))
+    found = best = Matches.none(len(query.selection.layout.parts))
     done = 0
     while done < len(candidates) and len(best) < query.top:
         depth = max(query.top + 2, 3 * done)
         batch = candidates[smallest(costs[candidates], depth)[done:]]
         found = Matches.joined([found, refine(batch)])
-        best = found.best(query.top, query.per_clip, query.own_span)
+        best = best_of_shards([found], query)
         done += len(batch)
     return best

@@ -10,7 +10,22 @@ from limbseek.hierarchy import tree
 from limbseek.hierarchy.fusion import weighted_mean
 from limbseek.hierarchy.parts import Selection
 from limbseek.motion.joints import other_side
+from limbseek.retrieval.emphasis import BLOCK_SHARES, MAIN_PARTS
 from limbseek.retrieval.matches import Matches
+from limbseek.retrieval.query import Query
+
+
+def part_weights(query: Query) -> dict[str, float]:
+    """Each part's share of a search, largest first: the parts that were named, or the main ones if none was."""
+    selection = query.selection
+    if selection.names_no_part and selection.layout.is_body:
+        weights = dict(zip(MAIN_PARTS, (BLOCK_SHARES @ query.block_weights).tolist()))
+    else:
+        heaviest = max(selection.named.values())
+        weights = {part: weight / heaviest for part, weight in selection.named.items()}
+    total = sum(weights.values())
+    ordered = sorted(weights, key=lambda part: -weights[part])
+    return {part: round(weights[part] / total, 6) for part in ordered if weights[part]}
 
 
 def part_scores(matches: Matches, selection: Selection) -> list[dict[str, float]]:
@@ -18,7 +33,7 @@ def part_scores(matches: Matches, selection: Selection) -> list[dict[str, float]
 
     A mirrored match has its sides swapped back, so that the names are those of the query's parts.
     """
-    names = list(selection.layout.nodes)
+    names = list(selection.layout.parts)
     scores = matches.node_scores
     if matches.mirrored.any():
         swapped = scores[:, [names.index(other_side(node)) for node in names]]

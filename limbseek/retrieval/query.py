@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
+from limbseek.compute.records import Stored, unpack
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
-from limbseek.hierarchy.features import features_of
 from limbseek.hierarchy.layout import Layout
 from limbseek.hierarchy.parts import Selection
-from limbseek.motion.motion import Motion
+from limbseek.retrieval.emphasis import Emphasis
 
 Result = TypeVar("Result")
 
@@ -38,6 +39,18 @@ class Shard:
     alive: Array
     fetch: Callable[[Array], tuple[Array, Array]] | None = None
     cache: dict[Any, Any] = field(default_factory=dict, compare=False)
+
+    def stored(self, kind: type[Stored], scope: str = "") -> Stored:
+        """One of the records that an index encoded for this shard."""
+        if (kind, scope) not in self.cache:
+            self.cache[kind, scope] = unpack(kind, self.index, scope)
+        record: Stored = self.cache[kind, scope]
+        return record
+
+    @cached_property
+    def has_partial_clips(self) -> bool:
+        """Whether any clip lacks a block."""
+        return not self.corpus.present.all()
 
 
 class Collection(Protocol):
@@ -68,7 +81,7 @@ class Query:
         top: The most hits.
         per_clip: The most hits in one clip, or None for no limit.
         own_span: The query's own place in the library, which is no hit: shard, clip, first frame, frame past the last.
-        motion: What the features were computed from.
+        emphasis: What stands out in it, for a method that weighs that.
     """
 
     features: Array
@@ -76,19 +89,15 @@ class Query:
     top: int
     per_clip: int | None
     own_span: tuple[int, int, int, int] | None = None
-    motion: Motion | None = None
+    emphasis: Emphasis | None = None
 
     def __len__(self) -> int:
         return len(self.features)
 
-    def half_a_frame_later(self) -> Query | None:
-        """The same query sampled between its frames, if its motion has frames there."""
-        layout = self.selection.layout
-        motion = self.motion
-        if motion is None or motion.fps < 1.5 * layout.rate or len(self) < 4:
-            return None
-        later = features_of(motion.slice(0.5 / layout.rate), layout)
-        return replace(self, features=later.values, motion=None)
+    @property
+    def block_weights(self) -> Array:
+        """How much each block counts: (blocks,), summing to 1."""
+        return self.selection.block_weights if self.emphasis is None else self.emphasis.block_weights
 
     def admitted(self, shard: Shard) -> Array:
         """Which clips can be hits: those that are not removed and have the chosen parts; (clips,)."""
@@ -100,6 +109,6 @@ class Query:
 
     def weights(self, present: Array) -> Array:
         """Weights over the blocks that each clip shares with the query, summing to 1; (clips, blocks)."""
-        weights = self.selection.block_weights * present
+        weights = self.block_weights * present
         shares: Array = weights / weights.sum(axis=1, keepdims=True)
         return shares

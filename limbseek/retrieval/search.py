@@ -11,7 +11,8 @@ from limbseek.hierarchy.layout import Layout
 from limbseek.hierarchy.parts import Parts, Selection
 from limbseek.motion.conditioning import conditioned
 from limbseek.motion.motion import Motion
-from limbseek.retrieval.matches import Matches
+from limbseek.retrieval.emphasis import emphasis_of
+from limbseek.retrieval.matches import Matches, best_of_shards
 from limbseek.retrieval.methods import method_named
 from limbseek.retrieval.query import Collection, Query
 
@@ -90,8 +91,8 @@ def find_matches(
     motion: Motion,
     request: Request,
     own_span: tuple[int, int, int, int] | None = None,
-) -> tuple[Matches, Selection]:
-    """Search `collection` for `motion`. Returns the matches, best first, and the parts that were compared.
+) -> tuple[Matches, Query]:
+    """Search `collection` for `motion`. Returns the matches, best first, and the query as it was run.
 
     `own_span` is the query's own place in the library, as in `Query`.
 
@@ -107,7 +108,8 @@ def find_matches(
     def query_of(example: Motion, parts: Parts) -> Query:
         features = features_of(example, layout)
         selection = Selection.of(parts, layout, features.present, owner)
-        return Query(features.values, selection, request.top or FIRST_DEPTH, request.per_clip, own_span, example)
+        emphasis = emphasis_of(features.values, selection, collection.model) if method.weighs_query else None
+        return Query(features.values, selection, request.top or FIRST_DEPTH, request.per_clip, own_span, emphasis)
 
     motion = conditioned(motion)
     query = query_of(motion, request.parts)
@@ -116,9 +118,9 @@ def find_matches(
         matches = method.search(collection, query)
         if mirror_query is not None:
             mirrored = method.search(collection, replace(mirror_query, top=query.top)).as_mirrored()
-            matches = Matches.joined([matches, mirrored]).best(query.top, request.per_clip)
+            matches = best_of_shards([matches, mirrored], query)
         matches = matches[matches.scores.round(6) >= request.min_score]
         if request.top or len(matches) < query.top:
-            return matches, query.selection
+            return matches, query
         # With no limit on their number, look deeper until the hits run out or fall below `min_score`.
         query = replace(query, top=DEEPENING * query.top)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import limbseek
-from limbseek.cli.hits import show_hits, write_hit_files
+from limbseek.cli.hits import show_hits, tell_how_it_was_read, write_hit_files
 from limbseek.cli.inputs import motion_or_clip, weighted_parts
 from limbseek.cli.options import (
     Csv,
@@ -44,6 +44,7 @@ def _method_help() -> str:
         "search moves.lib walk.bvh",
         "search moves.lib 14_24 --start 2 --end 5 --part right_arm --mirror",
         "search moves.lib kick.bvh --part legs:3 --part torso --json",
+        "search moves.lib corner.bvh --part path",
         "search moves.lib kick.bvh --min-score 0.6 --export kicks --html kicks.html",
     )
 )
@@ -95,3 +96,4 @@ def search(
     )
     write_hit_files(library, hits, export, html, overwrite)
     show_hits(hits, output, list(parts or ()))
+    tell_how_it_was_read(hits, any((parts or {}).values()), start or 0.0)

@@ -14,7 +14,7 @@ import numpy as np
 from limbseek.compute.arrays import offsets_of
 from limbseek.compute.types import Array
 from limbseek.hierarchy import tree
-from limbseek.hierarchy.features import SIDEWAYS
+from limbseek.hierarchy.features import HIP_VELOCITY
 from limbseek.hierarchy.layout import BODY
 from limbseek.hierarchy.standard_body import FOREARM, SHIN, THIGH, UPPER_ARM, standard_joints, travel_velocity
 from limbseek.motion.joints import SIDES
@@ -74,7 +74,7 @@ RULES = (
     *(rule for side in SIDES for rule in _limb_rules(side)),
 )
 # The pelvis is the origin, so its spaces are of where it will be in a second.
-PELVIS_RULE = Rule("pelvis", tree.TRAVEL, None, high=0.35, far=2.3, front=0.5, left=0.8)
+PELVIS_RULE = Rule("pelvis", tree.PATH, None, high=0.35, far=2.3, front=0.5, left=0.8)
 JOINT_NAMES = tuple(rule.joint for rule in (PELVIS_RULE, *RULES))
 JOINT_BLOCKS = np.array([tree.BLOCKS.index(rule.leaf) for rule in (PELVIS_RULE, *RULES)])
 
@@ -135,7 +135,7 @@ def keyspaces(spaces: Array, offsets: Array, shortest: int) -> tuple[Array, Arra
 
 def keyspace_lists(features: Array, offsets: Array) -> KeyspaceLists:
     """Make a list for each of `JOINT_NAMES` from body features, in which clip c is `offsets[c]:offsets[c + 1]`."""
-    velocity = travel_velocity(features, SIDEWAYS, 3)
+    velocity = travel_velocity(features, HIP_VELOCITY)
     joints = standard_joints(features)
     spaces_by_joint = [_spaces(PELVIS_RULE, velocity, velocity)]
     spaces_by_joint += [joint_spaces(joints, rule) for rule in RULES]

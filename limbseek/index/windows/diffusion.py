@@ -1,6 +1,6 @@
 """Diffusion over a neighbour graph, as an embedding.
 
-Passages are linked to their nearest passages in other clips. Two motions are kin when random walks from
+Passages are linked to their nearest passages in other clips. Two motions are similar when random walks from
 them end up in the same places, which reaches another performer's version through the takes in between. The
 graph is built once, on a bounded sample; any other motion takes its place from its nearest passages.
 """
@@ -10,49 +10,64 @@ from __future__ import annotations
 import numpy as np
 
 from limbseek.compute.arrays import unit
-from limbseek.compute.kernels import fast_kernel
+from limbseek.compute.kernels import fast_kernel, inlined
 from limbseek.compute.types import Array
 
 NEIGHBOURS = 15
 CONTINUATION = 0.97  # the chance that a walk takes another step
-DIMENSIONS = 16
+# About as many kinds of motion as this can be kept apart.
+DIMENSIONS = 32
 ANCHORS = 5
 
 
 def embed_graph(passages: Array, clips: Array) -> Array:
-    """(passages, DIMENSIONS) unit vectors, from unit vectors."""
+    """Place unit vectors by their links to those of other `clips`; (passages, DIMENSIONS) unit vectors."""
     similarity = passages @ passages.T
     similarity[clips[:, None] == clips] = -1
-    nearest = np.argsort(-similarity, axis=1, kind="stable")[:, : min(NEIGHBOURS, len(passages) // 5 + 1)]
+    neighbours = min(NEIGHBOURS, len(passages) // 5 + 1)
+    nearest = np.argsort(-similarity, axis=1, kind="stable")[:, :neighbours]
+    strengths = np.maximum(np.take_along_axis(similarity, nearest, axis=1), 0) ** 2
     links = np.zeros(similarity.shape)
-    np.put_along_axis(links, nearest, np.maximum(np.take_along_axis(similarity, nearest, 1), 0) ** 2, axis=1)
+    np.put_along_axis(links, nearest, strengths, axis=1)
     links += links.T
+
     degrees = links.sum(axis=1) + 1e-6
     values, vectors = np.linalg.eigh(links / np.sqrt(degrees[:, None] * degrees))
-    values, vectors = np.maximum(values[-DIMENSIONS:], 0), vectors[:, -DIMENSIONS:]
-    embedding = unit(vectors * values / (1 - CONTINUATION * values))
+    values = np.maximum(values[-DIMENSIONS:], 0)
+    # The sum over walks of every length, each less likely than the last.
+    embedding = unit(vectors[:, -DIMENSIONS:] * values / (1 - CONTINUATION * values))
     return np.pad(embedding, ((0, 0), (0, DIMENSIONS - len(values)))).astype(np.float32)
+
+
+@inlined
+def _find_anchors(similarities: Array, best: Array, anchors: Array) -> None:
+    """Write the highest positive similarities into `best`, highest first, and their places into `anchors`."""
+    best[:] = 0
+    for passage in range(len(similarities)):
+        similarity = similarities[passage]
+        slot = ANCHORS - 1
+        if similarity > best[slot]:
+            while slot > 0 and similarity > best[slot - 1]:
+                best[slot] = best[slot - 1]
+                anchors[slot] = anchors[slot - 1]
+                slot -= 1
+            best[slot] = similarity
+            anchors[slot] = passage
 
 
 @fast_kernel
 def place(similarities: Array, embedding: Array) -> Array:
     """For each row of similarities to the passages, the unit mean of its nearest passages' embeddings."""
     placed = np.zeros((len(similarities), embedding.shape[1]), np.float32)
-    best, which = np.empty(ANCHORS, np.float32), np.zeros(ANCHORS, np.int64)
+    best = np.empty(ANCHORS, np.float32)
+    anchors = np.zeros(ANCHORS, np.int64)
     for row in range(len(similarities)):
-        best[:] = 0
-        for passage in range(similarities.shape[1]):
-            slot, value = ANCHORS - 1, similarities[row, passage]
-            if value > best[slot]:
-                while slot and value > best[slot - 1]:
-                    best[slot], which[slot] = best[slot - 1], which[slot - 1]
-                    slot -= 1
-                best[slot], which[slot] = value, passage
-        length = 1e-20
+        _find_anchors(similarities[row], best, anchors)
+        square = 1e-20
         for axis in range(embedding.shape[1]):
             for slot in range(ANCHORS):
-                placed[row, axis] += best[slot] ** 2 * embedding[which[slot], axis]
-            length += placed[row, axis] ** 2
+                placed[row, axis] += best[slot] ** 2 * embedding[anchors[slot], axis]
+            square += placed[row, axis] ** 2
         for axis in range(embedding.shape[1]):
-            placed[row, axis] /= np.sqrt(length)
+            placed[row, axis] /= np.sqrt(square)
     return placed

@@ -50,6 +50,8 @@ class Snapshot:
         self.vacated: dict[int, list[int]] = {number: [] for number in self.shard_rows}
         for vacated in catalogue.vacated_slots():
             self.vacated[vacated.shard].append(vacated.slot)
+        # A stand-in with current indexes, if these are outdated and the library may not be changed.
+        self.reindexed: Snapshot | None = None
         self._remembered: dict[Hashable, Any] = {}
         self._shards: dict[int, Shard] = {}
         self._rows: dict[tuple[int, int], ClipRow] = {}

@@ -24,6 +24,7 @@ class Method:
         home: "module:function" of its search. It is imported when first used, so that a process loads one method.
         indexes: The names of the indexes that it reads.
         needs_body: Whether it refuses plain channels.
+        weighs_query: Whether it wants `Query.emphasis`. It must then list the index "background".
     """
 
     name: str
@@ -31,6 +32,7 @@ class Method:
     home: str
     indexes: tuple[str, ...] = ()
     needs_body: bool = False
+    weighs_query: bool = False
 
     @property
     def learns_from_labels(self) -> bool:
@@ -52,7 +54,13 @@ class Method:
 
 _HERE = "limbseek.retrieval.methods"
 REGISTRY = [
-    Method("auto", "the best ranking, at index speed", f"{_HERE}.auto.ranking:search", ("windows",)),
+    Method(
+        "auto",
+        "the best ranking, at index speed",
+        f"{_HERE}.auto.ranking:search",
+        ("background", "windows", "poses"),
+        weighs_query=True,
+    ),
     Method("dtw", "exact time warping over every frame", f"{_HERE}.dtw:search"),
     Method("kwas", "the SVD interval tree, then kWAS", f"{_HERE}.kwas:search", ("trees",)),
     Method("patterns", "pattern strings matched with KMP", f"{_HERE}.patterns:search", ("patterns",)),

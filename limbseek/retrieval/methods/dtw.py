@@ -73,8 +73,7 @@ def costs_of_ending(corpus: Corpus, query: Query, wanted: int = EVERY_COST) -> t
     Costs up to the ceiling are exact. The work is cut into chunks, which overlap by the longest possible match.
     """
     selection = query.selection
-    chosen_bits = selection.blocks @ (1 << np.arange(len(selection.blocks)))
-    shared_blocks = corpus.kinds & chosen_bits
+    shared_blocks = corpus.kinds & corpus.layout.bits(selection.blocks)
     frames, first_column = corpus.narrowed(selection.blocks)
     query_frames = np.ascontiguousarray(query.features[:, first_column : first_column + frames.shape[1]])
     block_edges = corpus.layout.edges - first_column

@@ -124,7 +124,7 @@ def search_shard(shard: Shard, query: Query) -> Matches:
     selection = query.selection
     rows = survivors(shard, query)
     regions = regions_around(shard, query, unpack(Entries, shard.index).spans[rows])
-    chosen = np.array([node in selection.nodes for node in selection.layout.nodes])
+    chosen = np.array([node in selection.nodes for node in selection.layout.parts])
     factors = order_factors(shard, query, regions)
     scores = overall(node_similarities(shard, query, rows, chosen), selection) * factors
 

@@ -43,7 +43,7 @@ def spell(model: Arrays, query: Query) -> Spelling:
     corpus = Corpus(selection.layout, query.features, np.array([0, len(query)]), selection.present[None])
     spelling = {}
     for place in np.flatnonzero(selection.scored_nodes).tolist():
-        node = selection.layout.nodes[place]
+        node = selection.layout.parts[place]
         alphabet = Alphabet.load(model, node)
         if alphabet is None:
             continue
@@ -64,13 +64,13 @@ def node_coverage(shard: Shard, spelling: Spelling, spans: Array) -> Array:
     """
     corpus = shard.corpus
     layout = corpus.layout
-    scores = np.full((len(spans), len(layout.nodes)), np.nan)
+    scores = np.full((len(spans), len(layout.parts)), np.nan)
     starts, stops = spans.T
     clips = corpus.clip_at(starts)
     is_first_frame = np.zeros(len(corpus.features), np.bool_)
     is_first_frame[corpus.offsets[:-1]] = True
     for place, word in spelling.items():
-        node = layout.nodes[place]
+        node = layout.parts[place]
         text = unpack(PatternString, shard.index, node)
         opens_clip = is_first_frame[text.starts]
         firsts = np.searchsorted(text.stops, starts, side="right")

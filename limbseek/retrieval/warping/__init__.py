@@ -8,19 +8,33 @@ yet still gives a clip much shorter than the query a score.
 regions to find their paths.
 """
 
-from limbseek.retrieval.warping.alignment import DISTANCE, MISMATCH, VARIANCE, Alignment, align
+from limbseek.retrieval.warping.alignment import (
+    CLIP_ENERGY,
+    DISTANCE,
+    MISMATCH,
+    QUERY_ENERGY,
+    VARIANCE,
+    Alignment,
+    Template,
+    align,
+    align_template,
+)
 from limbseek.retrieval.warping.scan import end_costs, local_minima
 from limbseek.retrieval.warping.tiles import NO_CEILING, STALL_PENALTY, WARP_PENALTY
 
 __all__ = [
+    "CLIP_ENERGY",
     "DISTANCE",
     "MISMATCH",
     "NO_CEILING",
+    "QUERY_ENERGY",
     "STALL_PENALTY",
     "VARIANCE",
     "WARP_PENALTY",
     "Alignment",
+    "Template",
     "align",
+    "align_template",
     "end_costs",
     "local_minima",
 ]

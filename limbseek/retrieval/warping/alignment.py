@@ -25,8 +25,30 @@ from limbseek.retrieval.warping.tiles import (
     prepare_query,
 )
 
-# Moments along a path: the mean squared distance, the same without each side's mean, and both sides' variances.
-DISTANCE, MISMATCH, VARIANCE = range(3)
+# Moments along a path: the mean squared distance; the same without each side's mean; the sum of both sides' variances;
+# and each side's mean squared distance from the template's centre.
+DISTANCE, MISMATCH, VARIANCE, QUERY_ENERGY, CLIP_ENERGY = range(5)
+_MOMENTS = 5
+
+
+class Template(NamedTuple):
+    """A query, and how it is warped.
+
+    Attributes:
+        frames: (frames, columns), which the moments are of.
+        frame_weights: (frames,), with a mean of 1: how much each counts.
+        centre: (columns,): what energies are measured from.
+        exaggeration: The path is the best for the query moved this many times as far from the centre. At 1, a clip
+            that stays near the centre is a cheap match for anything; above 1 the path seeks out what is unusual.
+        guiding: (blocks,): 1 for those that choose the path, and 0 for those that are only measured along it. If a
+            region has none of the first, all of its blocks choose.
+    """
+
+    frames: Array
+    frame_weights: Array
+    centre: Array
+    exaggeration: float
+    guiding: Array
 
 
 class Alignment(NamedTuple):
@@ -35,7 +57,7 @@ class Alignment(NamedTuple):
     Attributes:
         spans: (regions, 2): its first frame, and the frame past its last.
         costs: (regions,): its mean cost for each query frame.
-        moments: (3, regions, blocks): the DISTANCE, MISMATCH and VARIANCE of each block; 0 for one with no weight.
+        moments: (5, regions, blocks): the DISTANCE, MISMATCH and other moments of each block; 0 for one with no weight.
     """
 
     spans: Array
@@ -43,19 +65,18 @@ class Alignment(NamedTuple):
     moments: Array
 
 
-class _PathSums(NamedTuple):
-    """Sums along a path, for each feature column: of each side, of both sides' squares, and of the squared gap."""
+class _Means(NamedTuple):
+    """Weighted means along a path, for each feature column: of one side, of its squares, and of the squared gap."""
 
-    query: Array
-    clip: Array
+    values: Array
     squares: Array
     squared_gaps: Array
 
 
 @kernel
-def _make_sums(width: int) -> _PathSums:
-    room = np.empty((4, width), np.float32)
-    return _PathSums(room[0], room[1], room[2], room[3])
+def _make_means(width: int) -> _Means:
+    room = np.empty((3, width), np.float32)
+    return _Means(room[0], room[1], room[2])
 
 
 @inlined
@@ -107,42 +128,96 @@ def _trace_back(table: Array, end: int, path: Array) -> None:
 
 
 @inlined
-def _sum_along(query: Array, frames: Array, path: Array, first_column: int, sums: _PathSums) -> None:
-    """Fill `sums`, whose columns start at `first_column`."""
-    sums.query[:] = 0
-    sums.clip[:] = 0
-    sums.squares[:] = 0
-    sums.squared_gaps[:] = 0
-    for row in range(len(query)):
-        query_frame = query[row, first_column:]
-        clip_frame = frames[path[row], first_column:]
-        for column in range(len(sums.query)):
-            wanted = query_frame[column]
+def _average_along(template: Template, frames: Array, path: Array, start: int, stop: int, means: _Means) -> None:
+    """Fill the columns `start:stop` of `means` for the `frames` on a path."""
+    values = means.values[start:stop]
+    squares = means.squares[start:stop]
+    squared_gaps = means.squared_gaps[start:stop]
+    values[:] = 0
+    squares[:] = 0
+    squared_gaps[:] = 0
+    for row in range(len(path)):
+        query_frame = template.frames[row, start:stop]
+        clip_frame = frames[path[row], start:stop]
+        weight = template.frame_weights[row] / np.float32(len(path))
+        for column in range(len(values)):
             found = clip_frame[column]
-            sums.query[column] += wanted
-            sums.clip[column] += found
-            sums.squares[column] += wanted * wanted + found * found
-            sums.squared_gaps[column] += (wanted - found) * (wanted - found)
+            gap = query_frame[column] - found
+            values[column] += weight * found
+            squares[column] += weight * found * found
+            squared_gaps[column] += weight * gap * gap
 
 
 @inlined
-def _add_moments(sums: _PathSums, length: int, start: int, stop: int, moments: Array) -> None:
-    """Add the columns `start:stop` of the sums along a path of `length` steps to one block's three `moments`."""
-    for column in range(start, stop):
-        query_mean = sums.query[column] / length
-        clip_mean = sums.clip[column] / length
-        squared_gap = sums.squared_gaps[column] / length
-        moments[DISTANCE] += squared_gap
-        moments[MISMATCH] += max(squared_gap - (query_mean - clip_mean) ** 2, 0)
-        moments[VARIANCE] += max(sums.squares[column] / length - query_mean**2 - clip_mean**2, 0)
+def _add_moments(query: _Means, clip: _Means, centre: Array, start: int, stop: int, moments: Array) -> None:
+    """Add the columns `start:stop` to one block's `moments`."""
+    zero = np.float32(0)
+    distance = mismatch = variance = query_energy = clip_energy = zero
+    for place in range(start, stop):
+        column = np.uint64(place)
+        query_variance = max(query.squares[column] - query.values[column] ** 2, zero)
+        clip_variance = max(clip.squares[column] - clip.values[column] ** 2, zero)
+        distance += clip.squared_gaps[column]
+        mismatch += max(clip.squared_gaps[column] - (query.values[column] - clip.values[column]) ** 2, zero)
+        variance += query_variance + clip_variance
+        query_energy += query_variance + (query.values[column] - centre[column]) ** 2
+        clip_energy += clip_variance + (clip.values[column] - centre[column]) ** 2
+    moments[DISTANCE] = distance
+    moments[MISMATCH] = mismatch
+    moments[VARIANCE] = variance
+    moments[QUERY_ENERGY] = query_energy
+    moments[CLIP_ENERGY] = clip_energy
+
+
+def align(query: Array, frames: Array, regions: Array, weights: Array, edges: Array, pinned: bool) -> Alignment:
+    """`align_template` for (frames, columns) of a query, as it is and with every frame weighted alike."""
+    centre = np.zeros(query.shape[1], np.float32)
+    template = Template(query, np.ones(len(query), np.float32), centre, 1.0, np.ones(weights.shape[1], np.float32))
+    return align_template(template, frames, regions, weights, edges, pinned)
+
+
+@inlined
+def _used_columns(weights: Array, edges: Array) -> tuple[int, int]:
+    """The first column of the blocks that have a weight, and the column past their last."""
+    start = edges[-1]
+    stop = 0
+    for block in range(len(weights)):
+        if weights[block] > 0:
+            start = min(start, edges[block])
+            stop = edges[block + 1]
+    return start, stop
+
+
+@kernel
+def _guiding_weights(template: Template, weights: Array) -> Array:
+    guiding = weights.copy()
+    total = 0.0
+    for block in range(len(weights)):
+        guiding[block] *= template.guiding[block]
+        total += guiding[block]
+    return guiding if total > 0 else weights.copy()
+
+
+@kernel
+def _exaggerated(template: Template) -> tuple[Array, Array]:
+    """The frames to warp, and weights for them that bring distances back to the scale of the warping penalties."""
+    frames = template.frames.copy()
+    frame_weights = template.frame_weights.copy()
+    for row in range(len(frames)):
+        frame_weights[row] /= template.exaggeration
+        for column in range(frames.shape[1]):
+            frames[row, column] += (template.exaggeration - 1) * (frames[row, column] - template.centre[column])
+    return frames, frame_weights
 
 
 @fast_kernel
-def align(query: Array, frames: Array, regions: Array, weights: Array, edges: Array, pinned: bool) -> Alignment:
+def align_template(
+    template: Template, frames: Array, regions: Array, weights: Array, edges: Array, pinned: bool
+) -> Alignment:
     """The best match of the query inside each region.
 
     Args:
-        query: (frames, columns).
+        template: The query.
         frames: (frames, columns) of clips, end to end.
         regions: (regions, 2): the first frame of each, and the frame past its last. None may cross into another clip.
         weights: (regions, blocks).
@@ -152,10 +227,11 @@ def align(query: Array, frames: Array, regions: Array, weights: Array, edges: Ar
     count, blocks = weights.shape
     spans = np.empty((count, 2), np.int64)
     costs = np.empty(count, np.float32)
-    moments = np.zeros((3, count, blocks), np.float32)
+    moments = np.zeros((_MOMENTS, count, blocks), np.float32)
     if count == 0:
         return Alignment(spans, costs, moments)
 
+    query, frame_weights = _exaggerated(template)
     length = len(query)
     room = TILE
     for region in range(count):
@@ -167,12 +243,14 @@ def align(query: Array, frames: Array, regions: Array, weights: Array, edges: Ar
     path = np.empty(length, np.int64)
     scratch = make_scratch(length, frames.shape[1])
 
-    prepared = prepare_query(query, weights[0], edges)
-    sums = _make_sums(prepared.columns[-1] + 1 - prepared.columns[0])
+    query_means = _make_means(frames.shape[1])
+    clip_means = _make_means(frames.shape[1])
+    _average_along(template, template.frames, np.arange(length), 0, frames.shape[1], query_means)
+
+    prepared = prepare_query(query, _guiding_weights(template, weights[0]), edges, frame_weights)
     for region in range(count):
         if region > 0 and _weights_change(weights, region):
-            prepared = prepare_query(query, weights[region], edges)
-            sums = _make_sums(prepared.columns[-1] + 1 - prepared.columns[0])
+            prepared = prepare_query(query, _guiding_weights(template, weights[region]), edges, frame_weights)
         start = regions[region, 0]
         size = regions[region, 1] - start
         _fill_table(Stretch(frames, start, walls), size, prepared, scratch, table, ends)
@@ -182,11 +260,10 @@ def align(query: Array, frames: Array, regions: Array, weights: Array, edges: Ar
         spans[region, 1] = start + end + 1
         costs[region] = ends[end]
 
-        first_column = prepared.columns[0]
-        _sum_along(query, frames[start:], path, first_column, sums)
+        first_column, stop_column = _used_columns(weights[region], edges)
+        _average_along(template, frames[start:], path, first_column, stop_column, clip_means)
         for block in range(blocks):
             if weights[region, block] > 0:
-                block_start = edges[block] - first_column
-                block_stop = edges[block + 1] - first_column
-                _add_moments(sums, length, block_start, block_stop, moments[:, region, block])
+                own = moments[:, region, block]
+                _add_moments(query_means, clip_means, template.centre, edges[block], edges[block + 1], own)
     return Alignment(spans, costs, moments)

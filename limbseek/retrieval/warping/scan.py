@@ -51,7 +51,7 @@ def end_costs(
         edges: Block b has the columns `edges[b]:edges[b + 1]`.
         wanted: At least this many tiles have a cost up to the ceiling. With too few tiles, it is NO_CEILING.
     """
-    prepared = prepare_query(query, weights, edges)
+    prepared = prepare_query(query, weights, edges, np.ones(len(query), np.float32))
     scratch = make_scratch(len(query), frames.shape[1])
     size = stop - starts[0]
     walls = np.zeros(size + TILE + 1, np.float32)

@@ -54,6 +54,7 @@ class PreparedQuery(NamedTuple):
         weights: The weight of each of those.
         factors: −2 · weight · query, flat, as (groups of _ROWS frames, columns, _ROWS).
         norms: The weighted squared norm of each frame.
+        frame_weights: What each frame's distance is multiplied by.
     """
 
     length: int
@@ -61,6 +62,7 @@ class PreparedQuery(NamedTuple):
     weights: Array
     factors: Array
     norms: Array
+    frame_weights: Array
 
 
 class Scratch(NamedTuple):
@@ -109,7 +111,7 @@ def _aligned_zeros(size: int) -> Array:
 
 
 @fast_kernel
-def prepare_query(query: Array, block_weights: Array, edges: Array) -> PreparedQuery:
+def prepare_query(query: Array, block_weights: Array, edges: Array, frame_weights: Array) -> PreparedQuery:
     """Weight a (frames, columns) query for `fill_tile`. Block b has the columns `edges[b]:edges[b + 1]`."""
     columns = np.empty(edges[-1], np.int64)
     weights = np.empty(edges[-1], np.float32)
@@ -129,7 +131,7 @@ def prepare_query(query: Array, block_weights: Array, edges: Array) -> PreparedQ
             value = query[row, columns[slot]]
             factors[(group * count + slot) * _ROWS + row % _ROWS] = -2 * weights[slot] * value
             norms[row] += weights[slot] * value * value
-    return PreparedQuery(len(query), columns[:count], weights[:count], factors, norms)
+    return PreparedQuery(len(query), columns[:count], weights[:count], factors, norms, frame_weights)
 
 
 @kernel
@@ -291,8 +293,9 @@ def fill_tile(
             if row > live_before and not any_up_to(lesser(left, right), spread(give_up_at)):
                 return spread(UNREACHABLE), spread(UNREACHABLE), live
             _fill_distances(row, norms, query, scratch, upcoming)
-        left_distance = load(scratch.distances, row % _ROWS * TILE)
-        right_distance = load(scratch.distances, row % _ROWS * TILE + LANES)
+        weight = spread(query.frame_weights[np.uint64(row)])
+        left_distance = multiply(load(scratch.distances, row % _ROWS * TILE), weight)
+        right_distance = multiply(load(scratch.distances, row % _ROWS * TILE + LANES), weight)
         if row == 0:  # a match may start anywhere
             left = left_moved = left_distance
             right = right_moved = right_distance

@@ -39,7 +39,7 @@ class Cues:
         self.first = np.repeat(corpus.offsets[:-1], lengths)
         self.last = np.repeat(corpus.offsets[1:] - 1, lengths)
         self.joints = standard_joints(self.values)
-        self.velocity = travel_velocity(self.values, features.SIDEWAYS, 3)
+        self.velocity = travel_velocity(self.values, features.HIP_VELOCITY)
 
     def shifted(self, signal: Array, frames: int) -> Array:
         """The signal as it is `frames` later; earlier, if that is negative."""
@@ -116,7 +116,7 @@ def run(cues: Cues) -> Array:
 
 def jump(cues: Cues) -> Array:
     """The hips and the lower foot go up and then come down. Jumps with the feet together come first."""
-    climb = travel_velocity(cues.values, features.CLIMB).ravel()
+    climb = travel_velocity(cues.values, [features.CLIMB]).ravel()
     lift = np.minimum(cues.velocity[:, _UP], 1.5 * climb)
     flight = np.minimum(cues.peak(lift, -0.45, 0), cues.peak(-lift, 0, 0.45))
     strength = 0.7 * ramp(flight, 0.35, 1.1) + 0.3 * ramp(flight, 1.1, 2.5)

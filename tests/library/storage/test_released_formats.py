@@ -1,5 +1,6 @@
 """Libraries exactly as releases stored them. The zips are never made again."""
 
+import gc
 import shutil
 
 import numpy as np
@@ -7,6 +8,19 @@ import pytest
 from support import FIXTURES, METHODS, clip
 
 from limbseek import Library
+
+
+def test_a_read_only_library_with_earlier_indexes_is_searched_and_left_as_it_is(tmp_path):
+    shutil.unpack_archive(FIXTURES / "format-1.zip", tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+    library = Library.open(tmp_path / "format-1.lib", read_only=True)
+    assert library.search(library.motion("run"))[0].clip == "run"
+    assert library.search("run", method="dtw")[0].clip in ("walk", "saut é")
+    assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before
+    scratch = library._snapshot.reindexed.folder
+    del library
+    gc.collect()
+    assert not scratch.exists()
 
 
 @pytest.mark.parametrize("archive", ["format-1.zip", "format-1-trees-only.zip"])

@@ -1,112 +1,130 @@
-"""A query as the window index sees it."""
+"""A query as the window index sees it, and its distance from a shard's windows."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.types import Array, Arrays
-from limbseek.hierarchy.fusion import fuse, overall
-from limbseek.hierarchy.parts import Selection
-from limbseek.index.windows import diffusion, embeddings, statistics
+from limbseek.compute.kernels import fast_kernel, inlined
+from limbseek.compute.simd import LANES, load, multiply_add, prefetch, spread, total
+from limbseek.compute.types import Array
+from limbseek.index.windows import diffusion
+from limbseek.index.windows.embeddings import DESCRIPTOR_DIMENSIONS, HOP_SECONDS, WINDOW_SECONDS, Windows
+from limbseek.index.windows.encoding import WindowTable
+from limbseek.index.windows.inverted_lists import QUANTUM
+from limbseek.retrieval.methods.auto.plan import Plan, VectorLayout
+from limbseek.retrieval.query import Query
 
 MOST_WINDOWS = 5
-DESCRIPTOR_WEIGHT = 0.5
-DIFFUSION_WEIGHT = 1.0
-# A view with less of the query's weight than this does not get its lists searched.
-LEAST_LEAD = 0.12
-
-
-@dataclass(frozen=True)
-class Plan:
-    """What depends only on the chosen parts: the learned views within them, and the role of each."""
-
-    views: list[embeddings.Embedding]
-    table: Array  # (views, 5): place in the index, first column, look size, kin size, and a bit for each block
-    node_embeddings: Array  # (nodes,): the view that speaks for each node, or -1
-    weights: Array  # (2, views): for the first pass over the lists, and in the final score
-
-    @classmethod
-    def of(cls, selection: Selection, model: Arrays) -> Plan | None:
-        layout, chosen, rows, masks, column = selection.layout, [], [], [], 0
-        for place, (name, view) in enumerate(embeddings.learned_embeddings(model, layout).items()):
-            blocks, sizes = embeddings.embedded_blocks(layout)[name], (len(view.shift), view.embedding.shape[1])
-            if selection.blocks[blocks].all():
-                chosen.append(view)
-                masks.append(blocks)
-                rows.append([place, column, *sizes, blocks @ (1 << np.arange(len(blocks)))])
-            column += sum(sizes)
-        if not chosen:
-            return None
-        node_embeddings = _node_embeddings(selection, np.array(masks))
-        # Fusion is linear, so fusing one view at a time gives that view's weight.
-        single = np.where(node_embeddings >= 0, node_embeddings == np.arange(len(chosen))[:, None], np.nan)
-        final = np.nan_to_num(overall(fuse(single, selection), selection)) + 1e-6
-        return cls(
-            chosen, np.array(rows), node_embeddings, np.array([_leads(selection, np.array(masks)), final], np.float32)
-        )
-
-
-def _node_embeddings(selection: Selection, masks: Array) -> Array:
-    """The largest view within each node, if it is enough of that node to speak for it."""
-    layout = selection.layout
-    sizes = (masks @ layout.block_weights) * ~(~layout.node_blocks @ masks.T)
-    enough = sizes.max(axis=1) > 0.4 * ((layout.node_blocks & selection.present) @ layout.block_weights)
-    return np.where(selection.scored_nodes & enough, sizes.argmax(axis=1), -1)
-
-
-def _leads(selection: Selection, masks: Array) -> Array:
-    """Weights for the fewest views that cover the choice, each over blocks that the query weighs alike."""
-    emphasis, weights = selection.block_weights / selection.layout.block_weights, masks @ selection.block_weights
-    leads, covered = np.zeros(len(masks)), np.zeros(masks.shape[1], np.bool_)
-    for view in np.argsort(-weights, kind="stable"):
-        if not covered[masks[view]].any() and emphasis[masks[view]].max() < 1.5 * emphasis[masks[view]].min():
-            leads[view] = weights[view]
-            covered |= masks[view]
-    leads = leads if leads.any() else weights
-    return np.asarray(leads * (leads >= LEAST_LEAD * leads.max()))
+# The two distances that an embedding gives.
+DESCRIPTOR, DIFFUSION = range(2)
+_PREFETCH_ROWS = 8
 
 
 class QueryVectors(NamedTuple):
-    """The query's vectors, as kernels take them."""
+    """A few windows of a query, in each embedding of a plan. Vectors are divided by QUANTUM, to meet stored bytes.
 
-    table: Array
-    weights: Array
-    terms: Array  # the weights of look and kin
-    shifts: Array  # of each query window from the query's middle, in windows
-    descriptors: Array  # (views, query windows, look size)
-    diffused: Array  # (views, kin size)
-    lookups: Array  # (lookups, 2): a leading view, and a query window
-    orders: Array  # (lookups, lists): the lists, nearest first
+    Attributes:
+        layout: Where the library's vectors lie.
+        shifts: (windows,): how many windows each is from the query's middle.
+        window_weights: (windows,), summing to 1.
+        descriptors: (embeddings, windows, DESCRIPTOR_DIMENSIONS).
+        diffused: (embeddings, diffusion dimensions), of the whole query.
+    """
+
+    layout: VectorLayout
+    shifts: Array
+    window_weights: Array
+    descriptors: Array
+    diffused: Array
 
 
-def vectors_of(features: Array, selection: Selection, plan: Plan) -> QueryVectors:
-    layout = selection.layout
-    length, hop = min(layout.frames(embeddings.WINDOW_SECONDS), len(features)), layout.frames(embeddings.HOP_SECONDS)
-    reach = (len(features) - length + hop) // (2 * hop)
-    count, spare = min(2 * reach + 1, MOST_WINDOWS), len(features) - length
-    shifts = np.array([round(reach * (2 * n / (count - 1) - 1)) if reach else 0 for n in range(count)])
-    starts = np.array([min(max(spare // 2 + shift * hop, 0), spare) for shift in shifts.tolist()])
-    stats = statistics.window_statistics(features, starts, starts + length, layout)
-    descriptors = np.zeros((len(plan.views), count, embeddings.DESCRIPTOR_DIMENSIONS), np.float32)
-    kin, lookups, orders = np.zeros((len(plan.views), diffusion.DIMENSIONS), np.float32), [], []
-    for place, view in enumerate(plan.views):
-        found = descriptors[place, :, : len(view.shift)] = view.descriptors(stats, features, starts, starts + length)
-        related = kin[place, : view.embedding.shape[1]] = view.diffused(found.sum(axis=0, keepdims=True))[0]
-        # Windows of a short query overlap so much that its middle one finds what the others would.
-        for window in () if not plan.weights[0, place] else range(count) if reach > 2 else [count // 2]:
-            lookups.append((place, window))
-            orders.append(np.argsort(view.centres @ -np.append(found[window], related)))
-    terms = np.array([DESCRIPTOR_WEIGHT, DIFFUSION_WEIGHT], np.float32)
-    return QueryVectors(
-        plan.table,
-        plan.weights,
-        terms,
-        shifts,
-        descriptors / embeddings.QUANTUM,
-        kin / embeddings.QUANTUM,
-        np.array(lookups),
-        np.array(orders),
-    )
+def vectors_of(query: Query, frame_weights: Array, plan: Plan, wanted: Array) -> QueryVectors:
+    """Embed evenly spaced windows of a query. Embeddings that are not `wanted` are left at zero."""
+    layout = query.selection.layout
+    length = min(layout.frames(WINDOW_SECONDS), len(query))
+    hop = layout.frames(HOP_SECONDS)
+    spare = len(query) - length
+    reach = (spare + hop) // (2 * hop)
+    count = min(2 * reach + 1, MOST_WINDOWS)
+    shifts = [round(reach * (2 * place / (count - 1) - 1)) for place in range(count)] if reach else [0]
+    starts = np.array([min(max(spare // 2 + shift * hop, 0), spare) for shift in shifts])
+    windows = Windows.of(query.features, starts, starts + length, layout)
+    window_weights = np.array([frame_weights[start : start + length].sum() for start in starts.tolist()])
+    window_weights /= window_weights.sum()
+
+    descriptors = np.zeros((len(plan.embeddings), count, DESCRIPTOR_DIMENSIONS), np.float32)
+    diffused = np.zeros((len(plan.embeddings), diffusion.DIMENSIONS), np.float32)
+    for row, embedding in enumerate(plan.embeddings.values()):
+        if wanted[row]:
+            own = embedding.descriptors(query.features, windows)
+            descriptors[row, :, : own.shape[1]] = own
+            diffused[row, : embedding.places.shape[1]] = embedding.diffused(window_weights[None] @ own)
+    return QueryVectors(plan.vectors, np.array(shifts), window_weights, descriptors / QUANTUM, diffused / QUANTUM)
+
+
+@inlined
+def dot(stored: Array, stored_at: int, query: Array, query_at: int, size: int) -> float:
+    """The product of `size` stored bytes and query floats, from flat places. `size` is a multiple of LANES."""
+    sums = spread(0)
+    for axis in range(0, size, LANES):
+        sums = multiply_add(load(stored, stored_at + axis), load(query, query_at + axis), sums)
+    product: float = total(sums)
+    return product
+
+
+@inlined
+def _descriptor_distance(table: WindowTable, middle: int, query: QueryVectors, embedding: int) -> float:
+    """Each query window takes the closest window near its own shift from `middle`, which allows for other speeds."""
+    clip = table.clips[middle]
+    first = table.offsets[clip]
+    last = table.offsets[clip + 1] - 1
+    column = query.layout.column[embedding]
+    size = query.layout.descriptor_size[embedding]
+    distance = 0.0
+    for place in range(len(query.shifts)):
+        shift = query.shifts[place]
+        slack = (abs(shift) + 2) // 3
+        earliest = min(max(middle + shift - slack, first), last)
+        latest = max(min(middle + shift + slack, last), earliest)
+        query_at = (embedding * len(query.shifts) + place) * DESCRIPTOR_DIMENSIONS
+        best = -1.0
+        for window in range(earliest, latest + 1):
+            stored_at = window * table.vectors.shape[1] + column
+            best = max(best, dot(table.vectors, stored_at, query.descriptors, query_at, size))
+        distance += query.window_weights[place] * math.sqrt(max(2 - 2 * best, 0.0))
+    return distance
+
+
+@fast_kernel
+def window_distances(
+    table: WindowTable, windows: Array, kinds: Array, query: QueryVectors, wanted: Array, absent: float
+) -> Array:
+    """How far the query is when it is centred on each of `windows`; (2, windows, embeddings).
+
+    The first axis is DESCRIPTOR and DIFFUSION. `kinds` is each clip's. An embedding that is not `wanted`, or that the
+    clip lacks, gets the value `absent`.
+    """
+    distances = np.full((2, len(windows), len(wanted)), absent, np.float32)
+    width = table.vectors.shape[1]
+    layout = query.layout
+    for row, window in enumerate(windows):
+        kind = kinds[table.clips[window]]
+        upcoming = windows[min(row + _PREFETCH_ROWS, len(windows) - 1)]
+        for embedding in range(len(wanted)):
+            if not wanted[embedding] or kind & layout.bits[embedding] != layout.bits[embedding]:
+                continue
+            diffusion_column = layout.column[embedding] + layout.descriptor_size[embedding]
+            prefetch(table.vectors, upcoming * width + layout.column[embedding])
+            prefetch(table.vectors, upcoming * width + diffusion_column + LANES)
+            apart = _descriptor_distance(table, window, query, embedding)
+            similarity = 1 - apart * apart / 2  # with no graph, the descriptors' cosine stands in
+            size = layout.diffusion_size[embedding]
+            if size > 0:
+                query_at = embedding * query.diffused.shape[1]
+                similarity = dot(table.vectors, window * width + diffusion_column, query.diffused, query_at, size)
+            distances[DESCRIPTOR, row, embedding] = apart
+            distances[DIFFUSION, row, embedding] = max(1 - similarity, 0.0)
+    return distances

@@ -1,173 +1,172 @@
-"""The default ranking: window statistics, diffusion and warping, scored per node and fused up the hierarchy.
-
-The index's lists give some thousands of windows, the leading views keep some hundreds, all views keep a
-shortlist, and only that is warped.
-"""
+"""The default ranking. Indexes propose a shortlist; each place on it is warped, tried as a copy, and scored."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.arrays import rank_within, smallest
 from limbseek.compute.types import Array
-from limbseek.hierarchy.fusion import fuse, node_means, overall
-from limbseek.index.windows import embeddings
-from limbseek.retrieval.matches import Matches, clip_keys
-from limbseek.retrieval.methods.auto.candidates import (
-    Windows,
-    best_nearby,
-    distances_at,
-    growth,
-    probed_windows,
-    regions_at,
-    share_to_probe,
-)
-from limbseek.retrieval.methods.auto.query_vectors import Plan, QueryVectors, vectors_of
+from limbseek.index.windows.embeddings import HOP_SECONDS
+from limbseek.retrieval.emphasis import Emphasis
+from limbseek.retrieval.matches import Matches, best_of_shards
+from limbseek.retrieval.methods.auto.candidates import SHARD, Candidates, Effort, best_places
+from limbseek.retrieval.methods.auto.copies import CopyTemplate
+from limbseek.retrieval.methods.auto.examination import Examiner, Findings, column_groups, examine
+from limbseek.retrieval.methods.auto.plan import Plan
+from limbseek.retrieval.methods.auto.pose_search import PoseGoal, pose_candidates
+from limbseek.retrieval.methods.auto.query_vectors import vectors_of
+from limbseek.retrieval.methods.auto.scan_search import scan_candidates
+from limbseek.retrieval.methods.auto.scoring import PathGoal, path_goal, scored
+from limbseek.retrieval.methods.auto.window_search import WindowGoal, lookups_of, window_candidates
 from limbseek.retrieval.query import Collection, Query, Shard
-from limbseek.retrieval.warping import align
+from limbseek.retrieval.warping import Template
 
-# Along the warping path: the squared distance, and the mismatch of shape that is left once each side's mean is removed.
-WARP_WEIGHT = 0.27
-SHAPE_WEIGHT = 0.35
-# Variance below this is stillness, which has no shape.
-STILL = 0.02
-# Below about this warping cost a span is a copy, perhaps on another rig, and what was learned stops counting.
-COPY_COST = 0.3
-# Among hits this close, where the frames happen to fall decides the order, so the best are warped in both phases.
-CLOSE_SCORE = 0.99
-MOST_CLOSE = 24
-
+# The effort at USUAL_WINDOWS, which is about seven hours. A larger library reads more, by the square root of its size,
+# and has more near ties, which only warping can settle.
+USUAL_WINDOWS = 50_000
+READ_WINDOWS = 12_000
 SHORTLIST = 170
 SHORTLIST_POWER = 0.42
 SPANS_PER_HIT = 3
-WINDOWS_PER_SPAN = 4
-LOOKUP_SURPLUS = 3
-SPARES = 3
+ENTRIES_PER_SPAN = 4
+# A query of up to this many frames is also looked up by its most telling pose.
+BRIEF_FRAMES = 12
+# Such candidates are cheap to warp and less sure, so there are this many times as many, and fewer from windows.
+POSE_EFFORT = 2.0
+# Warping exaggerates a query more as it gets longer, up to this much. A brief one has too little to hold its place.
+EXAGGERATION = 2.5
+EXAGGERATION_FRAMES = (5, 20)
+# Heads, hands and feet are a third of the columns and hardly move the path, so they only follow larger parts.
+LEAST_GUIDING_SHARE = 0.15
+# An embedding with less of the weight than this is not worth computing, or not worth reading for every window.
+LEAST_EMBEDDING_WEIGHT = 0.03
 
 
-class Effort(NamedTuple):
-    spans: int  # to warp
-    probed: float  # the share of the library's windows to read
-    kept: float  # the share to compare in all views
+class Census(NamedTuple):
+    """What a library holds: about how many windows, and the kinds of its clips."""
+
+    windows: int
+    kinds: tuple[int, ...]
 
 
-def _windows(shard: Shard) -> Windows:
-    index, corpus = shard.index, shard.corpus
-    return index["windows.vectors"], index["windows"], index["windows.offsets"], corpus.offsets, corpus.kinds
+def _census_of_shard(shard: Shard) -> Census:
+    corpus = shard.corpus
+    windows = len(corpus.features) // corpus.layout.frames(HOP_SECONDS) + len(corpus)
+    return Census(windows, tuple(np.unique(corpus.kinds[shard.alive]).tolist()))
 
 
-def _radius(query: Query) -> int:
-    """Windows this close to a better one would give the same hit."""
-    return len(query) // (2 * query.selection.layout.frames(embeddings.HOP_SECONDS))
+def _census(collection: Collection) -> Census:
+    shards = collection.map(_census_of_shard)
+    kinds = {kind for shard in shards for kind in shard.kinds}
+    return Census(sum(shard.windows for shard in shards), tuple(sorted(kinds)))
 
 
-def _within_cap(clips: Array, count: int, per_clip: int | None) -> Array | slice:
-    """Of rows in order, those worth warping. With a cap per clip, a clip gets a few spares that do not count."""
-    if per_clip is None:
-        return slice(count)
-    ranks = rank_within(clips)
-    return np.flatnonzero((ranks < per_clip + SPARES) & (np.cumsum(ranks < per_clip) <= count))
+def _template(query: Query, emphasis: Emphasis) -> Template:
+    shortest, longest = EXAGGERATION_FRAMES
+    exaggeration = 1 + (EXAGGERATION - 1) * min(max((len(query) - shortest) / (longest - shortest), 0.0), 1.0)
+    weights = query.selection.block_weights
+    guiding, _ = column_groups(query, (weights >= LEAST_GUIDING_SHARE * weights.max()).astype(np.float32)[None])
+    return Template(query.features, emphasis.frame_weights, emphasis.centre, exaggeration, guiding[0])
 
 
-def shortlist(shard: Shard, query: Query, wanted: QueryVectors, effort: Effort) -> tuple[Array, Array, Array]:
-    """(n, 3) of shard, clip and window; how far the query is there in each view; and overall."""
-    windows, index = _windows(shard), shard.index
-    table = windows[1]
-    budget, kept = (int(min(share, 1) * len(table)) + effort.spans // 4 for share in (effort.probed, effort.kept))
-    # One window of one view says less about the whole query, so several lookups each bring more than is kept.
-    several = len(wanted.lookups) > 1
-    lists = index["windows.listed"], index["windows.lists"], index["windows.list_offsets"]
-    chosen = probed_windows(
-        windows, lists, query.admitted(shard), wanted, budget, kept * (LOOKUP_SURPLUS if several else 1)
-    )
-    if several and len(chosen) > kept:
-        first_pass = distances_at(windows, chosen, wanted, wanted.weights[0])[1]
-        chosen = chosen[first_pass <= np.partition(first_pass, kept)[kept]]
-    by_embedding, distances = distances_at(windows, chosen, wanted, wanted.weights[1])
-    clips = table[chosen, 1].astype(np.int64)
-    rows = best_nearby(chosen, clips, np.argsort(distances, kind="stable"), _radius(query))
-    rows = rows[_within_cap(clips[rows], effort.spans, query.per_clip)]
-    places = np.empty((len(rows), 3), np.int64)
-    places[:, 0], places[:, 1], places[:, 2] = shard.number, clips[rows], chosen[rows]
-    return places, by_embedding[rows], distances[rows]
+@dataclass(frozen=True)
+class Search:
+    """One query, ready to be looked up and measured in one library.
 
+    Attributes:
+        collection: The library.
+        query: What to find.
+        plan: The indexes within its parts.
+        examiner: How candidates are measured.
+        path: Its path, if that counts.
+        windows: What to ask the window index for, if anything.
+        poses: What to ask the pose index for.
+        unindexed: The kinds of clip that neither serves.
+    """
 
-def examine(shard: Shard, query: Query, places: Array) -> tuple[Array, Array, Array]:
-    """For this shard's `places`: the spans in their clips, their clips' blocks, and the moments along their paths."""
-    corpus, radius = shard.corpus, _radius(query)
-    _, clips, chosen = places[places[:, 0] == shard.number].T.copy()
-    # Room for the query, played slower, at a window or at any that it suppressed.
-    reach = round(0.7 * len(query) + (radius + 0.5) * corpus.layout.frames(embeddings.HOP_SECONDS))
-    regions, present = regions_at(_windows(shard), chosen, radius, reach), corpus.present[clips]
-    frames, within = shard.fetch(regions) if shard.fetch else (corpus.features, regions)
-    spans, _, moments = align(query.features, frames, within, query.weights(present), corpus.layout.edges, False)
-    return spans + (regions[:, 0] - within[:, 0] - corpus.offsets[clips])[:, None], present, moments.swapaxes(0, 1)
+    collection: Collection
+    query: Query
+    plan: Plan
+    examiner: Examiner
+    path: PathGoal | None
+    windows: WindowGoal | None
+    poses: list[PoseGoal]
+    unindexed: list[int]
 
+    @classmethod
+    def of(cls, collection: Collection, query: Query, emphasis: Emphasis, kinds: tuple[int, ...]) -> Search:
+        """Prepare a search of a library whose clips are of these `kinds`."""
+        selection = query.selection
+        plan = collection.remember(("plan", selection), lambda: Plan.of(selection, collection.model, kinds))
+        path = path_goal(query, emphasis.frame_weights)
 
-def node_scores(query: Query, plan: Plan, by_embedding: Array, present: Array, moments: Array) -> Array:
-    selection = query.selection
-    scored = np.flatnonzero(selection.scored_nodes)
-    distance, mismatch, variance = (node_means(moments[:, kind], present, selection)[:, scored] for kind in range(3))
-    learned = fuse(np.where(plan.node_embeddings >= 0, by_embedding[:, plan.node_embeddings], np.nan), selection)[
-        :, scored
-    ]
-    warp = np.sqrt(distance)
-    apart = WARP_WEIGHT * distance + SHAPE_WEIGHT * np.sqrt(mismatch / (variance + STILL))
-    apart = (apart + np.where(np.isnan(learned), warp, learned)) * np.tanh(warp / COPY_COST)
-    scores = np.full((len(present), len(selection.scored_nodes)), np.nan)
-    scores[:, scored] = 1 / (1 + apart * apart * apart)
-    return scores
+        windows = None
+        embedded = np.zeros(len(plan.embeddings), np.bool_)
+        leads = plan.leads(plan.masks, emphasis.block_weights) if len(query) > 1 else {}
+        if leads:
+            weights = plan.embedding_weights(emphasis.block_weights)
+            is_lead = np.zeros(len(weights), np.bool_)
+            is_lead[list(leads)] = True
+            weights = (weights + np.float32(1e-6)) * (is_lead | (weights >= LEAST_EMBEDDING_WEIGHT))
+            embedded = (weights > 0) | (plan.vectors.diffusion_size > 0)
+            vectors = vectors_of(query, emphasis.frame_weights, plan, embedded)
+            windows = WindowGoal(vectors, lookups_of(vectors, plan, leads), weights, weights * is_lead, path)
 
+        poses = []
+        if len(query) <= BRIEF_FRAMES:
+            spaces = list(plan.pose_spaces.items())
+            frame = int(emphasis.frame_weights.argmax())
+            for row, served in plan.leads(plan.pose_masks, emphasis.block_weights).items():
+                poses.append(PoseGoal.of(query, frame, *spaces[row], served))
 
-def _warped(collection: Collection, query: Query, plan: Plan, places: Array, by_embedding: Array) -> Matches:
-    examined = collection.map(examine, query, places, shards=list(dict.fromkeys(places[:, 0].tolist())))
-    spans, present, moments = map(np.concatenate, zip(*examined))
-    scores = node_scores(query, plan, by_embedding, present, moments)
-    return Matches(
-        np.hstack([places[:, :2], spans]), overall(scores, query.selection), scores, np.zeros(len(places), np.bool_)
-    )
+        indexed = {kind for served in (*leads.values(), *(goal.kinds for goal in poses)) for kind in served}
+        template = _template(query, emphasis)
+        copy = CopyTemplate.of(query.features, selection)
+        examiner = Examiner(template, copy, windows.vectors if windows else None, embedded)
+        unindexed = [kind for kind in plan.kinds if kind not in indexed]
+        return cls(collection, query, plan, examiner, path, windows, poses, unindexed)
 
+    def shortlist(self, effort: Effort) -> Array:
+        """The places of the best candidates from each source."""
+        collection = self.collection
+        query = self.query
+        found = [np.empty((0, 5), np.int64)]
 
-def _warp_everything(collection: Collection, query: Query) -> Matches:
-    """For a library too small to learn from."""
-    from limbseek.retrieval.methods import dtw
+        def gather(source: Callable[..., Candidates], goal: object, effort: Effort) -> None:
+            found.append(best_places(collection.map(source, query, goal, effort), effort.spans, query.per_clip))
 
-    phases = filter(None, (query, query.half_a_frame_later()))
-    return Matches.joined([dtw.search(collection, phase) for phase in phases]).best(query.top, query.per_clip)
+        for goal in self.poses:
+            gather(pose_candidates, goal, effort.times(POSE_EFFORT))
+        for kind in self.unindexed:
+            gather(scan_candidates, kind, effort)
+        if self.windows is not None:
+            gather(window_candidates, self.windows, effort.times(1 / POSE_EFFORT) if self.poses else effort)
+        return np.concatenate(found)
 
-
-def _attempt(collection: Collection, query: Query, plan: Plan, wanted: QueryVectors, effort: Effort) -> Matches:
-    places, by_embedding, distances = map(np.concatenate, zip(*collection.map(shortlist, query, wanted, effort)))
-    if not len(places):
-        return Matches.none(len(plan.node_embeddings))
-    rows = smallest(distances, len(distances) if query.per_clip else effort.spans)
-    rows = np.sort(rows[_within_cap(clip_keys(places[rows]), effort.spans, query.per_clip)])
-    places, by_embedding = places[rows], by_embedding[rows]
-    found = _warped(collection, query, plan, places, by_embedding)
-    close = np.flatnonzero(found.scores > CLOSE_SCORE)
-    if len(close) and (later := query.half_a_frame_later()):
-        close = np.sort(close[smallest(-found.scores[close], MOST_CLOSE)])
-        found = Matches.joined([found, _warped(collection, later, plan, places[close], by_embedding[close])])
-    return found.best(query.top, query.per_clip, query.own_span)
+    def matches_at(self, places: Array) -> Matches:
+        """The scored span at each of the candidates' places, shard by shard."""
+        if not len(places):
+            return Matches.none(len(self.collection.layout.parts))
+        shards = sorted(set(places[:, SHARD].tolist()))
+        found = self.collection.map(examine, self.query, self.examiner, places, shards=shards)
+        return scored(self.query, self.plan, self.path, Findings.joined(found))
 
 
 def search(collection: Collection, query: Query) -> Matches:
-    plan = collection.remember(("plan", query.selection), lambda: Plan.of(query.selection, collection.model))
-    if plan is None:
-        return _warp_everything(collection, query)
-    windows = collection.remember("windows", lambda: sum(collection.map(count_windows)))
-    # A larger library has more near ties, which only warping can settle.
-    spans = max(round(SHORTLIST * growth(windows) ** SHORTLIST_POWER), SPANS_PER_HIT * query.top)
-    wanted = vectors_of(query.features, query.selection, plan)
+    """The best matches in the whole library, best first."""
+    assert query.emphasis is not None  # the registry asks for it
+    census = collection.remember("census", lambda: _census(collection))
+    prepared = Search.of(collection, query, query.emphasis, census.kinds)
+    growth = max(census.windows / USUAL_WINDOWS, 1)
+    spans = max(round(SHORTLIST * growth**SHORTLIST_POWER), SPANS_PER_HIT * query.top)
     while True:
-        kept = WINDOWS_PER_SPAN * spans / windows
-        found = _attempt(collection, query, plan, wanted, Effort(spans, max(share_to_probe(windows), 4 * kept), kept))
-        if len(found) == query.top or spans >= windows:
-            return found
+        kept = ENTRIES_PER_SPAN * spans / census.windows
+        read = max(READ_WINDOWS * math.sqrt(growth) / census.windows, ENTRIES_PER_SPAN * kept)
+        best = best_of_shards([prepared.matches_at(prepared.shortlist(Effort(spans, read, kept)))], query)
+        if len(best) == query.top or spans >= POSE_EFFORT * census.windows:
+            return best
         spans *= 8  # the shortlist crowded into a few places
-
-
-def count_windows(shard: Shard) -> int:
-    return len(shard.index["windows"])

@@ -8,7 +8,7 @@ from limbseek.compute.records import unpack, unpack_if_stored
 from limbseek.compute.types import Array, Arrays
 from limbseek.errors import QueryError
 from limbseek.hierarchy.fusion import fuse, weighted_mean, weighted_means
-from limbseek.hierarchy.tree import BLOCKS
+from limbseek.hierarchy.tree import BLOCKS, HEIGHT, PATH
 from limbseek.index.keyspace.id3 import DecisionTree
 from limbseek.index.keyspace.spaces import JOINT_BLOCKS, JOINT_NAMES, KeyspaceLists, lists_of_span
 from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
@@ -36,7 +36,9 @@ def _score_of(distance: Array) -> Array:
 
 
 def _joint_weights(block_weights: Array) -> Array:
-    """Share each block's weight equally among its joints."""
+    """Share each block's weight equally among its joints. The pelvis stands for all of travel."""
+    block_weights = block_weights.copy()
+    block_weights[BLOCKS.index(PATH)] += block_weights[BLOCKS.index(HEIGHT)]
     joints_per_block = _JOINTS_IN_BLOCKS.sum(axis=1)
     return np.asarray(block_weights[JOINT_BLOCKS] / joints_per_block[JOINT_BLOCKS])
 
@@ -48,7 +50,7 @@ def search_shard(shard: Shard, query: Query, query_lists: KeyspaceLists, tree: D
     usable_joints = np.ascontiguousarray((corpus.present & selection.blocks)[:, JOINT_BLOCKS])
     clips = np.flatnonzero(query.admitted(shard) & usable_joints.any(axis=1))
     if not len(clips):
-        return Matches.none(len(corpus.layout.nodes))
+        return Matches.none(len(corpus.layout.parts))
     starts, stops = corpus.windows(len(query), max(1, len(query) // HOPS_PER_WINDOW), clips)
     spans = np.stack([starts, stops], axis=1)
     span_clips = corpus.clip_at(starts)

@@ -1,0 +1,143 @@
+"""The window index: every window of a shard as vectors, in the order of time and in inverted lists."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from limbseek.compute.arrays import evenly_spaced, offsets_of, unit
+from limbseek.compute.records import pack, pack_all
+from limbseek.compute.threads import thread_map
+from limbseek.compute.types import Array, Arrays
+from limbseek.hierarchy.corpus import Corpus
+from limbseek.hierarchy.path import PATH_SIZE, net_paths
+from limbseek.hierarchy.training import Training
+from limbseek.index.windows import statistics
+from limbseek.index.windows.embeddings import (
+    HOP_SECONDS,
+    WINDOW_SECONDS,
+    Embedding,
+    Windows,
+    embedded_blocks,
+    fit_embedding,
+    learned_embeddings,
+)
+from limbseek.index.windows.inverted_lists import fill_lists, quantised
+
+MOST_TRAINING_WINDOWS = 4000
+# A window takes its place in the diffusion embedding from itself and this many windows on each side.
+CONTEXT_WINDOWS = 6
+CONTEXT_SHARE = 0.7
+_BATCH_VALUES = 2**21
+
+
+class WindowTable(NamedTuple):
+    """The windows of a shard, in the order of time.
+
+    Attributes:
+        middles: (windows,): the middle frame of each.
+        clips: (windows,): the clip of each.
+        offsets: Clip c has the windows `offsets[c]:offsets[c + 1]`.
+        vectors: (windows, dimensions) of bytes: those of all learned embeddings, side by side.
+        paths: (windows, 2, PATH_SIZE): a body's path from its clip's start to the window's start, and to its end.
+    """
+
+    middles: Array
+    clips: Array
+    offsets: Array
+    vectors: Array
+    paths: Array
+
+
+class WindowLists(NamedTuple):
+    """One embedding's inverted lists, over the windows of the clips that have its blocks.
+
+    Attributes:
+        offsets: List n has the entries `offsets[n]:offsets[n + 1]`.
+        windows: (entries,): the window of each.
+        vectors: (entries, dimensions): a copy of its vector, so that a list is read in one sweep.
+    """
+
+    offsets: Array
+    windows: Array
+    vectors: Array
+
+
+def _window_spans(corpus: Corpus) -> tuple[Array, Array]:
+    return corpus.windows(corpus.layout.frames(WINDOW_SECONDS), corpus.layout.frames(HOP_SECONDS))
+
+
+def fit(training: Training) -> Arrays:
+    """Learn every embedding that there are enough clips for."""
+    corpus = training.corpus
+    starts, stops = _window_spans(corpus)
+    sample = evenly_spaced(len(starts), MOST_TRAINING_WINDOWS)
+    windows = Windows.of(corpus.features, starts[sample], stops[sample], corpus.layout)
+    names = embedded_blocks(corpus.layout)
+    return pack_all(zip(names, thread_map(lambda name: fit_embedding(corpus, name, windows), names)))
+
+
+def _with_context(descriptors: Array, clips: Array, offsets: Array) -> Array:
+    """Each window blended with those around it in its clip."""
+    sums = np.zeros((len(descriptors) + 1, descriptors.shape[1]))
+    np.cumsum(descriptors, axis=0, out=sums[1:])
+    rows = np.arange(len(descriptors))
+    first = np.maximum(rows - CONTEXT_WINDOWS, offsets[clips])
+    stop = np.minimum(rows + CONTEXT_WINDOWS + 1, offsets[clips + 1])
+    around = unit(sums[stop] - sums[first])
+    return np.asarray((1 - CONTEXT_SHARE) * descriptors + CONTEXT_SHARE * around, np.float32)
+
+
+def _paths_so_far(corpus: Corpus, starts: Array, stops: Array, first_windows: Array) -> Array:
+    """`WindowTable.paths`. `first_windows` is, for each window, the first of its clip."""
+    if not corpus.layout.is_body:
+        return np.empty((0, 2, PATH_SIZE), np.float32)
+    steps = net_paths(corpus.features, np.column_stack([np.append(0, starts[:-1]), starts]))
+    to_start = np.cumsum(steps, axis=0, dtype=np.float64)
+    to_start -= to_start[first_windows]
+    to_end = to_start + net_paths(corpus.features, np.column_stack([starts, stops]))
+    return np.stack([to_start, to_end], axis=1).astype(np.float32)
+
+
+def _descriptors(
+    corpus: Corpus, embeddings: dict[str, Embedding], starts: Array, stops: Array, batches: list[slice]
+) -> dict[str, Array]:
+    descriptors = {name: np.empty((len(starts), len(one.shift)), np.float32) for name, one in embeddings.items()}
+
+    def describe(rows: slice) -> None:
+        windows = Windows.of(corpus.features, starts[rows], stops[rows], corpus.layout)
+        for name, embedding in embeddings.items():
+            descriptors[name][rows] = embedding.descriptors(corpus.features, windows)
+
+    list(thread_map(describe, batches))
+    return descriptors
+
+
+def encode(corpus: Corpus, model: Arrays) -> Arrays:
+    """Store a `WindowTable`, and `WindowLists` for each learned embedding."""
+    embeddings = learned_embeddings(model, corpus.layout)
+    if not embeddings:
+        return {}
+    starts, stops = _window_spans(corpus)
+    clips = corpus.clip_at(starts)
+    offsets = offsets_of(np.bincount(clips))
+    batch_size = max(1, _BATCH_VALUES // (statistics.KINDS * corpus.layout.width))
+    batches = [slice(first, first + batch_size) for first in range(0, len(starts), batch_size)]
+    descriptors = _descriptors(corpus, embeddings, starts, stops, batches)
+
+    def vectors_and_lists(name: str) -> tuple[Array, WindowLists]:
+        embedding = embeddings[name]
+        own = descriptors.pop(name)
+        context = _with_context(own, clips, offsets)
+        vectors = np.hstack([own, np.concatenate([embedding.diffused(context[rows]) for rows in batches])])
+        usable = np.flatnonzero(corpus.has(embedded_blocks(corpus.layout)[name])[clips]).astype(np.int32)
+        order, list_offsets = fill_lists(vectors[usable], embedding.centres)
+        stored = quantised(vectors)
+        return stored, WindowLists(list_offsets, usable[order], stored[usable[order]])
+
+    vectors, lists = zip(*thread_map(vectors_and_lists, embeddings))
+    middles = ((starts + stops) // 2).astype(np.int32)
+    paths = _paths_so_far(corpus, starts, stops, offsets[clips])
+    table = WindowTable(middles, clips.astype(np.int32), offsets, np.hstack(vectors), paths)
+    return pack(table) | pack_all(zip(embeddings, lists))

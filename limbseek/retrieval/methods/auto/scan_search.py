@@ -1,0 +1,34 @@
+"""Candidates from an exact scan, for clips that no index serves: those of a tiny library, or of a rare kind."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from limbseek.compute.arrays import runs_of
+from limbseek.retrieval.methods.auto.candidates import Candidates, Effort, served_clips, within_cap
+from limbseek.retrieval.methods.auto.examination import column_groups
+from limbseek.retrieval.query import Query, Shard
+from limbseek.retrieval.warping import NO_CEILING, end_costs, local_minima
+
+_EVERY_COST = 2**40
+
+
+def scan_candidates(shard: Shard, query: Query, kind: int, effort: Effort) -> Candidates:
+    """The places at which the query warps most cheaply, among a shard's clips of one kind."""
+    corpus = shard.corpus
+    ends = [np.empty(0, np.int32)]
+    costs = [np.empty(0, np.float32)]
+    for first, stop in zip(*runs_of(served_clips(shard, query, (kind,)))):
+        weights, edges = column_groups(query, query.weights(corpus.present[first : first + 1]))
+        offsets = corpus.offsets[first : stop + 1]
+        found, _ = end_costs(query.features, corpus.features, offsets[:-1], offsets[-1], weights[0], edges, _EVERY_COST)
+        minima = local_minima(found, offsets - offsets[0], max(len(query) // 3, 2), NO_CEILING)
+        ends.append((offsets[0] + minima).astype(np.int32))
+        costs.append(found[minima])
+    distances = np.concatenate(costs)
+    order = np.argsort(distances, kind="stable")
+    last_frames = np.concatenate(ends)[order]
+    clips = corpus.clip_at(last_frames)
+    rows = within_cap(clips, effort.spans, query.per_clip)
+    anchors = last_frames[rows] - len(query) // 2
+    return Candidates.around(shard, clips[rows], anchors, len(query) + 1, distances[order][rows])
