@@ -42,7 +42,7 @@ GATE_POWER = 5
 STRIDE_SECONDS = 1.0
 # A query too brief to be told as a copy on any rig draws closer to spans within about this gap at constant speed.
 CLOSE_GAP = 0.1
-HALF_SCORE_DISTANCE = 1.3
+HALF_SCORE_DISTANCE = 1.05
 # Only a copy scores more than this.
 BEST_TAKE_SCORE = 0.98
 COPY_SCORE = 0.99
