@@ -104,7 +104,8 @@ def about_smallest(distances: Array, count: int) -> Array:
     for distance in distances:
         low = min(low, distance)
         high = max(high, distance)
-    scale = np.float32(_BINS - 1) / (high - low + np.float32(1e-6))
+    # Fast arithmetic may reorder a sum, so a small term added to the range could be lost.
+    scale = np.float32(_BINS - 1) / max(high - low, np.float32(1e-6))
     histogram = np.zeros(_BINS, np.int64)
     for distance in distances:
         histogram[np.uint64((distance - low) * scale)] += 1
