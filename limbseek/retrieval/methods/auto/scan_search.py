@@ -5,12 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from limbseek.compute.arrays import runs_of
-from limbseek.retrieval.methods.auto.candidates import Candidates, Effort, served_clips, within_cap
+from limbseek.retrieval.methods.auto.candidates import Candidates, Effort, served_clips, thinned
 from limbseek.retrieval.methods.auto.examination import column_groups
 from limbseek.retrieval.query import Query, Shard
 from limbseek.retrieval.warping import NO_CEILING, end_costs, local_minima
 
 _EVERY_COST = 2**40
+# Minima are sought closely and thinned afterwards, so that each one that is dropped lies in the region of a kept one.
+_MINIMUM_RADIUS = 2
 
 
 def scan_candidates(shard: Shard, query: Query, kind: int, effort: Effort) -> Candidates:
@@ -22,13 +24,12 @@ def scan_candidates(shard: Shard, query: Query, kind: int, effort: Effort) -> Ca
         weights, edges = column_groups(query, query.weights(corpus.present[first : first + 1]))
         offsets = corpus.offsets[first : stop + 1]
         found, _ = end_costs(query.features, corpus.features, offsets[:-1], offsets[-1], weights[0], edges, _EVERY_COST)
-        minima = local_minima(found, offsets - offsets[0], max(len(query) // 3, 2), NO_CEILING)
+        minima = local_minima(found, offsets - offsets[0], _MINIMUM_RADIUS, NO_CEILING)
         ends.append((offsets[0] + minima).astype(np.int32))
         costs.append(found[minima])
     distances = np.concatenate(costs)
-    order = np.argsort(distances, kind="stable")
-    last_frames = np.concatenate(ends)[order]
+    last_frames = np.concatenate(ends)
     clips = corpus.clip_at(last_frames)
-    rows = within_cap(clips, effort.spans, query.per_clip)
+    rows = thinned(last_frames.astype(np.int64), clips, distances, len(query) // 3, effort, query)
     anchors = last_frames[rows] - len(query) // 2
-    return Candidates.around(shard, clips[rows], anchors, len(query) + 1, distances[order][rows])
+    return Candidates.around(shard, clips[rows], anchors, len(query) + 1, distances[rows])
