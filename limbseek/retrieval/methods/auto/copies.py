@@ -26,6 +26,8 @@ OTHER_RIG_GAP = 0.14
 LEAST_EXCUSED = 0.3
 # Without any rotation, no more than this share may be left. A rig's bias is modest.
 MOST_MISMATCH = 0.1
+# No two rigs are farther apart than this, however well their motions agree.
+MOST_RIG_GAP = 0.45
 # Fewer frames, or fewer of bones times frames, fit by chance, so they must fit better.
 LEAST_FRAMES = 12
 FULL_EVIDENCE = 200
@@ -272,7 +274,7 @@ def rigid_matches(template: CopyTemplate, frames: Array, regions: Array, weights
         starts[row] = regions[row, 0] + round(shift) - _PAD - template.trimmed
         gaps[row] = gap
         doubts[row] = gap / SAME_RIG_GAP
-        if template.has_bones and is_long and mismatch < 2 * MOST_MISMATCH:
+        if template.has_bones and is_long and mismatch < 2 * MOST_MISMATCH and gap < MOST_RIG_GAP:
             evidence = min(compared / 3 * length / FULL_EVIDENCE, 1.0)
             residual = _bone_residual(deviations, found, column_weights, cross)
             excused = OTHER_RIG_RESIDUAL * min(max(gap / OTHER_RIG_GAP, LEAST_EXCUSED), 1.0)

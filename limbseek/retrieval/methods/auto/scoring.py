@@ -124,15 +124,24 @@ def _learned_distances(query: Query, plan: Plan, learned: Array, stand_in: Array
     return np.where(np.isnan(fused), stand_in, fused)
 
 
-def _add_path(distances: Array, query: Query, goal: PathGoal, findings: Findings) -> None:
-    """Add the mismatch of the paths to the part `path`, and unless that was named, to the nodes that carry the body."""
+def _add_path(distances: Array, query: Query, goal: PathGoal, findings: Findings) -> Array:
+    """Add the mismatch of the paths to the part `path`, and unless that was named, to the nodes that carry the body.
+
+    Returns:
+        (spans, parts): what the mismatch added.
+    """
     layout = query.selection.layout
     block = tree.BLOCKS.index(tree.PATH)
     mismatches = path_mismatches(goal.path, findings.paths) * findings.present[:, block]
     pace = np.abs(np.log((speeds(findings.paths) + SLOW_SPEED) / (speeds(goal.path) + SLOW_SPEED)))
-    distances[:, -1] = distances[:, -1] / 2 + PATH_WEIGHT * mismatches + pace
+    weights = np.zeros(len(layout.parts))
     if tree.PATH not in query.selection.nodes:
-        distances[:, :-1] += goal.weight * mismatches[:, None] * layout.node_blocks[:-1, block]
+        weights[layout.node_blocks[:, block]] = goal.weight
+    weights[-1] = PATH_WEIGHT
+    added = np.outer(mismatches, weights)
+    distances[:, -1] = distances[:, -1] / 2 + pace
+    distances += added
+    return added
 
 
 def score_of(distances: Array) -> Array:
@@ -158,13 +167,15 @@ def scored(query: Query, plan: Plan, goal: PathGoal | None, findings: Findings) 
     else:
         distances += SHAPE_WEIGHT * shape
     distances += COSINE_WEIGHT * cosine
+    off_path = np.zeros_like(distances)
     if goal is not None:
-        _add_path(distances, query, goal, findings)
+        off_path = _add_path(distances, query, goal, findings)
     distances += MISSING_WEIGHT * missing
     if len(query) < LEAST_FRAMES:
         distances *= np.tanh(findings.gaps / CLOSE_GAP)[:, None]
 
     doubts = np.minimum(findings.doubts, 4).astype(np.float64)
     as_copy = 1 - (1 - COPY_SCORE) * np.maximum(doubts, doubts**4)
-    node_scores = np.maximum(score_of(distances), as_copy[:, None])
+    # Copies are told by their poses, so the same steps on another path must still pay for it.
+    node_scores = np.maximum(score_of(distances), as_copy[:, None] * score_of(off_path) / BEST_TAKE_SCORE)
     return Matches(findings.places, overall(node_scores, selection), node_scores, np.zeros(len(distances), np.bool_))
