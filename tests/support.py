@@ -39,6 +39,21 @@ def moved(motion, turn=0.0, scale=1.0, shift=(0, 0, 0)):
     return rebuilt(motion, motion.data @ Rotation.from_euler("y", turn).as_matrix().T * scale + shift)
 
 
+def steered(motion, turn=0.0, bearing=0.0, name=None):
+    """The same steps on another path: through a `turn`, and going at a `bearing` from the way that the body faces.
+
+    Both are in degrees to the left, so a bearing of 90 is a side step and one of 180 goes backwards.
+    """
+
+    def to_the_left(degrees):
+        return Rotation.from_rotvec(np.outer(degrees, [0, 1, 0]), degrees=True).as_matrix()
+
+    ground = motion.data[:, :1] * [1, 0, 1]
+    turned = np.interp(np.linspace(0, 1, motion.frames), [0.2, 0.8], [0, turn])
+    steps = np.diff(ground, axis=0, prepend=ground[:1]) @ to_the_left(turned + bearing).mT
+    return rebuilt(motion, (motion.data - ground) @ to_the_left(turned).mT + steps.cumsum(axis=0), name=name)
+
+
 def spliced(motions, name=None):
     """One take that goes from each motion to the next, with a short blend."""
 
@@ -54,6 +69,12 @@ def spliced(motions, name=None):
         data[: len(share)] += share * (take[-1] - data[0])
         take = np.concatenate([take, data])
     return rebuilt(motions[0], take, name=name)
+
+
+def several_actions():
+    """Five seconds each of walking, jumping and running."""
+    actions = [("walk", "swing"), ("jump", "raise"), ("run", "punch")]
+    return spliced([clip(legs, arms, 50, 5.0) for legs, arms in actions])
 
 
 def sign(kind, seed=0, name=None, frames=70):

@@ -56,10 +56,11 @@ def slow_travel(motion):
     ground_speed = np.hypot(*moving_mean(velocity, radius).T[::2])
     velocity[:, 2] += belt * np.clip(4 * belt - 1, 0, 1) * np.clip(2 - 5 * ground_speed, 0, 1)
 
-    height = hips[:, 1:2] - lowest
+    height = frame_kernels.HEIGHT_GAIN * (hips[:, 1:2] - lowest)
     climb = frame_kernels.TRAVEL_GAIN * compressed(rate_of_change(lowest, 15))
     turn = frame_kernels.TURN_GAIN * compressed(-in_axes(axes, rate_of_change(axes[:, 0], 15))[:, 2:])
-    return np.hstack([height, climb, turn, frame_kernels.TRAVEL_GAIN * compressed(velocity)])
+    sideways, upwards, forwards = np.hsplit(frame_kernels.TRAVEL_GAIN * compressed(velocity), 3)
+    return np.hstack([height, climb, upwards, sideways, forwards, turn])
 
 
 def slow_features(motion):

@@ -1,3 +1,4 @@
+import itertools
 from functools import cache
 
 import numpy as np
@@ -6,15 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import clip, places
 
-from limbseek.retrieval.matches import MAX_OVERLAP, Matches
 from limbseek.retrieval.methods import dtw
 from limbseek.retrieval.warping import (
+    CLIP_ENERGY,
     DISTANCE,
     MISMATCH,
+    QUERY_ENERGY,
     STALL_PENALTY,
     VARIANCE,
     WARP_PENALTY,
+    Template,
     align,
+    align_template,
     end_costs,
     local_minima,
 )
@@ -58,6 +62,61 @@ def test_both_kernels_equal_the_recurrence(seed, length, size):
         assert copied[VARIANCE, 0, 0] == pytest.approx(2 * frames[:5, :3].var(axis=0).sum(), abs=1e-4)
 
 
+def cheapest_path(distances):
+    """The total cost and the clip frames of the best of all paths through (query frames, clip frames)."""
+    length, size = distances.shape
+    paths = []
+    for start, steps in itertools.product(range(size), itertools.product((0, 1, 2), repeat=length - 1)):
+        path = start + np.cumsum([0, *steps])
+        if path[-1] < size:
+            repeated_stalls = sum(pair == (0, 0) for pair in itertools.pairwise(steps))
+            other_warps = sum(step != 1 for step in steps) - repeated_stalls
+            penalty = STALL_PENALTY * repeated_stalls + WARP_PENALTY * other_warps
+            paths.append((distances[range(length), path].sum() + penalty, path.tolist()))
+    return min(paths)
+
+
+def slow_moments(query, found, frame_weights, centre):
+    def mean_square(values):
+        return np.average((values**2).sum(axis=1), weights=frame_weights)
+
+    query_motion = query - np.average(query, axis=0, weights=frame_weights)
+    found_motion = found - np.average(found, axis=0, weights=frame_weights)
+    return {
+        DISTANCE: mean_square(query - found),
+        MISMATCH: mean_square(query_motion - found_motion),
+        VARIANCE: mean_square(query_motion) + mean_square(found_motion),
+        QUERY_ENERGY: mean_square(query - centre),
+        CLIP_ENERGY: mean_square(found - centre),
+    }
+
+
+@given(st.integers(0, 10_000), st.integers(1, 5), st.sampled_from([1.0, 2.5]))
+@pytest.mark.parametrize("guiding", [(1, 1, 1), (1, 1, 0), (0, 1, 0)], ids=["all", "some", "none with a weight"])
+def test_a_template_aligns_along_the_best_of_all_paths(guiding, seed, length, exaggeration):
+    random = np.random.default_rng(seed)
+    query, frames = (random.normal(size=(rows, 9)).astype(np.float32) for rows in (length, 15))
+    centre = random.normal(size=9).astype(np.float32)
+    frame_weights = random.uniform(0.1, 2, length).astype(np.float32)
+    frame_weights /= frame_weights.mean()
+    edges = np.array([0, 3, 5, 9])
+    weights = np.array([0.3, 0, 0.1], np.float32)
+    template = Template(query, frame_weights, centre, exaggeration, np.array(guiding, np.float32))
+    spans, costs, moments = align_template(template, frames, np.array([[4, 15]]), weights[None], edges, False)
+
+    choosing = weights * guiding if weights @ guiding else weights
+    exaggerated = centre + exaggeration * (query - centre)
+    distances = np.sqrt((exaggerated[:, None] - frames[4:]) ** 2 @ np.repeat(choosing, np.diff(edges)))
+    cost, path = cheapest_path(distances * frame_weights[:, None] / exaggeration)
+    assert spans.tolist() == [[4 + path[0], 4 + path[-1] + 1]]
+    assert costs[0] == pytest.approx(cost / length, abs=1e-4)
+    assert not moments[:, 0, 1].any()
+    for block in (0, 2):
+        columns = slice(edges[block], edges[block + 1])
+        expected = slow_moments(query[:, columns], frames[4:][path, columns], frame_weights, centre[columns])
+        assert dict(enumerate(moments[:, 0, block])) == pytest.approx(expected, abs=1e-3)
+
+
 def test_regions_with_other_weights_align_as_they_do_alone():
     random = np.random.default_rng(0)
     query = random.normal(size=(6, 26)).astype(np.float32)
@@ -82,21 +141,6 @@ def test_local_minima_equal_a_plain_scan(values, radius):
             if min(near, key=values.__getitem__) == at:
                 expected.append(at)
     assert local_minima(np.array(values, np.float32), np.array([0, 3, len(values)]), radius, 9.0).tolist() == expected
-
-
-@given(st.integers(0, 10_000), st.integers(1, 12), st.integers(1, 3))
-def test_choosing_hits_equals_a_plain_greedy_pass(seed, top, per_clip):
-    random = np.random.default_rng(seed)
-    starts = random.integers(0, 60, 25)
-    scores = random.random(25)
-    spots = np.column_stack([random.integers(0, 2, (25, 2)), starts, starts + random.integers(1, 20, 25)])
-    kept = []
-    for shard, slot, start, stop in spots[np.argsort(-scores)].tolist():
-        same = [(a, b) for s, c, a, b in kept if (s, c) == (shard, slot)]
-        clear = all(min(b, stop) - max(a, start) <= MAX_OVERLAP * min(b - a, stop - start) for a, b in same)
-        if clear and len(same) < per_clip:
-            kept.append([shard, slot, start, stop])
-    assert Matches(spots, scores, scores[:, None], scores > 2).best(top, per_clip).places.tolist() == kept[:top]
 
 
 @given(st.integers(0, 10_000), st.integers(1, 40), st.integers(1, 5))
