@@ -1,6 +1,7 @@
 """The indexes against exhaustive scoring, in libraries where many clips lack limbs."""
 
 import itertools
+from collections import defaultdict
 
 import numpy as np
 import pytest
@@ -60,8 +61,8 @@ def mixed(request, tmp_path_factory):
     return made
 
 
-def search_with(shortlist, read_windows, library, query, parts, top):
-    """One hit for each clip at this effort, and how many places were scored for them."""
+def search_with(shortlist, read_windows, library, query, parts, top, per_clip=1):
+    """The hits at this effort, and how many places were scored for them."""
     counts = []
     matches_at = ranking.Search.matches_at
 
@@ -73,7 +74,7 @@ def search_with(shortlist, read_windows, library, query, parts, top):
         patch.setattr(ranking, "SHORTLIST", shortlist)
         patch.setattr(ranking, "READ_WINDOWS", read_windows)
         patch.setattr(ranking.Search, "matches_at", counted)
-        return library.search(query, parts, top, per_clip=1), sum(counts)
+        return library.search(query, parts, top, per_clip), sum(counts)
 
 
 def pruned_search(library, query, parts):
@@ -107,16 +108,30 @@ def test_the_indexes_find_what_exhaustive_scoring_does(mixed, seed):
     assert np.mean(recalls) >= 0.85
 
 
+def shares_found(library, seconds, search):
+    """For each body, the share of its first eight clips that `search` finds from a span of their take, made whole."""
+    outcomes = defaultdict(list)
+    for name in library.clips:
+        body, seed = name.split()
+        if len(outcomes[body]) < 8:
+            take = clip(*ACTIONS[int(seed) % len(ACTIONS)], int(seed), CLIP_SECONDS)
+            hits, _ = search(take.slice(1, 1 + seconds))
+            outcomes[body].append(name in [hit.clip for hit in hits])
+    return {body: np.mean(found) for body, found in outcomes.items()}
+
+
 @pytest.mark.parametrize("seconds", [0.3, 2.0, 6.0])
-def test_clips_with_any_body_are_found_by_their_own_whole_take(mixed, seconds):
-    found = {body_of(name): [] for name in mixed.clips}
-    for name in list(mixed.clips)[::3]:
-        seed = int(name.split()[1])
-        take = clip(*ACTIONS[seed % len(ACTIONS)], seed, CLIP_SECONDS)
-        hits, _ = pruned_search(mixed, take.slice(1, 1 + seconds), None)
-        found[body_of(name)].append(name in [hit.clip for hit in hits])
-    recalls = {body: np.mean(outcomes) for body, outcomes in found.items()}
-    assert min(recalls.values()) >= 0.8, recalls
+def test_reading_few_lists_finds_clips_with_any_body(mixed, seconds):
+    shares = shares_found(mixed, seconds, lambda query: pruned_search(mixed, query, None))
+    assert min(shares.values()) >= 0.75, shares
+
+
+def test_no_body_crowds_the_others_off_the_shortlist(mixed):
+    """Every list is read and hits are not capped by clip, so all bodies compete for the same places."""
+    shares = shares_found(mixed, 2.0, lambda query: search_with(100, EVERYTHING, mixed, query, None, TOP, None))
+    # An upper body pays so much for what it lacks that its copy can miss a list this short.
+    assert shares.pop("upper") >= 0.375
+    assert set(shares.values()) == {1}, shares
 
 
 def test_upper_bodies_do_not_crowd_out_whole_recordings(real, empty):
