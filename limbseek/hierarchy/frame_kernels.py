@@ -14,6 +14,8 @@ from limbseek.motion.joints import JOINT_INDEX
 from limbseek.motion.signal import smooth_columns
 
 HEADING_SECONDS = 0.25
+# Turning starts to count as a spin at this many radians a second, and is wholly one at twice that.
+SPIN_SPEED = 2.5
 # Speeds count by about their square root, so that one fast flick does not outweigh the rest. Below this speed
 # they are not compressed, or noise would be magnified.
 GENTLE_SPEED = 0.3
@@ -88,6 +90,41 @@ def _compression(x: float, y: float, z: float) -> float:
 
 
 @fast_kernel
+def _spin_angles(directions: Array) -> Array:
+    """How far (frames, 2) level directions have gone round by each frame, counting only fast, steady spinning.
+
+    Smoothing a direction that goes round within the filter's width leaves nothing, so a spin is taken out first.
+    """
+    steps = np.zeros_like(directions)
+    for frame in range(1, len(directions)):
+        before = directions[frame - 1]
+        steps[frame, 0] = before[0] * directions[frame, 0] + before[1] * directions[frame, 1]
+        steps[frame, 1] = before[0] * directions[frame, 1] - before[1] * directions[frame, 0]
+        if frame == 1:
+            steps[0, 0] = steps[1, 0]
+            steps[0, 1] = steps[1, 1]
+    steps = smooth_columns(steps, HEADING_SECONDS * BODY_RATE)
+    angles = np.zeros(len(directions))
+    for frame in range(1, len(directions)):
+        # A tracker that swaps left and right reverses a direction without turning it, which gives no sine.
+        step = math.asin(min(max(steps[frame, 1], -1.0), 1.0))
+        is_spin = min(max(abs(step) * BODY_RATE / SPIN_SPEED - 1, 0.0), 1.0)
+        angles[frame] = angles[frame - 1] + is_spin * step
+    return angles
+
+
+@inlined
+def _turn(directions: Array, angles: Array, sign: int) -> None:
+    for frame in range(len(directions)):
+        if angles[frame] != 0:
+            cosine = math.cos(angles[frame])
+            sine = sign * math.sin(angles[frame])
+            first = directions[frame, 0]
+            directions[frame, 0] = cosine * first - sine * directions[frame, 1]
+            directions[frame, 1] = sine * first + cosine * directions[frame, 1]
+
+
+@fast_kernel
 def headings(positions: Array, has_joint: Array) -> Array:
     """The level direction to the body's left, by the hips and by the shoulders; (2, frames, 2) of x and z.
 
@@ -105,7 +142,10 @@ def headings(positions: Array, has_joint: Array) -> Array:
             length = _length(x, y, z) + _TINY
             left[line, frame, 0] = x / length
             left[line, frame, 1] = z / length
+        spin = _spin_angles(left[line])
+        _turn(left[line], spin, -1)
         smoothed = smooth_columns(left[line], HEADING_SECONDS * BODY_RATE)
+        _turn(smoothed, spin, 1)
         for frame in range(len(positions)):
             length = _length(smoothed[frame, 0], 0, smoothed[frame, 1]) + _TINY
             for axis in range(2):

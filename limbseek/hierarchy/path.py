@@ -14,13 +14,15 @@ from limbseek.hierarchy.layout import BODY_RATE
 
 # The columns of a path. The turn is in radians, to the left; travel is in leg lengths, as the body faces at each
 # moment, so that a walk round a corner goes forwards all the way.
-# DISTANCE is the length of the track, and HASTE the sum of speed over that length. All add up from frame to frame.
-TURN, SIDEWAYS, FORWARDS, SECONDS, DISTANCE, HASTE = range(6)
+# LENGTH is that of the track, and HASTE the sum of speed over that length. All add up from frame to frame.
+TURN, SIDEWAYS, FORWARDS, SECONDS, LENGTH, HASTE = range(6)
 PATH_SIZE = 6
 # Turns are compared through tanh(turn / TURN_SCALE): a right angle is far from straight on, and near to a wider turn.
 TURN_SCALE = 1.2
 # A body slower than this, in leg lengths a second, has little direction.
 SLOW_SPEED = 0.3
+# Nor has one that goes less far than this, in leg lengths.
+SHORT_STEP = 0.3
 DIRECTION_WEIGHT = 0.3
 # Two paths whose squared distance is this are half different.
 HALF_MISMATCH = 0.2
@@ -28,7 +30,7 @@ HALF_MISMATCH = 0.2
 WALKING_SPEED = 1.8
 RUNNING_SPEED = 2.6
 SAME_GAIT = 0.3
-GAIT_MISMATCH = 1.2
+GAIT_MISMATCH = 1.7
 
 _COLUMNS = features.TURN, features.SIDEWAYS, features.UPWARDS, features.FORWARDS
 
@@ -57,7 +59,7 @@ def net_paths(frames: Array, spans: Array) -> Array:
             path[SIDEWAYS] += sideways * step
             path[FORWARDS] += forwards * step
             distance = math.sqrt(sideways**2 + forwards**2) * step
-            path[DISTANCE] += distance
+            path[LENGTH] += distance
             path[HASTE] += distance * distance * BODY_RATE
         path[SECONDS] = (spans[row, 1] - spans[row, 0]) / BODY_RATE
     return paths
@@ -66,14 +68,14 @@ def net_paths(frames: Array, spans: Array) -> Array:
 @inlined
 def _bearing(path: Array) -> tuple[float, float, float]:
     """The turn and the direction of travel, each within ±1."""
-    length = math.sqrt(path[SIDEWAYS] ** 2 + path[FORWARDS] ** 2) + SLOW_SPEED * path[SECONDS]
+    length = math.sqrt(path[SIDEWAYS] ** 2 + path[FORWARDS] ** 2) + SHORT_STEP
     return math.tanh(path[TURN] / TURN_SCALE), path[SIDEWAYS] / length, path[FORWARDS] / length
 
 
 @inlined
 def _gait(path: Array) -> float:
     """From 0 for a walk to 1 for a run, by the speed at which most of the ground was covered."""
-    speed: float = path[HASTE] / (path[DISTANCE] + 1e-6)
+    speed: float = path[HASTE] / (path[LENGTH] + 1e-6)
     return min(max((speed - WALKING_SPEED) / (RUNNING_SPEED - WALKING_SPEED), 0.0), 1.0)
 
 

@@ -60,12 +60,12 @@ class Emphasis(NamedTuple):
     Attributes:
         block_weights: (blocks,), summing to 1.
         frame_weights: (frames,), with a mean of 1.
-        centre: (columns,): the library's mean frame.
+        background: What it stands out from.
     """
 
     block_weights: Array
     frame_weights: Array
-    centre: Array
+    background: Background
 
 
 @fast_kernel
@@ -133,4 +133,4 @@ def emphasis_of(features: Array, selection: Selection, model: Arrays) -> Emphasi
     whole = (group_weights / group_weights.sum()) @ distances.reshape(len(distances), -1)
     frame_weights = _rarity(whole.reshape(len(judged), -1)) ** np.float32(FRAME_POWER / 2)
     frame_weights = frame_weights.repeat(step)[: len(features)]
-    return Emphasis(block_weights / block_weights.sum(), frame_weights / frame_weights.mean(), background.centre)
+    return Emphasis(block_weights / block_weights.sum(), frame_weights / frame_weights.mean(), background)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
 from support import clip, rebuilt
 
 from limbseek.compute.arrays import unit
@@ -16,10 +17,21 @@ def compressed(velocity):
     return velocity / np.sqrt(np.linalg.norm(velocity, axis=1, keepdims=True) + frame_kernels.GENTLE_SPEED)
 
 
+def smoothed(numbers):
+    return smooth_columns(np.column_stack([numbers.real, numbers.imag]), 15 * frame_kernels.HEADING_SECONDS) @ [1, 1j]
+
+
 def heading_axes(motion, pair):
     """(frames, 3, 3): left, up and forward, by the hips or the shoulders."""
     across = unit(motion.joint(f"left_{pair}") - motion.joint(f"right_{pair}"))
-    level = unit(smooth_columns(across[:, ::2].copy(), 15 * frame_kernels.HEADING_SECONDS))
+    level = across[:, 0] + 1j * across[:, 2]
+    steps = np.append(0, level[1:] * level[:-1].conj())
+    steps[0] = steps[:2][-1]
+    speeds = np.arcsin(smoothed(steps).imag.clip(-1, 1))
+    is_spin = np.interp(15 * np.abs(speeds), [frame_kernels.SPIN_SPEED, 2 * frame_kernels.SPIN_SPEED], [0, 1])
+    spin = np.exp(1j * np.cumsum(np.append(0, (is_spin * speeds)[1:])))
+    level = smoothed(level / spin) * spin
+    level = unit(np.column_stack([level.real, level.imag]))
     left = np.insert(level, 1, 0, axis=1)
     up = np.tile([0, 1, 0], (motion.frames, 1))
     return np.stack([left, up, np.cross(left, up)], axis=1)
@@ -84,3 +96,15 @@ def test_weighted_means_equal_numpy(seed):
     np.testing.assert_allclose(
         weighted_means(values, weights), np.nan_to_num(values) @ weights.T / np.where(totals, totals, np.nan)
     )
+
+
+@pytest.mark.parametrize("turns_a_second", [-2, 1.4])
+def test_the_heading_follows_a_fast_spin(turns_a_second):
+    standing = np.repeat(clip().data[:1], 45, axis=0)
+    angles = 2 * np.pi * turns_a_second * np.arange(45) / 15
+    spinning = np.einsum("fij,fkj->fki", Rotation.from_euler("y", angles[:, None]).as_matrix(), standing)
+    motion = rebuilt(clip(), spinning, fps=15)
+    left = frame_kernels.headings(spinning, np.ones(19, bool))[frame_kernels.HIP_LINE]
+    np.testing.assert_allclose(left, heading_axes(motion, "hip")[:, 0, ::2], atol=1e-4)
+    across = unit((motion.joint("left_hip") - motion.joint("right_hip"))[:, ::2])
+    assert np.vecdot(left, across).min() > 0.99

@@ -77,21 +77,11 @@ def test_a_span_played_faster_or_slower_is_found_in_place(own_library, method, s
 @pytest.mark.parametrize("method", ["auto", "dtw"])
 @pytest.mark.parametrize("speed", [0.7, 1.0, 1.4])
 @pytest.mark.parametrize(("name", "start"), [("14_24", 12), ("05_06", 2)])
-def test_a_real_span_played_faster_or_slower_is_found_in_place(takes, request, method, speed, name, start):
-    if (method, speed, name) == ("auto", 0.7, "05_06"):
-        reason = "headings are too smooth for this spin, whose three turns show only when it is slowed"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_a_real_span_played_faster_or_slower_is_found_in_place(takes, method, speed, name, start):
     piece = takes.motion(name).slice(start, start + 3)
     (hit,) = takes.search(rebuilt(piece, fps=piece.fps * speed), top=1, method=method)
     assert hit.clip == name
     assert overlap(hit, start, start + 3) > 0.75
-
-
-def test_a_slowed_spin_is_found_in_place_without_its_path(takes):
-    piece = takes.motion("05_06").slice(2, 5)
-    (hit,) = takes.search(rebuilt(piece, fps=piece.fps * 0.7), {"path": 0}, top=1)
-    assert hit.clip == "05_06"
-    assert overlap(hit, 2, 5) > 0.75
 
 
 @every_method

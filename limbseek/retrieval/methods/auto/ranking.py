@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from limbseek.compute.types import Array
+from limbseek.index.background import Background
 from limbseek.index.windows.embeddings import HOP_SECONDS
 from limbseek.retrieval.emphasis import Emphasis
 from limbseek.retrieval.matches import Matches, best_of_shards
@@ -70,7 +71,7 @@ def _template(query: Query, emphasis: Emphasis) -> Template:
     exaggeration = 1 + (EXAGGERATION - 1) * min(max((len(query) - shortest) / (longest - shortest), 0.0), 1.0)
     weights = query.selection.block_weights
     guiding, _ = column_groups(query, (weights >= LEAST_GUIDING_SHARE * weights.max()).astype(np.float32)[None])
-    return Template(query.features, emphasis.frame_weights, emphasis.centre, exaggeration, guiding[0])
+    return Template(query.features, emphasis.frame_weights, emphasis.background.centre, exaggeration, guiding[0])
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ class Search:
         plan: The indexes within its parts.
         examiner: How candidates are measured.
         path: Its path, if that counts.
+        background: What is ordinary in the library.
         windows: What to ask the window index for, if anything.
         poses: What to ask the pose index for.
         unindexed: The kinds of clip that neither serves.
@@ -93,6 +95,7 @@ class Search:
     plan: Plan
     examiner: Examiner
     path: PathGoal | None
+    background: Background
     windows: WindowGoal | None
     poses: list[PoseGoal]
     unindexed: list[int]
@@ -128,7 +131,7 @@ class Search:
         copy = CopyTemplate.of(query.features, selection)
         examiner = Examiner(template, copy, windows.vectors if windows else None, embedded)
         unindexed = [kind for kind in plan.kinds if kind not in indexed]
-        return cls(collection, query, plan, examiner, path, windows, poses, unindexed)
+        return cls(collection, query, plan, examiner, path, emphasis.background, windows, poses, unindexed)
 
     def shortlist(self, effort: Effort) -> Array:
         """The places of the best candidates from each source."""
@@ -153,7 +156,7 @@ class Search:
             return Matches.none(len(self.collection.layout.parts))
         shards = sorted(set(places[:, SHARD].tolist()))
         found = self.collection.map(examine, self.query, self.examiner, places, shards=shards)
-        return scored(self.query, self.plan, self.path, Findings.joined(found))
+        return scored(self.query, self.plan, self.path, self.background, Findings.joined(found))
 
 
 def search(collection: Collection, query: Query) -> Matches:

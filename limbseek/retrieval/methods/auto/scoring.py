@@ -11,7 +11,8 @@ from limbseek.compute.kernels import kernel
 from limbseek.compute.types import Array
 from limbseek.hierarchy import tree
 from limbseek.hierarchy.fusion import fuse, overall
-from limbseek.hierarchy.path import SECONDS, SLOW_SPEED, TURN, net_paths, path_mismatches, speeds
+from limbseek.hierarchy.path import LENGTH, SECONDS, SIDEWAYS, SLOW_SPEED, TURN, net_paths, path_mismatches, speeds
+from limbseek.index.background import Background
 from limbseek.retrieval.matches import Matches
 from limbseek.retrieval.methods.auto.copies import LEAST_FRAMES
 from limbseek.retrieval.methods.auto.examination import Findings
@@ -27,7 +28,7 @@ COSINE_WEIGHT = 0.6
 POSE_GAP_WEIGHT = 0.9
 PATH_WEIGHT = 1.15
 # What a clip pays for lacking all of a part's weight: it cannot be known to match there.
-MISSING_WEIGHT = 0.8
+MISSING_WEIGHT = 1.0
 # Variance below this is stillness, which has no shape; and energy below this is ordinary, which has no direction.
 STILL = 0.02
 ORDINARY = 0.02
@@ -36,12 +37,19 @@ FULL_WINDOW_FRAMES = 8
 # The path counts in full for a query that goes this fast, in leg lengths a second, or turns this far, in radians.
 TRAVELLING_SPEED = 0.68
 SPINNING_TURN = 4.0
+# Or that steps this many leg lengths to one side, which is this share of its track.
+SIDE_STEP = 0.8
+SIDEWAYS_SHARE = 0.85
 # Short of that, its weight falls off steeply: by this power.
 GATE_POWER = 5
 # Within less than a stride, the hips' own sway hides where the body is going.
 STRIDE_SECONDS = 1.0
 # A query too brief to be told as a copy on any rig draws closer to spans within about this gap at constant speed.
 CLOSE_GAP = 0.1
+# A span is strange to the query when it is this many times as far as two of the library's frames usually are.
+STRANGE_GAP = 1.1
+STRANGE_WEIGHT = 3.0
+LEAST_SPREAD = 0.3
 HALF_SCORE_DISTANCE = 1.05
 # Only a copy scores more than this.
 BEST_TAKE_SCORE = 0.98
@@ -56,6 +64,12 @@ class PathGoal(NamedTuple):
 
     path: Array
     weight: float
+
+
+def _side_stepping(path: Array) -> float:
+    """From 0 to 1. A side step is slow, so it is told by its length and by being most of the ground covered."""
+    length = abs(float(path[SIDEWAYS]))
+    return min(length / SIDE_STEP, 1) * min(length / (SIDEWAYS_SHARE * float(path[LENGTH]) + 1e-6), 1)
 
 
 def path_goal(query: Query, frame_weights: Array) -> PathGoal | None:
@@ -73,9 +87,9 @@ def path_goal(query: Query, frame_weights: Array) -> PathGoal | None:
     going = float(np.minimum(speeds(steps) / TRAVELLING_SPEED, 1) @ telling / telling.sum())
     going *= min(float(speeds(path)) / TRAVELLING_SPEED, 1)
     spinning = min(abs(float(path[TURN])) / SPINNING_TURN, 1)
-    return PathGoal(
-        path, PATH_WEIGHT * max(going, spinning) ** GATE_POWER * min(float(path[SECONDS]) / STRIDE_SECONDS, 1)
-    )
+    about_going = max(going, spinning, _side_stepping(path)) ** GATE_POWER
+    long_enough = min(float(path[SECONDS]) / STRIDE_SECONDS, 1)
+    return PathGoal(path, PATH_WEIGHT * about_going * long_enough)
 
 
 @kernel
@@ -149,7 +163,7 @@ def score_of(distances: Array) -> Array:
     return np.asarray(BEST_TAKE_SCORE / (1 + (distances / HALF_SCORE_DISTANCE) ** 2))
 
 
-def scored(query: Query, plan: Plan, goal: PathGoal | None, findings: Findings) -> Matches:
+def scored(query: Query, plan: Plan, goal: PathGoal | None, background: Background, findings: Findings) -> Matches:
     """Score each span, and each of its chosen parts."""
     selection = query.selection
     layout = selection.layout
@@ -165,7 +179,9 @@ def scored(query: Query, plan: Plan, goal: PathGoal | None, findings: Findings) 
         # By its cosine alone, lying down is close to a handstand: both are far from standing in much the same way.
         distances += POSE_GAP_WEIGHT * gap
     else:
-        distances += SHAPE_WEIGHT * shape
+        # Diffusion puts any motion beside its nearest, however far that is.
+        usual_gaps = np.sqrt(part_weights @ background.spreads / (part_weights.sum(axis=1) + 1e-20) + LEAST_SPREAD)
+        distances += SHAPE_WEIGHT * shape + STRANGE_WEIGHT * np.maximum(gap / usual_gaps - STRANGE_GAP, 0)
     distances += COSINE_WEIGHT * cosine
     off_path = np.zeros_like(distances)
     if goal is not None:
@@ -177,5 +193,7 @@ def scored(query: Query, plan: Plan, goal: PathGoal | None, findings: Findings) 
     doubts = np.minimum(findings.doubts, 4).astype(np.float64)
     as_copy = 1 - (1 - COPY_SCORE) * np.maximum(doubts, doubts**4)
     # Copies are told by their poses, so the same steps on another path must still pay for it.
-    node_scores = np.maximum(score_of(distances), as_copy[:, None] * score_of(off_path) / BEST_TAKE_SCORE)
+    copy_scores = as_copy[:, None] * score_of(off_path) / BEST_TAKE_SCORE
+    copy_scores -= (1 - COPY_SCORE) / 2 * missing  # a whole copy comes before a part of one
+    node_scores = np.maximum(score_of(distances), copy_scores)
     return Matches(findings.places, overall(node_scores, selection), node_scores, np.zeros(len(distances), np.bool_))

@@ -41,7 +41,6 @@ def test_another_take_of_a_stored_action_scores_high(library):
     assert library.search(clip("jump", "raise", 99))[0].score > 0.7
 
 
-@pytest.mark.xfail(reason="diffusion places any motion beside its nearest, however far that is", strict=True)
 def test_a_motion_like_nothing_in_the_library_scores_low(library):
     upside_down = rebuilt(clip("jump", "raise", 99), clip("jump", "raise", 99).data * [1, -1, -1])
     assert library.search(upside_down)[0].score < 0.3

@@ -50,7 +50,6 @@ def test_the_same_way_comes_first_then_other_walks_then_runs(ways, way):
     assert max(walks) < min(runs)
 
 
-@pytest.mark.xfail(reason="another heading costs a walk more than another gait does", strict=True)
 def test_side_steps_and_backward_walks_come_before_runs(ways):
     scores = best_scores(every_clip(ways, walk("straight")))
     assert min(scores["walk sideways"], scores["walk backwards"]) > scores["run straight"]

@@ -140,6 +140,10 @@ def test_upper_bodies_do_not_crowd_out_whole_recordings(real, empty):
     empty.add([rebuilt(whole, name=f"upper {whole.name}", keep=BODIES["upper"]) for whole in wholes])
     empty.reindex()
     for whole in wholes:
-        names = [hit.clip for hit in empty.search(whole.slice(1, 7), per_clip=1)]
-        assert whole.name in names[:2]
-        assert sum(body_of(name) != "upper" for name in names) >= 5
+        hits = empty.search(whole.slice(1, 7), per_clip=1)
+        assert [hit.clip for hit in hits[:2]] == [whole.name, f"upper {whole.name}"]
+        # Below a score of one half nothing matches, and the order of whole and upper bodies means little.
+        matching = [hit.clip for hit in hits if hit.score >= 0.5]
+        for rank, name in enumerate(matching):
+            assert name.removeprefix("upper ") in matching[: rank + 1]
+        assert sum(body_of(hit.clip) != "upper" for hit in hits) >= 3
