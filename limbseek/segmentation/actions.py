@@ -25,13 +25,14 @@ STEP_SECONDS = 0.13
 # A long take is worked through in blocks, which keeps the time linear and the landmarks dense.
 BLOCK_SECONDS = 120.0
 MARGIN_SECONDS = 15.0
-# Distances are in units of the take's own spread, but sway and sensor noise are never magnified past this.
-LEAST_SPREAD = 0.2
+# Distances are in units of the take's own spread, or of this if it is more. A body that does several things spreads
+# 0.5 or more; magnifying a take of one quiet action to that size would turn its sway and its pauses into actions.
+LEAST_SPREAD = 0.4
 # The costs of a cut and of a change of kind, in seconds' worth of error.
 CHANGE_PENALTY = 2.0
-SWITCH_COST = 7.0
-# Stretches of one kind are at most this far apart.
-DIAMETER = 0.44
+SWITCH_COST = 8.0
+# Stretches of one kind are at most this far apart. From about 0.5, different actions begin to share a label.
+DIAMETER = 0.38
 # Added to every variance, so that a still stretch has a likelihood.
 NOISE = 0.02
 CURVE_DIMENSIONS = 8
@@ -133,12 +134,13 @@ def _reassign_frames(points: Array, states: Array, blocks: list[slice], rate: fl
         whitened = (frames - means[state]) @ whitening[state].T
         return np.asarray(0.5 * (whitened**2).sum(axis=1) + log_volumes[state])
 
+    shortest = max(1, round(SHORTEST_SECONDS * rate))
     reassigned = states.copy()
     for block in blocks:
         wide, inner = _with_margin(block, rate)
         nearby = np.unique(states[wide])
         costs = np.stack([negative_log_likelihood(points[wide], state) for state in nearby], axis=1)
-        reassigned[block] = nearby[cheapest_states(costs, SWITCH_COST * rate)][inner]
+        reassigned[block] = nearby[cheapest_states(costs, SWITCH_COST * rate, shortest)][inner]
     return reassigned
 
 

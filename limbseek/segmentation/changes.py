@@ -38,22 +38,43 @@ def change_points(sums: Array, penalty: float, shortest: int) -> Array:
 
 
 @fast_kernel
-def cheapest_states(costs: Array, switch: float) -> Array:
-    """Viterbi: the state of each row of (frames, states), where a change of state costs `switch`."""
+def cheapest_states(costs: Array, switch: float, shortest: int) -> Array:
+    """Viterbi: the state of each row of (frames, states), where a change of state costs `switch`.
+
+    No state is held for fewer than `shortest` frames, unless there are fewer in all.
+    """
     frames, states = costs.shape
-    best = np.zeros(states)
-    came_from = np.empty((frames, states), np.int64)
-    leader = 0
+    shortest = min(shortest, frames)
+    sums = np.zeros((frames + 1, states))
     for frame in range(frames):
-        by_switching = best[leader] + switch
         for state in range(states):
-            came_from[frame, state] = state if best[state] <= by_switching else leader
-            best[state] = min(best[state], by_switching) + costs[frame, state]
+            sums[frame + 1, state] = sums[frame, state] + costs[frame, state]
+
+    # For the frames before each stop: the least cost, and the start and state of its last stretch.
+    best = np.full(frames + 1, _UNREACHABLE)
+    last_start = np.zeros(frames + 1, np.int64)
+    last_state = np.zeros(frames + 1, np.int64)
+    best[0] = 0.0
+    # For each state: the best frame to enter it so far, and the cost up to there less the state's running sum.
+    entry_frame = np.zeros(states, np.int64)
+    entry_cost = np.full(states, _UNREACHABLE)
+    for stop in range(shortest, frames + 1):
+        start = stop - shortest
         for state in range(states):
-            if best[state] < best[leader]:
-                leader = state
+            entering = best[start] + switch - sums[start, state]
+            if entering < entry_cost[state]:
+                entry_cost[state] = entering
+                entry_frame[state] = start
+            cost = entry_cost[state] + sums[stop, state]
+            if cost < best[stop]:
+                best[stop] = cost
+                last_start[stop] = entry_frame[state]
+                last_state[stop] = state
+
     path = np.empty(frames, np.int64)
-    for frame in range(frames - 1, -1, -1):
-        path[frame] = leader
-        leader = came_from[frame, leader]
+    stop = frames
+    while stop > 0:
+        start = int(last_start[stop])
+        path[start:stop] = last_state[stop]
+        stop = start
     return path

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import string
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,14 +16,18 @@ from limbseek.hierarchy.features import features_of, fit_layout
 from limbseek.hierarchy.parts import Parts, Selection
 from limbseek.motion.conditioning import conditioned
 from limbseek.motion.motion import Motion
-from limbseek.segmentation.actions import LEAST_SPREAD, Cuts, cut_actions
+from limbseek.segmentation.actions import Cuts, cut_actions
 from limbseek.segmentation.grouping import group_by_diameter
 from limbseek.segmentation.primitives import PHASES, cut_primitives, fit_curve, time_normalised
 
 LEVELS = ("action", "primitive")
 # Channel velocities are weighted for ranking whole signs; at that weight their noise would cause cuts.
 CHANNEL_VELOCITY_WEIGHT = 0.4
+# In units of the take's own spread, but sway and sensor noise are never magnified past the least spread.
 PRIMITIVE_DIAMETER = 0.9
+PRIMITIVE_LEAST_SPREAD = 0.2
+# A segment's key pose is at this quantile of distance from the take's usual pose. The very furthest may be a glitch.
+KEY_POSE_QUANTILE = 0.9
 
 
 class Segment(NamedTuple):
@@ -53,11 +58,13 @@ class Segmentation:
         segments: In order, without gaps.
         curve: (frames, 3): the ISOMAP curve.
         rate: The curve's frames a second.
+        key_times: (segments,): the second at which each shows its most telling pose.
     """
 
     segments: list[Segment]
     curve: Array
     rate: float
+    key_times: Array
 
 
 def _letters(number: int) -> str:
@@ -70,10 +77,20 @@ def _letters(number: int) -> str:
 def _primitives(values: Array, is_pose: Array, rate: float) -> Cuts:
     curve = values[:, is_pose] @ fit_curve(values[:, is_pose])
     edges = cut_primitives(curve, np.array([0, len(values)]), rate)
-    spread = max(float(np.sqrt(values.var(axis=0).sum())), LEAST_SPREAD)
+    spread = max(float(np.sqrt(values.var(axis=0).sum())), PRIMITIVE_LEAST_SPREAD)
     descriptors = time_normalised(values, edges[:-1], edges[1:], PHASES)
     kinds = group_by_diameter(descriptors, PRIMITIVE_DIAMETER * spread)
     return Cuts(curve - curve.mean(axis=0), edges, kinds)
+
+
+def _key_frames(poses: Array, edges: Array) -> Array:
+    """For each segment, a frame far from the take's usual pose: the top of a kick, and not the stance between kicks."""
+    distances = np.linalg.norm(poses - np.median(poses, axis=0), axis=1)
+    frames = []
+    for start, stop in itertools.pairwise(edges):
+        nearest_first = np.argsort(distances[start:stop], kind="stable")
+        frames.append(start + nearest_first[int(KEY_POSE_QUANTILE * (stop - start))])
+    return np.array(frames)
 
 
 def _labelled(cuts: Cuts, rate: float, duration: float) -> list[Segment]:
@@ -85,7 +102,7 @@ def _labelled(cuts: Cuts, rate: float, duration: float) -> list[Segment]:
 
 
 def segmentation_of(motion: Motion, parts: Parts = None, level: str = "action") -> Segmentation:
-    """What `segment` gives, with the curve that was cut."""
+    """What `segment` gives, with the curve that was cut and the times of the key poses."""
     if level not in LEVELS:
         raise QueryError(f"unknown level {level!r}. The levels are {' and '.join(LEVELS)}.")
     prepared = conditioned(motion)
@@ -102,7 +119,8 @@ def segmentation_of(motion: Motion, parts: Parts = None, level: str = "action") 
             cuts = cut_actions(values, layout.rate)
         else:
             cuts = _primitives(values, layout.is_pose[columns], layout.rate)
-    return Segmentation(_labelled(cuts, layout.rate, motion.duration), cuts.curve, layout.rate)
+    key_times = _key_frames(values[:, layout.is_pose[columns]], cuts.edges) / layout.rate
+    return Segmentation(_labelled(cuts, layout.rate, motion.duration), cuts.curve, layout.rate, key_times)
 
 
 def segment(motion: Motion, parts: Parts = None, level: str = "action") -> list[Segment]:

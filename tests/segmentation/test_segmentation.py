@@ -50,14 +50,19 @@ def test_change_points_equal_brute_force(seed, penalty):
     assert change_points(np.cumsum(np.vstack([[0, 0], curve]), axis=0), penalty, 2).tolist() == min(options, key=cost)
 
 
-@given(seeds, st.floats(0, 1))
-def test_viterbi_equals_brute_force(seed, switch):
-    costs = np.random.default_rng(seed).random((5, 3))
-    best = min(
-        itertools.product(range(3), repeat=5),
-        key=lambda p: costs[range(5), p].sum() + switch * np.count_nonzero(np.diff(p)),
-    )
-    assert tuple(cheapest_states(costs, switch)) == best
+@given(seeds, st.floats(0, 1), st.integers(1, 7))
+def test_viterbi_equals_brute_force(seed, switch, shortest):
+    frames = 6
+    costs = np.random.default_rng(seed).random((frames, 3))
+
+    def cost(path):
+        lengths = [len(list(run)) for _, run in itertools.groupby(path)]
+        if min(lengths) < min(shortest, frames):
+            return np.inf
+        return costs[range(frames), path].sum() + switch * len(lengths)
+
+    best = min(itertools.product(range(3), repeat=frames), key=cost)
+    assert tuple(cheapest_states(costs, switch, shortest)) == best
 
 
 @given(seeds)
@@ -92,6 +97,22 @@ def test_actions_are_cut_where_they_change_and_labelled_alike(monkeypatch, block
     found = limbseek.segment(take())
     assert "".join(piece.label for piece in found) == "ABAC"
     assert [piece.start for piece in found] == pytest.approx([0, 6, 12, 18], abs=0.5)
+
+
+def test_a_brief_burst_makes_no_action_under_the_shortest():
+    values = np.random.default_rng(0).normal(scale=0.05, size=(600, 4))
+    values[300:320] += 3
+    edges = actions.cut_actions(values, 30.0).edges
+    assert len(edges) == 4
+    assert edges[1] <= 300 < 320 <= edges[2]
+    assert np.diff(edges).min() >= actions.SHORTEST_SECONDS * 30
+
+
+def test_a_small_shift_of_posture_is_no_new_action():
+    values = np.random.default_rng(0).normal(scale=0.02, size=(600, 4))
+    values[300:, 0] += 0.13
+    assert actions.cut_actions(values, 30.0).edges.tolist() == [0, 600]
+    assert actions.cut_actions(4 * values, 30.0).edges == pytest.approx([0, 300, 600], abs=5)
 
 
 def test_each_part_has_its_own_actions():
