@@ -2,140 +2,172 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from limbseek.compute.types import Array
-from limbseek.hierarchy import tree
 from limbseek.motion.conditioning import conditioned
-from limbseek.motion.joints import JOINT_PARENT
-from limbseek.motion.kinematics import axis_rotation
 from limbseek.motion.motion import Motion
-from limbseek.motion.staging import staged
-from limbseek.plots.canvas import FAINT, INK, LEFT, RIGHT, colour, picture, shortened
+from limbseek.plots.canvas import FAINT, INK, colour, picture, shortened
+from limbseek.plots.figures import Pose, draw_figure, half_width, seen_pose
 from limbseek.retrieval.recognition.recognizer import Piece
-from limbseek.segmentation.segments import Segmentation
+from limbseek.segmentation.segments import Segment, Segmentation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # The line width and opacity of each axis of the ISOMAP curve.
 _CURVE_STYLES = ((1.6, 1.0), (1.0, 0.55), (0.8, 0.3))
-# Text is left out of a stretch that is too short for it. These are shares of the whole timeline.
+# Text is left out of a stretch that is too short for it. These are shares of a row of the timeline.
 _CHARACTER_WIDTH = 0.008
 _SCORE_WIDTH = 0.03
 _TINT = 0.3
-_CURVE_INCHES = 2.6
-_TILE_ROW_INCHES = 1.6
-_MARGIN_INCHES = 1.2
-_TILES_IN_A_ROW = 10
-_MOST_TILES = 100
-# A tile is measured in the metres of the figure that stands in it.
-_TILE_WIDTH = 1.9
-_TILE_HEIGHT = 2.65
-_FLOOR_HEIGHT = 0.4
-_CAPTION_HEIGHT = 0.1
-# From a little above, and to one side.
-_CAMERA = axis_rotation(0, 0.12) @ axis_rotation(1, 0.8)
-_SIDE_COLOURS = {"left": LEFT, "right": RIGHT}
-# FAINT would vanish on a tinted tile.
-_OTHER_BONES = "#8d929b"
+_PAGE_INCHES = 12
+# What the labels of the y axis leave of the page's width, at the least.
+_ROW_INCHES = 11.2
+_CURVE_INCHES = 1.3
+_FIGURES_INCHES = 1.15
+# For a row's letters and ticks; and for the title and the legend.
+_ROW_MARGIN_INCHES = 0.5
+_MARGIN_INCHES = 0.7
+# The timeline wraps until a short segment, at this quantile of length, is as wide as a figure that strides.
+_SHORT_QUANTILE = 0.2
+_FIGURE_INCHES = 0.5
+_MOST_ROWS = 6
+_FIGURE_GAP_INCHES = 0.04
 
 
-def _draw_curve(axes: Axes, segmentation: Segmentation, colours: Mapping[str, str]) -> None:
-    duration = segmentation.segments[-1].end
-    curve = segmentation.curve
-    times = np.arange(len(curve)) / segmentation.rate
-    for axis, (width, opacity) in enumerate(_CURVE_STYLES):
-        axes.plot(times, curve[:, axis], color=INK, linewidth=width, alpha=opacity, label=f"axis {axis + 1}")
-    for start, end, label in segmentation.segments:
-        axes.axvspan(start, end, facecolor=colours[label], edgecolor="white", alpha=_TINT)
-        if end - start > _CHARACTER_WIDTH * duration * len(label):
-            middle = (start + end) / 2
-            axes.text(
-                middle, 1.01, label, transform=axes.get_xaxis_transform(), ha="center", va="bottom", weight="bold"
-            )
-    axes.set(xlim=(0, duration), xlabel="seconds", ylabel="ISOMAP curve")
+class _Row(NamedTuple):
+    """One line of the timeline: its segments, and the second of each one's key pose."""
+
+    segments: list[Segment]
+    key_times: list[float]
+
+    @property
+    def seconds(self) -> float:
+        """How long the row lasts."""
+        return self.segments[-1].end - self.segments[0].start
 
 
-def _seen_pose(body: Motion, seconds: float) -> dict[str, Array]:
-    """Each joint's place in the picture, in metres, with the body standing at the origin and turned to the camera."""
-    frame = min(round(seconds * body.fps), body.frames - 1)
-    pose = staged(Motion(body.data[frame : frame + 1], body.fps, body.joints))[0]
-    seen = (pose @ _CAMERA.T)[:, :2]
-    seen[:, 0] -= (seen[:, 0].min() + seen[:, 0].max()) / 2
-    return dict(zip(body.joints, seen))
+class _Placed(NamedTuple):
+    """A pose, and the second at which it stands."""
+
+    pose: Pose
+    seconds: float
 
 
-def _draw_stick_figure(axes: Axes, points: Mapping[str, Array], highlighted: set[str]) -> None:
-    """The bones that end at the `highlighted` joints are in colour, and in front."""
-    for joint, parent in JOINT_PARENT.items():
-        if joint not in points or parent not in points:
+def _rows(segmentation: Segmentation) -> list[_Row]:
+    """The timeline wrapped like text, at cuts, into rows of about equal length."""
+    segments = segmentation.segments
+    edges = np.array([0.0, *(segment.end for segment in segments)])
+    short = np.quantile(np.diff(edges), _SHORT_QUANTILE)
+    count = min(math.ceil(edges[-1] / short * _FIGURE_INCHES / _ROW_INCHES), _MOST_ROWS)
+    even_breaks = np.linspace(0, edges[-1], count + 1)
+    breaks = np.unique(np.abs(edges - even_breaks[:, None]).argmin(axis=1))
+    key_times = segmentation.key_times.tolist()
+    return [_Row(segments[first:stop], key_times[first:stop]) for first, stop in itertools.pairwise(breaks)]
+
+
+def _by_precedence(segments: Sequence[Segment]) -> list[int]:
+    """Places in `segments`: the longest of each kind, then the second longest of each, and so on."""
+    longest_first = sorted(range(len(segments)), key=lambda place: segments[place].start - segments[place].end)
+    seen: Counter[str] = Counter()
+    rank_in_kind = {}
+    for place in longest_first:
+        rank_in_kind[place] = seen[segments[place].label]
+        seen[segments[place].label] += 1
+    return sorted(longest_first, key=rank_in_kind.__getitem__)
+
+
+def _figures_that_fit(row: _Row, body: Motion, seconds_per_inch: float) -> list[_Placed]:
+    """A figure at the middle of each segment, leaving out those that would touch one with precedence."""
+    figures: list[_Placed] = []
+    for place in _by_precedence(row.segments):
+        middle = (row.segments[place].start + row.segments[place].end) / 2
+        room = min(
+            (abs(middle - other.seconds) / seconds_per_inch - half_width(other.pose) for other in figures),
+            default=math.inf,
+        )
+        if room < _FIGURE_GAP_INCHES:
             continue
-        if joint in highlighted:
-            shade = _SIDE_COLOURS.get(joint.partition("_")[0], INK)
-            layer = 3
-        else:
-            shade = _OTHER_BONES
-            layer = 2
-        x, y = np.transpose([points[parent], points[joint]])
-        axes.plot(x, y, color=shade, linewidth=1.7, zorder=layer, solid_capstyle="round")
-    if "head" in points:
-        axes.plot(*points["head"], "o", color=INK if "head" in highlighted else _OTHER_BONES, markersize=5.5)
+        pose = seen_pose(body, row.key_times[place])
+        if half_width(pose) + _FIGURE_GAP_INCHES <= room:
+            figures.append(_Placed(pose, middle))
+    return sorted(figures, key=lambda figure: figure.seconds)
 
 
-def _draw_key_poses(
-    axes: Axes, segmentation: Segmentation, body: Motion, parts: Sequence[str], colours: Mapping[str, str]
-) -> None:
-    """A tile for each segment, in reading order. On the timeline itself a short segment has no room for a figure."""
-    from matplotlib.patches import Rectangle
+def _tint(axes: Axes, row: _Row, row_seconds: float, colours: Mapping[str, str]) -> None:
+    """Colour each segment's stretch, on a time axis `row_seconds` long."""
+    for start, end, label in row.segments:
+        axes.axvspan(start, end, facecolor=colours[label], edgecolor="white", alpha=_TINT)
+    axes.set_xlim(row.segments[0].start, row.segments[0].start + row_seconds)
 
-    highlighted = {joint for part in parts for leaf in tree.leaves_of(part) for joint in tree.shown_bones(leaf)}
-    shown = segmentation.segments[:_MOST_TILES]
-    for place, (start, end, label) in enumerate(shown):
-        row, column = divmod(place, _TILES_IN_A_ROW)
-        left = column * _TILE_WIDTH
-        bottom = -(row + 1) * _TILE_HEIGHT
-        middle = left + _TILE_WIDTH / 2
-        tile = Rectangle((left, bottom), _TILE_WIDTH, _TILE_HEIGHT, linewidth=3)
-        tile.set(facecolor=colours[label], edgecolor="white", alpha=_TINT)
-        axes.add_patch(tile)
-        pose = _seen_pose(body, segmentation.key_times[place])
-        floor = np.array([middle, bottom + _FLOOR_HEIGHT])
-        _draw_stick_figure(axes, {joint: floor + point for joint, point in pose.items()}, highlighted)
-        axes.text(middle, bottom + _CAPTION_HEIGHT, f"{label}  {start:.1f} to {end:.1f}", ha="center", fontsize=7)
-    if len(shown) < len(segmentation.segments):
-        axes.set_title(f"the first {len(shown)} of {len(segmentation.segments)} segments", loc="left", fontsize=8)
-    height = _tile_rows(segmentation) * _TILE_HEIGHT
-    axes.set(xlim=(0, _TILES_IN_A_ROW * _TILE_WIDTH), ylim=(-height, 0), aspect="equal")
+
+def _draw_letters(axes: Axes, row: _Row, row_seconds: float) -> None:
+    above = axes.get_xaxis_transform()
+    for start, end, label in row.segments:
+        if end - start > _CHARACTER_WIDTH * row_seconds * len(label):
+            axes.text((start + end) / 2, 1.01, label, transform=above, ha="center", va="bottom", weight="bold")
+
+
+def _draw_curve(axes: Axes, row: _Row, segmentation: Segmentation) -> None:
+    times = np.arange(len(segmentation.curve)) / segmentation.rate
+    in_row = (row.segments[0].start <= times) & (times <= row.segments[-1].end)
+    for axis, (width, opacity) in enumerate(_CURVE_STYLES):
+        values = segmentation.curve[in_row, axis]
+        axes.plot(times[in_row], values, color=INK, linewidth=width, alpha=opacity, label=f"axis {axis + 1}")
+    axes.set_ylabel("ISOMAP curve")
+
+
+def _draw_key_poses(axes: Axes, row: _Row, row_seconds: float, body: Motion, parts: Sequence[str]) -> int:
+    """Returns how many figures there was room for."""
+    figures = _figures_that_fit(row, body, row_seconds / _ROW_INCHES)
+    for pose, seconds in figures:
+        draw_figure(axes, pose, seconds, parts)
     axes.set_axis_off()
-
-
-def _tile_rows(segmentation: Segmentation) -> int:
-    return math.ceil(min(len(segmentation.segments), _MOST_TILES) / _TILES_IN_A_ROW)
+    return len(figures)
 
 
 def plot_segments(segmentation: Segmentation, motion: Motion, parts: Sequence[str], title: str, path: Path) -> None:
-    """Draw the ISOMAP curve over its segments, with one colour for each kind.
+    """Draw the ISOMAP curve over its segments, with one colour for each kind, in several rows if they are many.
 
-    If `motion` is a body, each segment's key pose is drawn below, with the `parts` that decided the cuts in colour.
+    If `motion` is a body, each segment's key pose stands above its stretch, where there is room, with the `parts`
+    that decided the cuts in colour.
     """
-    labels = dict.fromkeys(segment.label for segment in segmentation.segments)
+    segments = segmentation.segments
+    labels = dict.fromkeys(segment.label for segment in segments)
     colours = {label: colour(place) for place, label in enumerate(labels)}
-    heights = [_CURVE_INCHES]
-    if motion.joints:
-        heights.append(_tile_rows(segmentation) * _TILE_ROW_INCHES)
-    with picture(path, 12, sum(heights) + _MARGIN_INCHES) as figure:
-        panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
-        _draw_curve(panels[0], segmentation, colours)
-        panels[0].set_title(shortened(title, 110), loc="left", pad=18)
-        figure.legend(loc="outside upper right", ncols=3, frameon=False)
-        if motion.joints:
-            _draw_key_poses(panels[1], segmentation, conditioned(motion), parts, colours)
+    rows = _rows(segmentation)
+    row_seconds = max(row.seconds for row in rows)
+    body = conditioned(motion) if motion.joints else None
+    heights = [_CURVE_INCHES] if body is None else [_FIGURES_INCHES, _CURVE_INCHES]
+    page_height = len(rows) * (sum(heights) + _ROW_MARGIN_INCHES) + _MARGIN_INCHES
+    with picture(path, _PAGE_INCHES, page_height) as figure:
+        column = figure.subplots(len(rows) * len(heights), height_ratios=heights * len(rows), squeeze=False)
+        panels = column.reshape(len(rows), len(heights))
+        tops = panels[:, 0]
+        curves = panels[:, -1]
+        drawn = 0
+        for row, row_panels, top, curve in zip(rows, panels, tops, curves):
+            for axes in row_panels:
+                _tint(axes, row, row_seconds, colours)
+            _draw_letters(top, row, row_seconds)
+            _draw_curve(curve, row, segmentation)
+            if body is not None:
+                drawn += _draw_key_poses(top, row, row_seconds, body, parts)
+        for curve in curves[1:]:
+            curve.sharey(curves[0])
+        curves[0].autoscale(axis="y")
+        curves[-1].set_xlabel("seconds")
+        if body is not None and drawn < len(segments):
+            tops[0].set_title(f"figures for {drawn} of {len(segments)} segments", loc="right", fontsize=8)
+        tops[0].set_title(shortened(title, 100), loc="left", pad=18)
+        figure.legend(handles=list(curves[0].lines), loc="outside upper right", ncols=3, frameon=False)
 
 
 def plot_pieces(pieces: Sequence[Piece], title: str, path: Path) -> None:
