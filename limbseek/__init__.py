@@ -11,7 +11,7 @@ from limbseek.errors import FormatError, LibraryError, LimbseekError, QueryError
 if TYPE_CHECKING:
     from limbseek.evaluation.report import Evaluation, evaluate
     from limbseek.formats.loading import Reading, inspect, load
-    from limbseek.library.hits import Hit, Hits, Pattern
+    from limbseek.library.hits import Hit, Hits, Pattern, PatternPhrase
     from limbseek.library.library import Library
     from limbseek.library.records import AddError, AddReport, Clip, Problem
     from limbseek.motion.joints import JOINTS
@@ -37,6 +37,7 @@ __all__ = [
     "LimbseekError",
     "Motion",
     "Pattern",
+    "PatternPhrase",
     "Piece",
     "Problem",
     "QueryError",
@@ -58,7 +59,7 @@ _HOMES = {
     "library.records": ("AddError", "AddReport", "Clip", "Problem"),
     "motion.joints": ("JOINTS",),
     "motion.motion": ("Motion",),
-    "library.hits": ("Hit", "Hits", "Pattern"),
+    "library.hits": ("Hit", "Hits", "Pattern", "PatternPhrase"),
     "retrieval.methods": ("METHODS",),
     "segmentation.segments": ("Segment", "segment"),
 }

@@ -14,15 +14,17 @@ from limbseek.evaluation.ranking import Row
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.tree import ROOT
 from limbseek.index.keyspace.id3 import DecisionTree
+from limbseek.index.svd.entries import Entries
 from limbseek.index.svd.interval_tree import Intervals, walk
+from limbseek.index.svd.lifting import Lifting
 from limbseek.index.svd.signatures import SIGNATURES
 from limbseek.index.svd.spectra import Matrix, eros, kwas
-from limbseek.index.svd.trees import Entries, TreeSettings, fit_tree
+from limbseek.index.svd.trees import TreeSettings, fit_tree, training_spans
 from limbseek.retrieval.methods.keyspace import training
 
 SUB_BODIES = (ROOT, "arms", "legs")
 EPSILONS = (0.5, 0.8, 1.0, 1.2)
-DEPTHS = (3, 5, 7, 9, 12)
+DEPTHS = (3, 5, 7, 10, 12)
 TREE_QUERIES = 200
 KWAS_EIGENPAIRS = (1, 2, 3, 4, 6, 10)
 EROS_EIGENPAIRS = 30
@@ -71,17 +73,20 @@ def _microseconds_a_walk(bitsets: Array, intervals: Intervals, vectors: Array) -
 def tree_sweep(corpus: Corpus, labels: Sequence[str]) -> Iterator[Row]:
     """Measure the interval tree's recall, pruning and speed for each sub-body, signature, depth and ε.
 
-    δ comes from kWAS neighbours, not from the labels that judge the result.
+    δ comes from neighbours, not from the labels that judge the result.
     """
     trial = _TreeTrial(corpus, labels)
     no_labels = [None] * len(corpus)
-    sub_bodies = [sub_body for sub_body in SUB_BODIES if sub_body in corpus.layout.sub_bodies]
+    blocks = corpus.layout.sub_bodies
+    sub_bodies = [name for name in SUB_BODIES if name in blocks and corpus.has(blocks[name]).any()]
+    liftings = {name: Lifting.fit(corpus, blocks[name], training_spans(corpus, blocks[name])) for name in sub_bodies}
     for sub_body, signature in itertools.product(sub_bodies, SIGNATURES):
         # A shallower tree has the first levels of the deepest, so one fit serves all. Its ε is 1, so its reach is δ.
-        tree = fit_tree(corpus, no_labels, sub_body, TreeSettings(signature, max(DEPTHS), epsilon=1.0))
-        if tree is None:
+        deepest = TreeSettings(signature, max(DEPTHS), epsilon=1.0)
+        tree = fit_tree(corpus, no_labels, blocks[sub_body], liftings[sub_body], deepest)
+        if tree.intervals is None:
             continue
-        all_levels = tree.vectors(corpus.features, trial.entries.spans)
+        all_levels = tree.entry_vectors(corpus, trial.entries)
         depths = [depth for depth in DEPTHS if depth <= all_levels.shape[1]]
         for depth, epsilon in itertools.product(depths, EPSILONS):
             vectors = all_levels[:, :depth]

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from limbseek.compute.arrays import offsets_of
+from limbseek.compute.arrays import concatenated_ranges, offsets_of
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.features import Features
 from limbseek.hierarchy.layout import Layout
@@ -84,6 +84,11 @@ class Corpus:
     def has(self, blocks: Array) -> Array:
         """Which clips have every block in the mask `blocks`; (clips,)."""
         return np.asarray(self.present[:, blocks].all(axis=1))
+
+    def frames_with(self, blocks: Array) -> Array:
+        """The numbers of all frames of the clips that have every block in the mask `blocks`."""
+        usable = self.has(blocks)
+        return concatenated_ranges(self.offsets[:-1][usable], self.offsets[1:][usable])
 
     def windows(self, length: int, hop: int, clips: Array | None = None) -> tuple[Array, Array]:
         """Starts and stops of windows that cover each clip from end to end. A shorter clip is one window.

@@ -116,7 +116,7 @@ class Hits(list[Hit]):
 
 @dataclass(frozen=True)
 class Pattern:
-    """A typical primitive of one part.
+    """A typical movement, or held pose, of one part.
 
     Attributes:
         part: The node of the hierarchy that it belongs to.
@@ -126,11 +126,36 @@ class Pattern:
         duration: The median length of an occurrence, in seconds.
         example: The occurrence that is closest to the pattern.
         labels: How many occurrences are in clips with each of the commonest labels.
+        still: Whether it is a held pose. Each occurrence is then a whole hold, however long.
     """
 
     part: str
     number: int
     family: int
+    count: int
+    duration: float
+    example: Hit
+    labels: dict[str, int]
+    still: bool = False
+
+
+@dataclass(frozen=True)
+class PatternPhrase:
+    """A sequence of one part's families of patterns that recurs, such as a stride, or a jump with its landing.
+
+    Attributes:
+        part: The node of the hierarchy that it belongs to.
+        number: From 1, for the most telling. It holds until the library next changes.
+        families: The `Pattern.family` of each of its pieces, in order.
+        count: How often it occurs.
+        duration: The median length of an occurrence, in seconds.
+        example: The occurrence whose pieces are closest to their patterns.
+        labels: How many occurrences are in clips with each of the commonest labels.
+    """
+
+    part: str
+    number: int
+    families: tuple[int, ...]
     count: int
     duration: float
     example: Hit

@@ -18,8 +18,8 @@ from limbseek.hierarchy.layout import Layout
 from limbseek.hierarchy.parts import Parts, named_weights
 from limbseek.library.cluster.remote import RemoteSnapshot
 from limbseek.library.cluster.workers import workers_at
-from limbseek.library.hits import Hit, Hits, Pattern
-from limbseek.library.read.results import hits_of, labelled_clips, occurrences_of, patterns_of
+from limbseek.library.hits import Hit, Hits, Pattern, PatternPhrase
+from limbseek.library.read.results import hits_of, labelled_clips
 from limbseek.library.read.snapshot import Snapshot, StaleSnapshotError
 from limbseek.library.records import AddError, AddReport, Clip, Problem, Progress, no_progress
 from limbseek.library.storage.array_files import DamagedFileError
@@ -581,19 +581,57 @@ class Library:
         files = [self.span_file(hit.clip, hit.start, hit.end) for hit in hits]
         return write_hits(hits, files, Path(os.path.expanduser(folder)), overwrite)
 
-    def patterns(self, part: str = "body") -> list[Pattern]:
-        """List the typical primitives of a part.
+    def patterns(self, part: str = "body", *, order: str = "count") -> list[Pattern]:
+        """List the typical movements and held poses of a part.
 
         Args:
             part: A part's name. "arms" gives the patterns of both sides.
+            order: "count" for the commonest first. "variety" for one pattern of each family, the most different first;
+                then the other movements, by family; then the held poses.
 
         Returns:
-            The patterns, commonest first.
+            The patterns.
+
+        Raises:
+            QueryError: The part or the order is unknown.
+        """
+        from limbseek.library.read.pattern_library import patterns_of
+
+        return self._read(lambda snapshot: patterns_of(snapshot, part, order), ["patterns"])
+
+    def phrases(self, part: str = "body") -> list[PatternPhrase]:
+        """List the sequences of a part's patterns that recur, such as a stride or sitting down.
+
+        Args:
+            part: A part's name. "arms" gives the phrases of both sides.
+
+        Returns:
+            The phrases, the most telling first. No movement belongs to two of them.
 
         Raises:
             QueryError: The part is unknown.
         """
-        return self._read(lambda snapshot: patterns_of(snapshot, part), ["patterns"])
+        from limbseek.library.read.pattern_library import phrases_of
+
+        return self._read(lambda snapshot: phrases_of(snapshot, part), ["patterns"])
+
+    def phrase_occurrences(self, part: str, number: int) -> Hits:
+        """Find every occurrence of one of `phrases(part)`.
+
+        Args:
+            part: The phrase's `part`.
+            number: The phrase's `number`.
+
+        Returns:
+            The occurrences, the most typical first.
+
+        Raises:
+            QueryError: The part is unknown, has phrases for each side, or has no phrase of that number.
+        """
+        from limbseek.library.read.pattern_library import phrase_occurrences_of
+
+        hits = self._read(lambda snapshot: phrase_occurrences_of(snapshot, part, number), ["patterns"])
+        return Hits(hits, self.motion, f"Phrase {number} of {part}", parts=part)
 
     def occurrences(self, part: str, number: int) -> Hits:
         """Find every occurrence of one of `patterns(part)`.
@@ -608,6 +646,8 @@ class Library:
         Raises:
             QueryError: The part is unknown, has patterns for each side, or has no pattern of that number.
         """
+        from limbseek.library.read.pattern_library import occurrences_of
+
         hits = self._read(lambda snapshot: occurrences_of(snapshot, part, number), ["patterns"])
         return Hits(hits, self.motion, f"Pattern {number} of {part}", parts=part)
 

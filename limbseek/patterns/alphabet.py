@@ -1,163 +1,241 @@
-"""The pattern library: for each node, an alphabet of typical primitives, and clips spelt in it."""
+"""The pattern library: for each part, an alphabet of typical movements and held poses, and clips spelt in it."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.arrays import concatenated_ranges, evenly_spaced, squared_distances
-from limbseek.compute.records import pack_all, unpack_if_stored
+from limbseek.compute.arrays import evenly_spaced, squared_distances, unit
+from limbseek.compute.axes import leading_axes, whitening
+from limbseek.compute.records import pack, pack_all, unpack, unpack_if_stored
 from limbseek.compute.threads import thread_map
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
-from limbseek.hierarchy.layout import Layout
+from limbseek.hierarchy.groups import groups_of
 from limbseek.hierarchy.training import Training
-from limbseek.hierarchy.tree import PATH, ROOT
+from limbseek.patterns.codebook import Codebook
+from limbseek.patterns.pieces import Pieces, cut_pieces, fit_curve_map, held_poses, piece_memberships
 from limbseek.patterns.qt import cluster
-from limbseek.segmentation import primitives
 
-# The most segments that are clustered.
+# The most movements, and the most holds, that are clustered.
 SAMPLE = 1000
-# Diameters, as quantiles of the distances between segments, and between patterns.
-PATTERN_QUANTILE = 0.08
-FAMILY_QUANTILE = 0.2
-LEAST_DIAMETER = 0.05
-# α: a cluster with a smaller share of the segments is no pattern.
+DIMENSIONS = 24
+WHITENING = 3.0
+# Diameters, as quantiles of the distances between movements, and between their patterns.
+PATTERN_QUANTILE = 0.04
+FAMILY_QUANTILE = 0.15
+LEAST_DIAMETER = 0.3
+# Holds within this root mean square distance are one pose. It is wide enough for everybody's way of standing.
+POSE_DIAMETER = 0.55
+# α: a cluster with a smaller share of the sample is no pattern.
 LEAST_SHARE = 0.002
-# How far from its nearest pattern, in diameters, a segment still gets that symbol and that family.
+# How far from its nearest pattern, in diameters, a piece is still listed as an occurrence of it.
 PATTERN_REACH = 1.0
-FAMILY_REACH = 2.0
-NO_MATCH = -1
+# Similarity falls by a factor of e over this quantile of the squared distances between pieces.
+SIMILARITY_QUANTILE = 0.1
+_SHORTEST_DESCRIPTOR = 0.01
 
 
 class PatternString(NamedTuple):
-    """One node's segments in all clips, end to end, and their symbols. Every field is (segments,)."""
+    """One part's pieces in all clips, end to end, and their symbols. Every field is (pieces,).
 
-    starts: Array  # frames
-    stops: Array
-    patterns: Array  # or NO_MATCH
-    families: Array  # or NO_MATCH
-    distances: Array  # from the nearest pattern, in diameters
-
-
-def node_blocks(layout: Layout, node: str) -> Array:
-    """The blocks that a node's patterns are made of.
-
-    A parent leaves out heads, hands and feet, so that rigs with and without them share its patterns.
+    Attributes:
+        starts: The first frame of each.
+        stops: The frame past its last.
+        patterns: Its nearest pattern.
+        distances: How far that is, in diameters.
     """
-    blocks = layout.blocks(node)
-    if blocks.sum() > 1:
-        blocks = blocks & layout.sub_bodies[ROOT]
-    return blocks
+
+    starts: Array
+    stops: Array
+    patterns: Array
+    distances: Array
 
 
-def _node_values(corpus: Corpus, node: str) -> tuple[Array, Array]:
-    """The node's weighted columns, and which of them are pose."""
-    layout = corpus.layout
-    columns, factors = layout.weighted_columns(node_blocks(layout, node))
-    return np.take(corpus.features, columns, axis=1) * factors, layout.is_pose[columns]
+class Descriptor(NamedTuple):
+    """How a part's motion is cut, and how each piece's root memberships become a short vector."""
+
+    curve_map: Array  # (pose columns, dimensions of the curve)
+    axes: Array  # (words, DIMENSIONS)
+    shift: Array  # (DIMENSIONS,)
 
 
-def _fit_curve_map(corpus: Corpus, clips: Array, values: Array, is_pose: Array) -> Array:
-    """The linear map from a node's values to the curve that is cut into primitives. It reads pose alone."""
-    frames = concatenated_ranges(corpus.offsets[clips], corpus.offsets[clips + 1])
-    landmarks = frames[evenly_spaced(len(frames), primitives.LANDMARKS)]
-    curve_map = np.zeros((len(is_pose), primitives.DIMENSIONS), np.float32)
-    curve_map[is_pose] = primitives.fit_curve(values[landmarks][:, is_pose])
-    return curve_map
+class Symbols(NamedTuple):
+    """A part's patterns: first QT clusters of its movements, then of its holds. Families are clusters of patterns.
+
+    Attributes:
+        vectors: (patterns, DIMENSIONS): the mean of each one's pieces.
+        families: (patterns,). Each held pose is a family of its own.
+        rarities: (patterns,): more for one that less of the library resembles.
+        shares: (patterns,) of the library's pieces.
+        poses: (held poses, pose columns), of the last patterns.
+        scales: The movements' diameter, and the squared distance over which similarity falls by a factor of e.
+    """
+
+    vectors: Array
+    families: Array
+    rarities: Array
+    shares: Array
+    poses: Array
+    scales: Array
+
+    @property
+    def movements(self) -> int:
+        """How many of the patterns are movements."""
+        return len(self.vectors) - len(self.poses)
 
 
-def _segments(corpus: Corpus, node: str, values: Array, curve_map: Array) -> tuple[Array, Array]:
-    """The starts and stops of the primitives in the clips that have the node."""
-    curve = values @ curve_map
-    edges = primitives.cut_primitives(curve, corpus.offsets, corpus.layout.rate, primitives.LONGEST_SECONDS)
-    starts = edges[:-1]
-    stops = edges[1:]
-    usable = corpus.has(node_blocks(corpus.layout, node))[corpus.clip_at(starts)]
-    return starts[usable], stops[usable]
+def _shortened(vectors: Array) -> Array:
+    """To about unit length, so that distances follow angles from the library's mean piece."""
+    return np.asarray(vectors / np.sqrt(np.vecdot(vectors, vectors) + np.float32(_SHORTEST_DESCRIPTOR))[:, None])
 
 
-def _rarity(shares: Array) -> Array:
-    """Each symbol's weight. One more comes last, where `NO_MATCH` indexes it, and is as rare as the rarest."""
-    return np.asarray(np.log1p(1 / np.append(shares, shares.min())))
+def rarity_of(resemblance: Array) -> Array:
+    """The weight of a symbol that this share of the library resembles."""
+    return np.asarray(np.log1p(1 / (resemblance + 0.005)))
 
 
-class Alphabet(NamedTuple):
-    """One node's patterns, which are QT clusters of its primitives, and their families, which are clusters of those."""
+@dataclass(frozen=True)
+class Alphabet:
+    """All that is learned about the patterns of one group of blocks."""
 
-    curve_map: Array  # (columns, dimensions)
-    patterns: Array  # (patterns, phases · columns): the means of their time-normalised segments
-    families: Array  # (patterns,)
-    shares: Array  # (patterns,) of the sampled segments
-    diameter: Array  # (1,)
+    blocks: Array
+    codebook: Codebook
+    descriptor: Descriptor
+    symbols: Symbols
 
     @classmethod
-    def load(cls, model: Arrays, node: str) -> Alphabet | None:
-        """The node's alphabet in a library's model, or None if no clip had the node."""
-        return unpack_if_stored(cls, model, node)
-
-    @classmethod
-    def fit(cls, corpus: Corpus, node: str) -> Alphabet | None:
-        """Learn the node's alphabet, or return None if no clip has the node."""
-        clips = np.flatnonzero(corpus.has(node_blocks(corpus.layout, node)))
-        if not len(clips):
+    def load(cls, model: Arrays, group: str, blocks: Array) -> Alphabet | None:
+        """A group's alphabet in a library's model, or None if no clip had its blocks."""
+        symbols = unpack_if_stored(Symbols, model, group)
+        if symbols is None:
             return None
-        values, is_pose = _node_values(corpus, node)
-        curve_map = _fit_curve_map(corpus, clips, values, is_pose)
-        starts, stops = _segments(corpus, node, values, curve_map)
-        sample = evenly_spaced(len(starts), SAMPLE)
-        shapes = primitives.time_normalised(values, starts[sample], stops[sample], primitives.PHASES)
+        return cls(blocks, unpack(Codebook, model, f"alphabet.{group}"), unpack(Descriptor, model, group), symbols)
 
-        labels, diameter = cluster(shapes, PATTERN_QUANTILE, LEAST_DIAMETER)
-        shares = np.bincount(labels) / len(labels)
-        kept = np.flatnonzero(shares >= min(LEAST_SHARE, shares.max()))
-        patterns = np.array([shapes[labels == label].mean(axis=0) for label in kept])
-        families, _ = cluster(patterns, FAMILY_QUANTILE, diameter)
-        return cls(curve_map, patterns, families, shares[kept], np.array([diameter]))
+    def arrays(self, group: str) -> dict[str, Array]:
+        """What `load` reads."""
+        return pack(self.codebook, f"alphabet.{group}") | pack(self.descriptor, group) | pack(self.symbols, group)
 
-    def spell(self, corpus: Corpus, node: str) -> PatternString:
-        """Cut the clips that have the node into primitives, and give each the symbols of its nearest pattern."""
-        values, _ = _node_values(corpus, node)
-        starts, stops = _segments(corpus, node, values, self.curve_map)
-        shapes = primitives.time_normalised(values, starts, stops, primitives.PHASES)
-        squares = squared_distances(shapes, self.patterns)
-        nearest = squares.argmin(axis=1)
-        distances = np.sqrt(squares[np.arange(len(nearest)), nearest]) / self.diameter[0]
+    @classmethod
+    def fit(cls, corpus: Corpus, blocks: Array) -> Alphabet | None:
+        """Learn the blocks' alphabet, or return None if no clip has them."""
+        if not corpus.has(blocks).any():
+            return None
+        codebook = Codebook.fit(corpus, blocks)
+        curve_map = fit_curve_map(corpus, blocks)
+        pieces = cut_pieces(corpus, blocks, curve_map)
+        moving = np.flatnonzero(~pieces.is_still)
+        still = np.flatnonzero(pieces.is_still)
+        rows = np.union1d(moving[evenly_spaced(len(moving), SAMPLE)], still[evenly_spaced(len(still), SAMPLE)])
+        sample = Pieces(*(field[rows] for field in pieces))
+
+        roots = piece_memberships(corpus, codebook, sample.starts, sample.stops, None)
+        mean = roots.mean(axis=0)
+        axes = leading_axes(roots - mean, DIMENSIONS)
+        axes = axes @ whitening(unit((roots - mean) @ axes), corpus.clip_at(sample.starts), WHITENING)
+        vectors = _shortened((roots - mean) @ axes)
+        poses = held_poses(corpus, blocks, sample.starts[sample.is_still], sample.stops[sample.is_still])
+        symbols = _fit_symbols(vectors, sample.is_still, poses, len(still) / len(pieces.starts))
+        return cls(blocks, codebook, Descriptor(curve_map, axes, mean @ axes), symbols)
+
+    def describe(self, corpus: Corpus) -> tuple[Pieces, Array]:
+        """Cut the clips that have the blocks into pieces, and give each one's vector."""
+        pieces = cut_pieces(corpus, self.blocks, self.descriptor.curve_map)
+        projected = piece_memberships(corpus, self.codebook, pieces.starts, pieces.stops, self.descriptor.axes)
+        return pieces, _shortened(projected - self.descriptor.shift)
+
+    def spell(self, corpus: Corpus) -> PatternString:
+        """Give each piece its nearest pattern. Consecutive holds of one pose become one piece."""
+        pieces, vectors = self.describe(corpus)
+        symbols = self.symbols
+        # A library that has only movements, or only holds, spells the other kind with what it has.
+        patterns, distances = _nearest(vectors, symbols.vectors[: symbols.movements or None])
+        distances /= symbols.scales[0]
+        still = pieces.is_still & (len(symbols.poses) > 0)
+        if still.any():
+            poses = held_poses(corpus, self.blocks, pieces.starts[still], pieces.stops[still])
+            patterns[still], distances[still] = _nearest(poses, symbols.poses)
+            patterns[still] += symbols.movements
+            distances[still] /= POSE_DIAMETER
+
+        clips = corpus.clip_at(pieces.starts)
+        goes_on = still & (np.diff(patterns, prepend=-1) == 0) & (np.diff(clips, prepend=-1) == 0)
+        firsts = np.flatnonzero(~goes_on)
+        stops = pieces.stops[np.append(firsts, len(goes_on))[1:] - 1]
         return PatternString(
-            starts=starts.astype(np.int32),
-            stops=stops.astype(np.int32),
-            patterns=np.where(distances <= PATTERN_REACH, nearest, NO_MATCH).astype(np.int32),
-            families=np.where(distances <= FAMILY_REACH, self.families[nearest], NO_MATCH).astype(np.int32),
-            distances=distances.astype(np.float32),
+            pieces.starts[firsts].astype(np.int32),
+            stops.astype(np.int32),
+            patterns[firsts].astype(np.int16),
+            distances[firsts].astype(np.float16),
         )
 
-    def pattern_rarity(self, patterns: Array) -> Array:
-        """The weight of each of these patterns: the rarer in the library, the more."""
-        return np.asarray(_rarity(self.shares)[patterns])
+    def similarities(self, vectors: Array) -> Array:
+        """How like each pattern each piece is, with 1 for its nearest; (pieces, patterns)."""
+        squares = squared_distances(vectors, self.symbols.vectors)
+        return np.asarray(np.exp((squares.min(axis=1, keepdims=True) - squares) / self.symbols.scales[1]))
 
-    def family_rarity(self, families: Array) -> Array:
-        """The weight of each of these families: the rarer in the library, the more."""
-        return np.asarray(_rarity(np.bincount(self.families, self.shares))[families])
+
+def _nearest(vectors: Array, centres: Array) -> tuple[Array, Array]:
+    """The nearest centre to each vector, and its distance."""
+    batches = np.array_split(vectors, len(vectors) // 4096 + 1)
+    nearest = np.concatenate([squared_distances(batch, centres).argmin(axis=1) for batch in batches])
+    return nearest, np.linalg.norm(vectors - centres[nearest], axis=1)
+
+
+def _clusters(points: Array, quantile: float, least_diameter: float) -> tuple[Array, float]:
+    """QT clusters with at least LEAST_SHARE of the points, as (clusters, points) of membership; and their diameter."""
+    if not len(points):
+        return np.empty((0, 0), np.float32), least_diameter
+    labels, diameter = cluster(points, quantile, least_diameter)
+    shares = np.bincount(labels) / len(labels)
+    kept = np.flatnonzero(shares >= min(LEAST_SHARE, shares.max()))
+    return (labels == kept[:, None]).astype(np.float32), diameter
+
+
+def _means(members: Array, points: Array) -> Array:
+    return np.asarray(members @ points / members.sum(axis=1, keepdims=True))
+
+
+def _fit_symbols(vectors: Array, is_still: Array, poses: Array, still_share: float) -> Symbols:
+    """Cluster a sample of pieces. `poses` are those of its holds, which are `still_share` of the library's pieces."""
+    movements, diameter = _clusters(vectors[~is_still], PATTERN_QUANTILE, LEAST_DIAMETER)
+    holds, _ = _clusters(poses, 0.0, POSE_DIAMETER)
+    moving_vectors = _means(movements, vectors[~is_still])
+    families = cluster(moving_vectors, FAMILY_QUANTILE, diameter)[0] if len(movements) else np.empty(0, np.int64)
+    families = np.append(families, families.max(initial=-1) + 1 + np.arange(len(holds)))
+    patterns = np.concatenate([moving_vectors, _means(holds, vectors[is_still])])
+
+    moving_shares = (1 - still_share) * movements.sum(axis=1) / max(movements.shape[1], 1)
+    shares = np.append(moving_shares, still_share * holds.sum(axis=1) / max(holds.shape[1], 1))
+    some = vectors[evenly_spaced(len(vectors), 300)]
+    bandwidth = max(float(np.quantile(squared_distances(some, some), SIMILARITY_QUANTILE)), LEAST_DIAMETER**2)
+    rarities = rarity_of(np.exp(-squared_distances(patterns, patterns) / bandwidth) @ shares)
+    scales = np.array([diameter, bandwidth], np.float32)
+    return Symbols(
+        patterns, families, rarities.astype(np.float32), shares.astype(np.float32), _means(holds, poses), scales
+    )
 
 
 def fit(training: Training) -> dict[str, Array]:
-    """Learn every node's alphabet. Those of an earlier model are kept, since users refer to patterns by number."""
-    corpus = training.corpus
-    nodes = [part for part in corpus.layout.parts if part != PATH]
-    if training.earlier is not None:
-        alphabets = [Alphabet.load(training.earlier, node) for node in nodes]
-    else:
-        alphabets = list(thread_map(lambda node: Alphabet.fit(corpus, node), nodes))
-    return pack_all(zip(nodes, alphabets))
+    """Learn every group's alphabet. Those of an earlier model are kept, since users refer to patterns by number."""
+    groups = groups_of(training.corpus.layout)
+
+    def fit_group(group: str) -> dict[str, Array]:
+        alphabet = None if training.earlier is None else Alphabet.load(training.earlier, group, groups[group])
+        alphabet = alphabet or Alphabet.fit(training.corpus, groups[group])
+        return {} if alphabet is None else alphabet.arrays(group)
+
+    return {name: array for arrays in thread_map(fit_group, groups) for name, array in arrays.items()}
 
 
 def encode(corpus: Corpus, model: Arrays) -> dict[str, Array]:
-    """Spell a shard: one `PatternString` for each node that has an alphabet."""
+    """Spell a shard: one `PatternString` for each group that has an alphabet."""
+    groups = groups_of(corpus.layout)
 
-    def spell(node: str) -> PatternString | None:
-        alphabet = Alphabet.load(model, node)
-        return None if alphabet is None else alphabet.spell(corpus, node)
+    def spell(group: str) -> PatternString | None:
+        alphabet = Alphabet.load(model, group, groups[group])
+        return None if alphabet is None else alphabet.spell(corpus)
 
-    nodes = [part for part in corpus.layout.parts if part != PATH]
-    return pack_all(zip(nodes, thread_map(spell, nodes)))
+    return pack_all(zip(groups, thread_map(spell, groups)))

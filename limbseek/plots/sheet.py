@@ -1,17 +1,17 @@
-"""A sheet of patterns, each a strip of stick figures from its best example."""
+"""A sheet of a part's patterns: movements and phrases as strips of stick figures, and held poses apart."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from limbseek.compute.types import Array
 from limbseek.hierarchy import tree
-from limbseek.library.hits import Pattern
+from limbseek.library.hits import Hit, Pattern, PatternPhrase
 from limbseek.motion.joints import JOINT_PARENT
 from limbseek.motion.kinematics import axis_rotation
 from limbseek.motion.motion import Motion
@@ -20,66 +20,160 @@ from limbseek.plots.canvas import FAINT, INK, LEFT, RIGHT, picture, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import SubFigure
 
-_MOST_PATTERNS = 48
+_WIDTH_INCHES = 14
+_ROW_INCHES = 1.75
+_HEADING_INCHES = 0.4
 _MOST_CURVES = 32
-_COLUMNS = 4
-_POSES_IN_A_STRIP = 5
-_METRES_BETWEEN_POSES = 1.15
+_CAPTION_CHARACTERS = 200
 # From a little above, and to one side.
 _CAMERA = axis_rotation(0, 0.12) @ axis_rotation(1, 1.0)
 _SIDE_COLOURS = {"left": LEFT, "right": RIGHT}
+# A picture is never less than this high, in metres, so that a hand is still seen on its arm.
+_LEAST_HEIGHT = 0.7
+_MARGIN = 0.1
+
+
+class _Card(NamedTuple):
+    part: str
+    example: Hit
+    facts: str
+    labels: Mapping[str, int]
+
+
+class _Section(NamedTuple):
+    heading: str
+    cards: Sequence[_Card]
+    columns: int
+    poses: int
+
+    @property
+    def inches(self) -> float:
+        """How high it is."""
+        return _HEADING_INCHES + _ROW_INCHES * math.ceil(len(self.cards) / self.columns)
 
 
 def _draw_pose(axes: Axes, points: Mapping[str, Array], highlighted: set[str]) -> None:
     """One stick figure. The bones that end at the `highlighted` joints are in colour, and in front."""
     for joint, parent in JOINT_PARENT.items():
-        if joint not in points or parent not in points:
-            continue
-        if joint in highlighted:
-            side = joint.partition("_")[0]
-            shade = _SIDE_COLOURS.get(side, INK)
-            layer = 3
-        else:
-            shade = FAINT
-            layer = 2
-        ends = np.array([points[parent], points[joint]])
-        axes.plot(ends[:, 0], ends[:, 1], color=shade, linewidth=1.7, zorder=layer, solid_capstyle="round")
+        if joint in points and parent in points:
+            x, y, _ = np.column_stack([points[parent], points[joint]])
+            if joint in highlighted:
+                shade = _SIDE_COLOURS.get(joint.partition("_")[0], INK)
+                axes.plot(x, y, color=shade, linewidth=2.4, zorder=3, solid_capstyle="round")
+            else:
+                axes.plot(x, y, color=FAINT, linewidth=1.3, zorder=2, solid_capstyle="round")
     if "head" in points:
-        axes.plot(*points["head"][:2], "o", color=INK if "head" in highlighted else FAINT, markersize=5.5)
+        axes.plot(*points["head"][:2], "o", color=INK if "head" in highlighted else FAINT, markersize=6)
 
 
-def _draw_strip(axes: Axes, motion: Motion, part: str) -> None:
-    """Evenly spaced poses, side by side."""
+def _draw_strip(axes: Axes, motion: Motion, part: str, poses: int, shape: float) -> None:
+    """Evenly spaced poses side by side, cropped to the part, in a picture `shape` times as wide as it is high."""
     highlighted = {joint for leaf in tree.leaves_of(part) for joint in tree.shown_bones(leaf)}
-    frames = np.linspace(0, motion.frames - 1, _POSES_IN_A_STRIP).round().astype(int)
-    for step, pose in enumerate(staged(motion)[frames]):
-        floor_position = pose[0] * [1, 0, 1]
-        seen = (pose - floor_position) @ _CAMERA.T + [step * _METRES_BETWEEN_POSES, 0, 0]
-        _draw_pose(axes, dict(zip(motion.joints, seen)), highlighted)
-    length = (_POSES_IN_A_STRIP - 1) * _METRES_BETWEEN_POSES
-    axes.set(xlim=(-0.7, length + 0.7), ylim=(-0.15, 2.1), aspect="equal")
+    frames = np.linspace(0, motion.frames - 1, poses + 2 * (poses == 1)).round().astype(int)
+    chosen = staged(motion)[frames[1:2] if poses == 1 else frames]
+    seen = (chosen - chosen[:, :1] * [1, 0, 1]) @ _CAMERA.T
+    ends = highlighted | {JOINT_PARENT[joint] for joint in highlighted}
+    shown = seen[:, [joint in ends for joint in motion.joints]]
+    low = shown.min(axis=(0, 1)) - _MARGIN
+    high = shown.max(axis=(0, 1)) + _MARGIN
+    # Neighbouring poses may overlap a little, as their widest moments seldom meet.
+    width = (high[0] - low[0]) * (1 + 0.7 * (poses - 1))
+    height = max(high[1] - low[1], width / shape, _LEAST_HEIGHT)
+    step = (shape * height - (high[0] - low[0])) / max(poses - 1, 1)
+    for place, pose in enumerate(seen):
+        _draw_pose(axes, dict(zip(motion.joints, pose + np.array([place * step, 0, 0]))), highlighted)
+    top = (low[1] + high[1] + height) / 2
+    axes.set(xlim=(low[0], low[0] + shape * height), ylim=(top - height, top))
 
 
-def _draw_pattern(axes: Axes, pattern: Pattern, clip: Motion) -> None:
-    example = pattern.example
-    motion = clip.slice(example.start, example.end)
-    if motion.joints:
-        _draw_strip(axes, motion, pattern.part)
-    else:
-        axes.plot(motion.data[:, :_MOST_CURVES], linewidth=0.8)
-    caption = ", ".join(pattern.labels) or f"{example.clip} at {example.start:.1f} s"
-    facts = f"#{pattern.number}  family {pattern.family}  ×{pattern.count}  {pattern.duration:.2f} s"
-    axes.set_title(f"{facts}\n{shortened(caption, 48)}", loc="left", fontsize=8)
-    axes.set_axis_off()
+def _draw_path(axes: Axes, motion: Motion) -> None:
+    """The pelvis's track from above, starting at a dot and facing up the page."""
+    left, _, forwards = staged(motion)[:, 0].T
+    axes.plot(-left, forwards, color=INK, linewidth=2.4, marker="o", markevery=[0])
+    axes.plot([-0.4, 0.4], [-0.4, 0.4], alpha=0)  # so that swaying in place is not magnified
+    axes.set_aspect("equal", adjustable="datalim")
 
 
-def plot_patterns(patterns: Sequence[Pattern], motion_of: Callable[[str], Motion], path: Path) -> None:
-    """Draw the first of the patterns in a grid. `motion_of` gives a clip's motion by its name."""
-    shown = patterns[:_MOST_PATTERNS]
-    rows = max(1, math.ceil(len(shown) / _COLUMNS))
-    with picture(path, 3.5 * _COLUMNS, 1.7 * rows + 0.4) as figure:
-        parts = " and ".join(dict.fromkeys(pattern.part for pattern in shown))
-        figure.suptitle(f"{parts}: the {len(shown)} commonest of {len(patterns)} patterns", weight="bold")
-        for place, pattern in enumerate(shown, 1):
-            _draw_pattern(figure.add_subplot(rows, _COLUMNS, place), pattern, motion_of(pattern.example.clip))
+def _draw_section(figure: SubFigure, section: _Section, motion_of: Callable[[str], Motion]) -> None:
+    """Each card is a framed picture with its caption inside the frame, so that it is plain which is whose."""
+    from matplotlib.patches import Rectangle
+
+    figure.text(0.006, 1 - 0.65 * _HEADING_INCHES / section.inches, section.heading, weight="bold", size=12)
+    width = 1 / section.columns
+    height = _ROW_INCHES / section.inches
+    for place, card in enumerate(section.cards):
+        row, column = divmod(place, section.columns)
+        left = column * width + 0.005
+        bottom = 1 - _HEADING_INCHES / section.inches - (row + 1) * height + 0.03 * height
+        inner = width - 0.01
+        frame = Rectangle(
+            (left, bottom), inner, 0.94 * height, fill=False, color=FAINT, transform=figure.transSubfigure
+        )
+        figure.add_artist(frame)
+        axes = figure.add_axes((left + 0.003, bottom + 0.2 * height, inner - 0.006, 0.73 * height))
+        axes.set_axis_off()
+        motion = motion_of(card.example.clip).slice(card.example.start, card.example.end)
+        if not motion.joints:
+            axes.plot(motion.data[:, :_MOST_CURVES], linewidth=0.8)
+        elif card.part == tree.PATH:
+            _draw_path(axes, motion)
+        else:
+            _draw_strip(axes, motion, card.part, section.poses, (inner - 0.006) * _WIDTH_INCHES / (0.73 * _ROW_INCHES))
+        source = ", ".join(card.labels) or f"{card.example.clip} at {card.example.start:.1f} s"
+        caption = f"{card.facts}\n{shortened(source, _CAPTION_CHARACTERS // section.columns)}"
+        figure.text(left + 0.004, bottom + 0.03 * height, caption, size=8, va="bottom")
+
+
+def _sections(patterns: Sequence[Pattern], phrases: Sequence[PatternPhrase]) -> list[_Section]:
+    families: dict[tuple[str, int], list[Pattern]] = {}
+    for pattern in patterns:
+        if not pattern.still:
+            families.setdefault((pattern.part, pattern.family), []).append(pattern)
+    movements = []
+    for first, *others in families.values():
+        count = first.count + sum(other.count for other in others)
+        more = f" and {len(others)} more" if others else ""
+        facts = f"family {first.family}  ×{count}  {first.duration:.2f} s  (pattern {first.number}{more})"
+        movements.append(_Card(first.part, first.example, facts, first.labels))
+    holds = [
+        _Card(hold.part, hold.example, f"family {hold.family}  ×{hold.count}  {hold.duration:.1f} s", hold.labels)
+        for hold in patterns
+        if hold.still
+    ]
+    sequences = []
+    for phrase in phrases:
+        spelling = " → ".join(map(str, phrase.families))
+        facts = f"phrase {phrase.number}  ×{phrase.count}  {phrase.duration:.2f} s  (families {spelling})"
+        sequences.append(_Card(phrase.part, phrase.example, facts, phrase.labels))
+
+    def section(name: str, cards: list[_Card], columns: int, rows: int, poses: int) -> _Section:
+        shown = cards[: columns * rows]
+        heading = name if shown == cards else f"{name}: the first {len(shown)} of {len(cards)}"
+        return _Section(heading, shown, columns, poses)
+
+    sections = [
+        section("Families of movements", movements, columns=4, rows=5, poses=4),
+        section("Held poses", holds, columns=8, rows=1, poses=1),
+        section("Recurring phrases", sequences, columns=3, rows=4, poses=7),
+    ]
+    return [one for one in sections if one.cards]
+
+
+def plot_patterns(
+    patterns: Sequence[Pattern], phrases: Sequence[PatternPhrase], motion_of: Callable[[str], Motion], path: Path
+) -> None:
+    """Draw the first pattern of each family, the held poses and the phrases, of which there must be some.
+
+    `motion_of` gives a clip's motion by its name.
+    """
+    sections = _sections(patterns, phrases)
+    heights = [_HEADING_INCHES, *(section.inches for section in sections)]
+    parts = " and ".join(dict.fromkeys(card.part for section in sections for card in section.cards))
+    with picture(path, _WIDTH_INCHES, sum(heights)) as figure:
+        figure.set_layout_engine("none")
+        title, *areas = figure.subfigures(len(heights), 1, height_ratios=heights, hspace=0, squeeze=False).ravel()
+        title.text(0.5, 0.3, f"Patterns of {parts}", weight="bold", size=14, ha="center")
+        for area, section in zip(areas, sections):
+            _draw_section(area, section, motion_of)

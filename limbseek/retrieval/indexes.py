@@ -55,8 +55,8 @@ INDEXES = [
     Index("background", 1, "limbseek.index.background"),
     Index("windows", 2, "limbseek.index.windows.encoding"),
     Index("poses", 1, "limbseek.index.windows.poses"),
-    Index("trees", 2, "limbseek.index.svd.trees", learns_from_labels=True),
-    Index("patterns", 2, "limbseek.patterns.alphabet"),
+    Index("trees", 3, "limbseek.index.svd.trees", learns_from_labels=True),
+    Index("patterns", 3, "limbseek.patterns.alphabet"),
     Index("keyspaces", 2, "limbseek.retrieval.methods.keyspace.training", learns_from_labels=True),
     Index("keywords", 2, "limbseek.retrieval.words.keywords"),
 ]

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from limbseek.compute.arrays import evenly_spaced, rank_within, unit
+from limbseek.compute.axes import leading_axes, whitening
 from limbseek.compute.records import unpack_if_stored
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy import tree
@@ -25,8 +26,6 @@ HOP_SECONDS = 0.5
 DESCRIPTOR_DIMENSIONS = 48
 SMALL_PART_DIMENSIONS = 16
 WHITENING = 10.0
-WHITENING_NEIGHBOURS = 10
-WHITENING_ANCHORS = 600
 # A passage is a clip, or a stretch of a long one, of up to this many windows.
 PASSAGE_WINDOWS = 24
 MOST_PASSAGES = 800
@@ -100,40 +99,6 @@ def learned_embeddings(model: Arrays, layout: Layout) -> dict[str, Embedding]:
     return {name: embedding for name, embedding in stored.items() if embedding is not None}
 
 
-def leading_axes(centred: Array, count: int) -> Array:
-    """Principal axes, from the smaller of the two Gram matrices; (columns, count), zero past the rank."""
-    is_wide = centred.shape[1] > len(centred)
-    gram = centred @ centred.T if is_wide else centred.T @ centred
-    values, vectors = np.linalg.eigh(gram.astype(np.float64))
-    vectors *= values > 1e-7 * values[-1]
-    axes = vectors[:, ::-1][:, :count]
-    if is_wide:
-        axes = unit(axes.T @ centred).T
-    return np.pad(axes, ((0, 0), (0, count - axes.shape[1]))).astype(np.float32)
-
-
-def whitening(descriptors: Array, clips: Array) -> Array:
-    """A square matrix that shrinks the directions in which a window differs from its nearest in other clips."""
-    # One neighbour is taken from each other clip; or from each stretch of a take, if there are few clips.
-    firsts = np.flatnonzero(np.diff(clips, prepend=-1))
-    if len(firsts) <= WHITENING_NEIGHBOURS:
-        firsts = np.arange(0, len(descriptors), PASSAGE_WINDOWS)
-    groups = np.searchsorted(firsts, np.arange(len(descriptors)), side="right") - 1
-
-    anchors = evenly_spaced(len(descriptors), WHITENING_ANCHORS)
-    similarity = descriptors[anchors] @ descriptors.T
-    is_best_in_group = similarity >= np.maximum.reduceat(similarity, firsts, axis=1)[:, groups]
-    in_own_group = groups[anchors, None] == groups
-    similarity[~is_best_in_group | in_own_group] = -2
-    count = min(WHITENING_NEIGHBOURS, max(len(firsts) // 4, 1))
-    nearest = np.argpartition(-similarity, count - 1, axis=1)[:, :count]
-
-    differences = descriptors[anchors, None] - descriptors[nearest]
-    differences = differences.reshape(-1, descriptors.shape[1]).astype(np.float64)
-    values, vectors = np.linalg.eigh(differences.T @ differences)
-    return np.asarray(vectors / np.sqrt(WHITENING * values / (values.mean() + 1e-12) + 1), np.float32)
-
-
 def _passage_starts(corpus: Corpus, starts: Array, clips: Array) -> Array:
     """The rows of the windows that open a passage. A long clip is cut into equal ones."""
     clip_frames = np.diff(corpus.offsets)[clips]
@@ -184,7 +149,7 @@ def fit_embedding(corpus: Corpus, name: str, windows: Windows) -> Embedding | No
 
     is_sub_body = name in layout.sub_bodies
     basis = leading_axes(described, DESCRIPTOR_DIMENSIONS if is_sub_body else SMALL_PART_DIMENSIONS)
-    basis = basis @ whitening(unit(described @ basis), clips)
+    basis = basis @ whitening(unit(described @ basis), clips, WHITENING)
     descriptors = unit(described @ basis)
     nothing = np.empty((0, 0), np.float32)
     embedding = Embedding(recipe.statistics, axes, basis * weights[:, None], mean @ basis, nothing, nothing, nothing)

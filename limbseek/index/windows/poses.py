@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from limbseek.compute.arrays import concatenated_ranges, evenly_spaced
+from limbseek.compute.axes import leading_axes
 from limbseek.compute.kernels import fast_kernel
 from limbseek.compute.records import pack_all, unpack_if_stored
 from limbseek.compute.threads import thread_map
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.training import Training
-from limbseek.index.windows.embeddings import leading_axes
 from limbseek.index.windows.inverted_lists import fill_lists, fit_centres, quantised
 
 MOST_DIMENSIONS = 20

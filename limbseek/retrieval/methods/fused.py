@@ -1,51 +1,41 @@
-"""Pattern and kWAS scores for the same windows, blended per node and fused up the hierarchy."""
+"""Pattern and kWAS scores for the same spans, blended per node and fused up the hierarchy."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from limbseek.compute.arrays import smallest
-from limbseek.compute.records import unpack
 from limbseek.hierarchy.fusion import fuse, overall
-from limbseek.index.svd.trees import Entries
 from limbseek.retrieval.matches import Matches, best_of_shards
 from limbseek.retrieval.methods import kwas, patterns
-from limbseek.retrieval.methods.dtw import regions_around
 from limbseek.retrieval.query import Collection, Query, Shard
 
-PATTERN_SHARE = 0.5
-# kWAS on every node is costly, so in a large shard only the windows with the best patterns get it.
-MOST_WINDOWS = 500
-WINDOWS_PER_HIT = 20
+PATTERN_SHARE = 0.35
+# Each method proposes this many of a shard's spans, so one that the tree prunes can still be found by its patterns.
+SHORTLIST = 80
 
 
-def search_shard(shard: Shard, query: Query, spelling: patterns.Spelling) -> Matches:
-    """Rank the trees' entries by the blend of both scores, or by kWAS alone on a node that has no patterns."""
+def search_shard(shard: Shard, query: Query, spectra: kwas.QuerySpectra, spelling: patterns.Spelling) -> Matches:
+    """Score what either method proposes by both."""
     selection = query.selection
-    entries = unpack(Entries, shard.index)
-    admitted = query.admitted(shard)[shard.corpus.clip_at(entries.starts)]
-    rows = np.flatnonzero(entries.comparable(len(query), shard.corpus.layout) & admitted)
-    by_patterns = patterns.node_coverage(shard, spelling, entries.spans[rows])
+    proposed = [
+        kwas.candidate_spans(shard, query, spectra, SHORTLIST),
+        patterns.candidate_windows(shard, query, spelling, SHORTLIST),
+    ]
+    spans, order = kwas.warped(shard, query, np.concatenate(proposed))
+    _, distinct = np.unique(spans[:, 0] << 32 | spans[:, 1], return_index=True)
+    spans = spans[distinct]
 
-    most = max(MOST_WINDOWS, WINDOWS_PER_HIT * query.top)
-    if len(rows) > most:
-        pattern_scores = np.nan_to_num(overall(fuse(by_patterns, selection), selection))
-        kept = np.sort(smallest(-pattern_scores, most))
-        rows = rows[kept]
-        by_patterns = by_patterns[kept]
-
-    # A window that the tree prunes gets nothing from kWAS, but its patterns can still rank it.
-    passed = np.intersect1d(kwas.survivors(shard, query), rows)
-    order_factors = kwas.order_factors(shard, query, regions_around(shard, query, entries.spans[passed]))
-    similarities = kwas.node_similarities(shard, query, passed, selection.scored_nodes)
-    by_kwas = np.where(np.isnan(by_patterns), np.nan, 0.0)
-    by_kwas[np.searchsorted(rows, passed)] = similarities * order_factors[:, None]
-
+    by_kwas = kwas.similarities(shard, spectra, spans, kwas.lifted_parts(shard, query, spectra, spans))
+    by_patterns = patterns.node_scores(shard, query, spelling, spans)
     blend = PATTERN_SHARE * by_patterns + (1 - PATTERN_SHARE) * by_kwas
-    node_scores = np.where(np.isnan(by_patterns), by_kwas, blend)
-    return patterns.best_windows(shard, query, entries.spans[rows], node_scores)
+    # A part that was added after one of the two last learned has only the other's score.
+    blend = np.where(np.isnan(blend), np.fmax(by_patterns, by_kwas), blend)
+    node_scores = fuse(blend * order[distinct], selection)
+    scores = overall(node_scores, selection)
+    return best_of_shards([Matches.in_shard(shard, spans, scores, node_scores)[~np.isnan(scores)]], query)
 
 
 def search(collection: Collection, query: Query) -> Matches:
     """The best matches by patterns and kWAS together in all shards."""
-    return best_of_shards(collection.map(search_shard, query, patterns.spell(collection.model, query)), query)
+    spectra = kwas.QuerySpectra.of(collection.model, query)
+    return best_of_shards(collection.map(search_shard, query, spectra, patterns.spell(collection.model, query)), query)

@@ -1,141 +1,184 @@
-"""The sub-body's interval tree, then kWAS with the frame-order check (Li and Prabhakaran)."""
+"""The sub-body's interval tree, then kWAS with a check of the frames' order (Li and Prabhakaran).
+
+Survivors of the tree are ranked by their stored signatures. Only the best are warped and decomposed.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.records import unpack
-from limbseek.compute.types import Array
-from limbseek.hierarchy.fusion import fuse, overall
-from limbseek.index.svd.spectra import K, Matrix, Spectra, decompose, kwas
-from limbseek.index.svd.trees import Bitsets, Entries, MeanFrame, Tree
-from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
-from limbseek.retrieval.methods.dtw import aligned, regions_around
+from limbseek.compute.types import Array, Arrays
+from limbseek.hierarchy.fusion import fuse, node_means, overall
+from limbseek.hierarchy.groups import comparable_parts, leading_parts, part_groups
+from limbseek.index.svd.entries import Entries
+from limbseek.index.svd.lifting import ROWS, Lifting
+from limbseek.index.svd.spectra import Spectra, decompose, kwas
+from limbseek.index.svd.trees import SUMMARY_LEVELS, Leaves, Tree
+from limbseek.patterns.codebook import gathered
+from limbseek.retrieval.matches import CLIP, START, Matches, best_of_shards, refine_best
+from limbseek.retrieval.methods import dtw
 from limbseek.retrieval.query import Collection, Query, Shard
-from limbseek.retrieval.warping import align
+from limbseek.retrieval.shortlist import SPANS_PER_HIT, best_rows
+from limbseek.retrieval.warping import MISMATCH, VARIANCE, align
 
-# The share of a score that depends on frames coming in the same order, and the DTW cost at which half of it is lost.
-ORDER_SHARE = 0.75
-HALF_ORDER_COST = 0.5
-# Added to the spread of the query's projection, so that the noise of a still query is not magnified.
-STILL_SPREAD = 0.3
-# Shards with more entries than this decompose their survivors anew, so that memory stays bounded.
-CACHED_ENTRIES = 20_000
-_TINY = 1e-9
+# This many of a shard's survivors are decomposed.
+SHORTLIST = 160
+# The share of a score that depends on frames coming in the same order. Variance below STILL has no order.
+ORDER_SHARE = 0.5
+STILL = 0.02
 
 
-def survivors(shard: Shard, query: Query) -> Array:
-    """The rows of the entries that could be hits, and that every tree of the chosen parts lets through."""
+@dataclass(frozen=True)
+class QuerySpectra:
+    """A query as kWAS sees it.
+
+    Attributes:
+        liftings: Of each group of blocks that it is scored on.
+        spectra: Its own, for each of those.
+        trees: Of the sub-bodies within its parts, largest first.
+        vectors: Its feature vector in each of those.
+    """
+
+    liftings: dict[str, Lifting]
+    spectra: dict[str, Spectra]
+    trees: dict[str, Tree]
+    vectors: dict[str, Array]
+
+    @classmethod
+    def of(cls, model: Arrays, query: Query) -> QuerySpectra:
+        """Decompose a query."""
+        selection = query.selection
+        layout = selection.layout
+        whole = np.array([[0, len(query)]])
+        (comparable,) = comparable_parts(selection, selection.present[None])
+        groups = {group for group, is_wanted in zip(part_groups(layout).values(), comparable) if is_wanted}
+        liftings = {group: lifting for group in sorted(groups) if (lifting := Lifting.load(model, group))}
+        spectra = {
+            group: decompose(lifting.matrices(query.features, whole), ROWS) for group, lifting in liftings.items()
+        }
+
+        within = [name for name, blocks in layout.sub_bodies.items() if selection.blocks[blocks].all()]
+        within.sort(key=lambda name: -layout.sub_bodies[name].sum())
+        trees = {name: tree for name in within if (tree := Tree.load(model, layout, name))}
+        vectors = {name: tree.vectors(query.features, whole)[0] for name, tree in trees.items()}
+        return cls(liftings, spectra, trees, vectors)
+
+
+def _trees_for(shard: Shard, wanted: QuerySpectra, present: Array) -> list[str]:
+    """The fewest trees that cover as much as can be of the chosen parts that a clip has."""
+    names = []
+    free = present.copy()
+    for name in wanted.trees:
+        blocks = shard.corpus.layout.sub_bodies[name]
+        if free[blocks].all():
+            names.append(name)
+            free &= ~blocks
+    return names
+
+
+def _survivors(shard: Shard, query: Query, wanted: QuerySpectra, clips: Array, count: int) -> Array:
+    """The nearest (start, stop) that pass every tree, among the `clips`, which all have the same blocks."""
     corpus = shard.corpus
-    entries = unpack(Entries, shard.index)
+    entries = shard.stored(Entries)
+    names = _trees_for(shard, wanted, corpus.present[clips.argmax()])
+    if not names:
+        return _scanned(shard, query, clips, count)
     passed = entries.comparable(len(query), corpus.layout)
-    for sub_body in query.selection.sub_bodies:
-        tree = Tree.load(shard.model, corpus.layout, sub_body)
-        if tree is not None:
-            passed &= tree.search(unpack(Bitsets, shard.index, sub_body), query.features, len(passed))
+    for name in names:
+        passed &= wanted.trees[name].survivors(shard.stored(Leaves, name), wanted.vectors[name])
     rows = np.flatnonzero(passed)
-    return rows[query.admitted(shard)[corpus.clip_at(entries.starts[rows])]]
+    rows = rows[clips[corpus.clip_at(entries.starts[rows])]]
+    costs = np.zeros(len(rows), np.float32)
+    for name in names:
+        gaps = shard.stored(Leaves, name).summaries[rows] - wanted.vectors[name][:SUMMARY_LEVELS]
+        costs += query.selection.block_weights[corpus.layout.sub_bodies[name]].sum() * np.vecdot(gaps, gaps)
+    spans = entries.spans[rows].astype(np.int64)
+    return np.asarray(spans[best_rows(shard, query, spans, costs, count)])
 
 
-def _matrix(shard: Shard, blocks: Array) -> Matrix:
-    """Measured from the library's mean pose, or the first eigenvector would be that pose for every motion."""
-    columns, factors = shard.corpus.layout.weighted_columns(blocks)
-    return Matrix(columns, unpack(MeanFrame, shard.model).features[columns], factors)
+def _scanned(shard: Shard, query: Query, clips: Array, count: int) -> Array:
+    """For a part with no tree, such as the head: the spans of the `clips` that the query warps onto best."""
+    deeper = replace(query, top=max(count, SPANS_PER_HIT * query.top), own_span=None)
+    found = dtw.search_shard(replace(shard, alive=clips, cache={}), deeper)
+    return np.asarray(found.places[:, START:] + shard.corpus.offsets[found.places[:, CLIP], None])
 
 
-def _spectra(shard: Shard, blocks: Array, rows: Array) -> Spectra:
-    """The spectra of some entries over some blocks. A small shard remembers them."""
-    matrix = _matrix(shard, blocks)
-    entries = unpack(Entries, shard.index)
-    entry_count = len(entries.spans)
-    if entry_count > CACHED_ENTRIES:
-        return matrix.spectra(shard.corpus.features, entries.starts[rows], entries.stops[rows])
-    key = ("spectra", blocks.tobytes())
-    if key not in shard.cache:
-        shard.cache[key] = (Spectra.zeros(entry_count, K, len(matrix.columns)), np.zeros(entry_count, np.bool_))
-    known, is_known = shard.cache[key]
-    missing = rows[~is_known[rows]]
-    if len(missing):
-        known[missing] = matrix.spectra(shard.corpus.features, entries.starts[missing], entries.stops[missing])
-        is_known[missing] = True
-    wanted: Spectra = known[rows]
-    return wanted
+def candidate_spans(shard: Shard, query: Query, wanted: QuerySpectra, count: int) -> Array:
+    """About `count` (start, stop) for each kind of clip in a shard, by the trees that that kind has."""
+    shared = shard.corpus.kinds & shard.corpus.layout.bits(query.selection.blocks)
+    admitted = query.admitted(shard)
+    found = [np.empty((0, 2), np.int64)]
+    for kind in np.unique(shared[admitted]).tolist():
+        found.append(_survivors(shard, query, wanted, admitted & (shared == kind), count))
+    return np.concatenate(found)
 
 
-def _by_shared_blocks(shard: Shard, query: Query, frames: Array) -> Iterator[tuple[Array, Array]]:
-    """Group the rows of `frames` by the chosen blocks that their clips have. Yields the rows and those blocks."""
-    shared = shard.corpus.present[shard.corpus.clip_at(frames)] & query.selection.blocks
-    codes = shared @ (1 << np.arange(shared.shape[1]))
-    for code in np.unique(codes):
-        group = np.flatnonzero(codes == code)
-        yield group, shared[group[0]]
+class Warped(NamedTuple):
+    """Spans that the query warps onto.
 
-
-def node_similarities(shard: Shard, query: Query, rows: Array, nodes: Array) -> Array:
-    """kWAS between the query and the entries in `rows`, over the blocks that both have, as (rows, nodes).
-
-    `nodes` marks the nodes wanted. The others, and those with no block on both sides, get NaN.
+    Attributes:
+        spans: (n, 2), in the shard's frames.
+        order: (n, parts): a factor of up to 1 for how well each part keeps the query's order.
     """
-    scores = np.full((len(rows), len(nodes)), np.nan)
-    starts = unpack(Entries, shard.index).starts[rows]
-    for group, shared in _by_shared_blocks(shard, query, starts):
-        for node in np.flatnonzero(nodes):
-            blocks = shared & shard.corpus.layout.node_blocks[node]
-            if not blocks.any():
-                continue
-            query_spectrum = decompose(_matrix(shard, blocks).of(query.features)[None])
-            (similarity,) = kwas(query_spectrum, _spectra(shard, blocks, rows[group]))
-            # Against itself the query scores the share of its first k eigenvalues, which is made 1.
-            scores[group, node] = np.minimum(similarity / max(query_spectrum.shares.sum(), _TINY), 1)
-    return scores
+
+    spans: Array
+    order: Array
 
 
-def _first_axis(matrix: Matrix, features: Array) -> Array:
-    """(features, 1): projects frames on the first eigenvector of `features`, scaled by their spread along it."""
-    eigenvector = decompose(matrix.of(features)[None], k=1).vectors[0, 0]
-    axis = np.zeros((features.shape[1], 1), np.float32)
-    axis[matrix.columns, 0] = eigenvector * matrix.factors
-    axis /= (features @ axis).std() + STILL_SPREAD
-    return axis
+def warped(shard: Shard, query: Query, spans: Array) -> Warped:
+    """Tighten spans by warping. kWAS all but ignores the order of frames, which what warping leaves over shows."""
+    corpus = shard.corpus
+    present = corpus.present[corpus.clip_at(spans[:, 0])]
+    regions = dtw.regions_around(shard, query, spans)
+    tight, _, moments = align(
+        query.features, corpus.features, regions, query.weights(present), corpus.layout.edges, False
+    )
+    mismatch = node_means(moments[MISMATCH], present, query.selection)
+    variance = node_means(moments[VARIANCE], present, query.selection)
+    return Warped(tight, 1 - ORDER_SHARE * np.sqrt(np.minimum(mismatch / (variance + STILL), 1)))
 
 
-def order_factors(shard: Shard, query: Query, regions: Array) -> Array:
-    """For each of (regions, 2), a factor of up to 1 for how well its frames keep the query's order.
-
-    kWAS ignores frame order; DTW of the projections on the query's first eigenvector does not.
-    """
-    costs = np.empty(len(regions))
-    one_block = np.array([0, 1])
-    for group, shared in _by_shared_blocks(shard, query, regions[:, 0]):
-        axis = _first_axis(_matrix(shard, shared), query.features)
-        query_curve = query.features @ axis
-        shard_curve = shard.corpus.features @ axis
-        weights = np.ones((len(group), 1), np.float32)
-        _, costs[group], _ = align(query_curve, shard_curve, regions[group], weights, one_block, False)
-    factors: Array = 1 - ORDER_SHARE + ORDER_SHARE / (1 + (costs / HALF_ORDER_COST) ** 2)
-    return factors
+def lifted_parts(shard: Shard, query: Query, wanted: QuerySpectra, spans: Array) -> Array:
+    """(spans, parts): where kWAS can compare the query with each span's clip."""
+    corpus = shard.corpus
+    has_lifting = [group in wanted.liftings for group in part_groups(corpus.layout).values()]
+    return np.asarray(comparable_parts(query.selection, corpus.present[corpus.clip_at(spans[:, 0])]) & has_lifting)
 
 
-def search_shard(shard: Shard, query: Query) -> Matches:
-    """Rank the entries that survive the trees, and tighten the best to the spans that the query warps onto."""
+def similarities(shard: Shard, wanted: QuerySpectra, spans: Array, needed: Array) -> Array:
+    """Ψ between the query and each (start, stop), for the (spans, parts) that are `needed`, and NaN for the others."""
+    frames, within = gathered(shard.corpus.features, spans)
+    scores = np.full(needed.shape, np.nan)
+    by_group: dict[str, Array] = {}
+    for place, group in enumerate(part_groups(shard.corpus.layout).values()):
+        if needed[:, place].any():
+            if group not in by_group:
+                spectra = decompose(wanted.liftings[group].matrices(frames, within), ROWS)
+                by_group[group] = np.minimum(kwas(wanted.spectra[group], spectra, ROWS)[0], 1)
+            scores[:, place] = by_group[group]
+    return np.where(needed, scores, np.nan)
+
+
+def search_shard(shard: Shard, query: Query, wanted: QuerySpectra) -> Matches:
+    """Rank the best survivors by kWAS on the chosen parts. The parts below those are scored for the hits alone."""
     selection = query.selection
-    rows = survivors(shard, query)
-    regions = regions_around(shard, query, unpack(Entries, shard.index).spans[rows])
-    chosen = np.array([node in selection.nodes for node in selection.layout.parts])
-    factors = order_factors(shard, query, regions)
-    scores = overall(node_similarities(shard, query, rows, chosen), selection) * factors
+    spans, order = warped(shard, query, candidate_spans(shard, query, wanted, SHORTLIST))
+    lifted = lifted_parts(shard, query, wanted, spans)
+    leading = similarities(shard, wanted, spans, leading_parts(selection, lifted)) * order
+    scores = overall(fuse(leading, selection), selection)
+    scored = np.flatnonzero(~np.isnan(scores))
 
     def refine(picked: Array) -> Matches:
-        by_node = node_similarities(shard, query, rows[picked], selection.scored_nodes) * factors[picked, None]
-        matches = aligned(shard, query, regions[picked])
-        return replace(matches, scores=scores[picked], node_scores=fuse(by_node, selection))
+        rows = scored[picked]
+        by_node = similarities(shard, wanted, spans[rows], lifted[rows]) * order[rows]
+        return Matches.in_shard(shard, spans[rows], scores[rows], fuse(by_node, selection))
 
-    return refine_best(-scores, shard.corpus.clip_at(regions[:, 0]), refine, query)
+    return refine_best(-scores[scored], shard.corpus.clip_at(spans[scored, 0]), refine, query)
 
 
 def search(collection: Collection, query: Query) -> Matches:
     """The best matches by kWAS in all shards."""
-    return best_of_shards(collection.map(search_shard, query), query)
+    return best_of_shards(collection.map(search_shard, query, QuerySpectra.of(collection.model, query)), query)
