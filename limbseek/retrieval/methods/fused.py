@@ -1,15 +1,19 @@
-"""Pattern and kWAS scores for the same spans, blended per node and fused up the hierarchy."""
+"""Pattern scores fused up the hierarchy, and blended at the chosen parts with kWAS on the same spans.
+
+kWAS already sees all of a part at once. Its scores for the parts below would only add their noise, and most of the cost.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from limbseek.hierarchy.fusion import fuse, overall
+from limbseek.hierarchy.groups import leading_parts
 from limbseek.retrieval.matches import Matches, best_of_shards
 from limbseek.retrieval.methods import kwas, patterns
 from limbseek.retrieval.query import Collection, Query, Shard
 
-PATTERN_SHARE = 0.35
+PATTERN_SHARE = 0.3
 # Each method proposes this many of a shard's spans, so one that the tree prunes can still be found by its patterns.
 SHORTLIST = 80
 
@@ -24,13 +28,15 @@ def search_shard(shard: Shard, query: Query, spectra: kwas.QuerySpectra, spellin
     spans, order = kwas.warped(shard, query, np.concatenate(proposed))
     _, distinct = np.unique(spans[:, 0] << 32 | spans[:, 1], return_index=True)
     spans = spans[distinct]
+    order = order[distinct]
 
-    by_kwas = kwas.similarities(shard, spectra, spans, kwas.lifted_parts(shard, query, spectra, spans))
-    by_patterns = patterns.node_scores(shard, query, spelling, spans)
-    blend = PATTERN_SHARE * by_patterns + (1 - PATTERN_SHARE) * by_kwas
-    # A part that was added after one of the two last learned has only the other's score.
-    blend = np.where(np.isnan(blend), np.fmax(by_patterns, by_kwas), blend)
-    node_scores = fuse(blend * order[distinct], selection)
+    by_patterns = fuse(patterns.node_scores(shard, query, spelling, spans), selection)
+    leading = leading_parts(selection, kwas.lifted_parts(shard, query, spectra, spans))
+    by_kwas = kwas.similarities(shard, spectra, spans, leading)
+    # A part that was added after the alphabets were learned has no pattern score.
+    blend = np.where(np.isnan(by_patterns), by_kwas, PATTERN_SHARE * by_patterns + (1 - PATTERN_SHARE) * by_kwas)
+    node_scores = fuse(blend * order, selection)
+    node_scores = np.where(np.isnan(node_scores), by_patterns * order, node_scores)
     scores = overall(node_scores, selection)
     return best_of_shards([Matches.in_shard(shard, spans, scores, node_scores)[~np.isnan(scores)]], query)
 

@@ -27,7 +27,7 @@ from limbseek.retrieval.warping import MISMATCH, VARIANCE, align
 # This many of a shard's survivors are decomposed.
 SHORTLIST = 160
 # The share of a score that depends on frames coming in the same order. Variance below STILL has no order.
-ORDER_SHARE = 0.5
+ORDER_SHARE = 0.9
 STILL = 0.02
 
 
