@@ -33,10 +33,10 @@ class Recurrence(NamedTuple):
 
 
 def _is_phrase(symbols: tuple[int, ...], is_still: Array) -> bool:
-    """It moves, holds only at its ends, and does not go round again, unless to the pose that it started from."""
+    """It moves, holds only at its ends, and does not go round again. A pair may: a stride is two steps of one family."""
     still = is_still[list(symbols)]
     moving = [symbol for symbol, holds in zip(symbols, still) if not holds]
-    return bool(moving) and not still[1:-1].any() and len(set(moving)) == len(moving)
+    return bool(moving) and not still[1:-1].any() and (len(set(moving)) == len(moving) or len(symbols) == 2)
 
 
 def _worth(symbols: tuple[int, ...], count: int, shares: Array, length: int) -> float:
@@ -58,6 +58,11 @@ def _common_substrings(text: Array, opens_clip: Array, length: int, symbols: int
 
 def _occurrences(symbols: tuple[int, ...], text: Array, opens_clip: Array) -> Array:
     ends = np.flatnonzero(prefix_lengths(np.array(symbols), text, opens_clip) == len(symbols))
+    if len(set(symbols)) == 1:
+        # Pairs overlap in a run of one symbol, so every other one is kept.
+        opens_run = np.diff(ends, prepend=-2) > 1
+        run_starts = ends[opens_run][np.cumsum(opens_run) - 1]
+        ends = ends[(ends - run_starts) % 2 == 0]
     return ends + 1 - len(symbols)
 
 
