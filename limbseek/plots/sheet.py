@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from limbseek.compute.types import Array
 from limbseek.hierarchy import tree
 from limbseek.library.hits import Hit, Pattern, PatternPhrase
 from limbseek.motion.joints import JOINT_PARENT
 from limbseek.motion.kinematics import axis_rotation
 from limbseek.motion.motion import Motion
 from limbseek.motion.staging import staged
-from limbseek.plots.canvas import FAINT, INK, LEFT, RIGHT, picture, shortened
+from limbseek.plots.canvas import FAINT, INK, picture, shortened
+from limbseek.plots.stick_figure import draw_stick_figure, joints_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +29,6 @@ _MOST_CURVES = 32
 _CAPTION_CHARACTERS = 200
 # From a little above, and to one side.
 _CAMERA = axis_rotation(0, 0.12) @ axis_rotation(1, 1.0)
-_SIDE_COLOURS = {"left": LEFT, "right": RIGHT}
 # A picture is never less than this high, in metres, so that a hand is still seen on its arm.
 _LEAST_HEIGHT = 0.7
 _MARGIN = 0.1
@@ -54,23 +53,9 @@ class _Section(NamedTuple):
         return _HEADING_INCHES + _ROW_INCHES * math.ceil(len(self.cards) / self.columns)
 
 
-def _draw_pose(axes: Axes, points: Mapping[str, Array], highlighted: set[str]) -> None:
-    """One stick figure. The bones that end at the `highlighted` joints are in colour, and in front."""
-    for joint, parent in JOINT_PARENT.items():
-        if joint in points and parent in points:
-            x, y, _ = np.column_stack([points[parent], points[joint]])
-            if joint in highlighted:
-                shade = _SIDE_COLOURS.get(joint.partition("_")[0], INK)
-                axes.plot(x, y, color=shade, linewidth=2.4, zorder=3, solid_capstyle="round")
-            else:
-                axes.plot(x, y, color=FAINT, linewidth=1.3, zorder=2, solid_capstyle="round")
-    if "head" in points:
-        axes.plot(*points["head"][:2], "o", color=INK if "head" in highlighted else FAINT, markersize=6)
-
-
 def _draw_strip(axes: Axes, motion: Motion, part: str, poses: int, shape: float) -> None:
     """Evenly spaced poses side by side, cropped to the part, in a picture `shape` times as wide as it is high."""
-    highlighted = {joint for leaf in tree.leaves_of(part) for joint in tree.shown_bones(leaf)}
+    highlighted = joints_of([part])
     frames = np.linspace(0, motion.frames - 1, poses + 2 * (poses == 1)).round().astype(int)
     chosen = staged(motion)[frames[1:2] if poses == 1 else frames]
     seen = (chosen - chosen[:, :1] * [1, 0, 1]) @ _CAMERA.T
@@ -83,7 +68,8 @@ def _draw_strip(axes: Axes, motion: Motion, part: str, poses: int, shape: float)
     height = max(high[1] - low[1], width / shape, _LEAST_HEIGHT)
     step = (shape * height - (high[0] - low[0])) / max(poses - 1, 1)
     for place, pose in enumerate(seen):
-        _draw_pose(axes, dict(zip(motion.joints, pose + np.array([place * step, 0, 0]))), highlighted)
+        points = dict(zip(motion.joints, pose[:, :2] + np.array([place * step, 0])))
+        draw_stick_figure(axes, points, highlighted, line_width=2.4)
     top = (low[1] + high[1] + height) / 2
     axes.set(xlim=(low[0], low[0] + shape * height), ylim=(top - height, top))
 
