@@ -71,7 +71,8 @@ def _draw_strip(axes: Axes, motion: Motion, part: str, poses: int, shape: float)
         points = dict(zip(motion.joints, pose[:, :2] + np.array([place * step, 0])))
         draw_stick_figure(axes, points, highlighted, line_width=2.4)
     top = (low[1] + high[1] + height) / 2
-    axes.set(xlim=(low[0], low[0] + shape * height), ylim=(top - height, top))
+    left = low[0] if poses > 1 else low[0] - step / 2
+    axes.set(xlim=(left, left + shape * height), ylim=(top - height, top))
 
 
 def _draw_path(axes: Axes, motion: Motion) -> None:

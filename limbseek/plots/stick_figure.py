@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SIDE_COLOURS = {"left": LEFT, "right": RIGHT}
+# FAINT would vanish on a tinted tile.
 _OTHER_BONES = "#a9afba"
 
 
