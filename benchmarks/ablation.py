@@ -12,31 +12,17 @@ from contextlib import ExitStack
 from pathlib import Path
 from unittest.mock import patch
 
-import precision
-
 import limbseek
 
-FIGURES = {
-    "cmu": ("map", "loo_rprec"),
-    "unseen": ("map",),
-    "hdm05": ("map",),
-    "arm": ("map",),
-    "glove": ("top1",),
-    "twins": ("top1",),
-}
+SUITES = ("cmu", "hdm05", "arm", "onearm", "paths", "turns", "spans")
 BLEND_SHARE = 0.25
+SCORING = "retrieval.methods.auto.scoring"
 SWITCHED_OFF = {
     "auto": {},
-    "without diffusion": {"retrieval.methods.auto.query_vectors.DIFFUSION_WEIGHT": 0},
-    "without context": {"index.windows.embeddings.CONTEXT_SHARE": 0},
-    "without statistics": {"retrieval.methods.auto.query_vectors.DESCRIPTOR_WEIGHT": 0},
-    "without whitening": {"index.windows.embeddings.WHITENING": 0},
-    "without covariances": {"index.windows.statistics.COVARIANCE_WEIGHT": 0},
-    "without warping": {
-        "retrieval.methods.auto.ranking.WARP_WEIGHT": 0,
-        "retrieval.methods.auto.ranking.SHAPE_WEIGHT": 0,
-        "retrieval.methods.auto.ranking.COPY_COST": 1e-6,
-    },
+    "without diffusion": {f"{SCORING}.DIFFUSION_WEIGHT": 0},
+    "without the statistics' own term": {f"{SCORING}.DESCRIPTOR_WEIGHT": 0},
+    "without warping's terms": {f"{SCORING}.{term}_WEIGHT": 0 for term in ("SHAPE", "COSINE", "STRANGE")},
+    "without the path's term": {f"{SCORING}.PATH_WEIGHT": 0},
     "without fusion": {"hierarchy.fusion.ALPHA": 0},
 }
 _search = limbseek.Library.search
@@ -53,6 +39,7 @@ def blended(other: str):
 
 
 def main(scorer_path: str, *chosen: str) -> None:
+    sys.path.insert(0, str(Path(scorer_path).parent))
     scorer = runpy.run_path(scorer_path)
     variants = SWITCHED_OFF | {f"with {m}": {"Library.search": blended(m)} for m in ("kwas", "patterns")}
     for name in chosen or variants:
@@ -61,10 +48,7 @@ def main(scorer_path: str, *chosen: str) -> None:
                 stack.enter_context(patch(f"limbseek.{target}", value))
             folder = stack.enter_context(tempfile.TemporaryDirectory())
             run = scorer["Run"](Path(scorer_path).parent / "suites", "auto", Path(folder))
-            results = {suite: scorer["SUITES"][suite](run, suite) for suite in FIGURES}
-            cells = [results[suite][figure] for suite, figures in FIGURES.items() for figure in figures]
-            if name in SWITCHED_OFF:
-                cells.append(precision.direction(folder, "auto")["direction"])
+            cells = [scorer["SUITES"][suite](run, suite)["map"] for suite in SUITES]
         print(f"| {name} | " + " | ".join(f"{cell:.3f}" for cell in cells) + " |", flush=True)
 
 

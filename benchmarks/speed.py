@@ -27,6 +27,7 @@ PARTS = (None, "right_arm")
 # dtaidistance and stumpy need tens of gigabytes past this.
 PEER_HOURS = 10
 QUERIES = 24
+COMPARED = ("auto", "dtw", "kwas", "patterns", "fused")
 
 
 def queries_from(clips: list[Motion]) -> list[Motion]:
@@ -57,22 +58,23 @@ def search_times(library: Library, hours: float, queries: list[Motion], part: st
 
     searching("auto", queries)
     times = {"auto": searching("auto", queries * 3), "dtw": searching("dtw", queries)}
-    columns = BODY.columns(BODY.blocks(part))
+    times["pose"] = searching("auto", [query.slice(1, 1.01) for query in queries] * 2)
+    times |= {method: searching(method, queries) for method in ("kwas", "patterns", "fused")}
+    columns = BODY.columns(BODY.blocks(part or "body"))
     if hours <= PEER_HOURS:
-        times |= {method: searching(method, queries) for method in ("keyspace", "keyspace_all")}
-        times |= {method: searching(method, queries[:5]) for method in ("kwas", "patterns", "fused")}
+        times |= {method: searching(method, queries[::3]) for method in ("keyspace", "keyspace_all")}
         features = np.concatenate([values.take(columns, axis=1) for values in shards_of(library)])
         times |= peer_seconds(features, [body_features(query).values.take(columns, axis=1) for query in queries])
     arrays = [np.ascontiguousarray(values[:, columns[0] : columns[-1] + 1]) for values in shards_of(library)]
     return times | {"one read": median_seconds(lambda _: [array.max() for array in arrays], [0] * 5)}
 
 
-def kept_of_top_ten(library: Library, queries: list[Motion], part: str) -> float:
-    """Against the same scoring when every window is probed and thirty times as many are warped."""
+def kept_of_top_ten(library: Library, queries: list[Motion], part: str) -> tuple[float, float]:
+    """The share kept, and the mean score lost, against reading every window and warping at least 5,000 spans."""
     indexed = [library.search(query, part) for query in queries]
     with (
         patch("limbseek.retrieval.methods.auto.ranking.SHORTLIST", 5_000),
-        patch("limbseek.retrieval.methods.auto.candidates.PROBED_WINDOWS", 2**40),
+        patch("limbseek.retrieval.methods.auto.ranking.READ_WINDOWS", 2**40),
     ):
         exact = [library.search(query, part) for query in queries]
     same = [
@@ -83,7 +85,8 @@ def kept_of_top_ten(library: Library, queries: list[Motion], part: str) -> float
         for found, truth in zip(indexed, exact)
         for hit in truth
     ]
-    return float(np.mean(same))
+    losses = [best.score - hit.score for found, truth in zip(indexed, exact) for hit, best in zip(found, truth)]
+    return float(np.mean(same)), float(np.mean(losses))
 
 
 def resident_megabytes(library: Library, queries: list[Motion]) -> float:
@@ -134,20 +137,19 @@ def adding_one(library: Library, clip: Motion) -> float:
 def main(folder: Path, sizes: list[float]) -> None:
     sources, held_out = real_clips()
     queries, libraries = queries_from(held_out), {hours: library_of(folder, hours, sources) for hours in sizes}
-    auto = {}
+    peer_hour = {}
     for hours, library in libraries.items():
         for part in PARTS:
             times = search_times(library, hours, queries, part)
-            auto[hours, part] = times["auto"]
             print(f"{hours:g} h, {part}, ms:", ", ".join(f"{name} {1000 * value:.1f}" for name, value in times.items()))
             if peer := times.get("dtaidistance"):
-                print(
-                    f"  times as fast as dtaidistance: auto {peer / times['auto']:.0f}, dtw {peer / times['dtw']:.0f}"
-                )
+                peer_hour[part] = peer / hours
                 print(f"  the ID3 order is {times['keyspace_all'] / times['keyspace']:.2f} times as fast as all joints")
-            elif (PEER_HOURS, part) in auto:
-                print(f"  auto takes {times['auto'] / auto[PEER_HOURS, part]:.2f} times its time at {PEER_HOURS} h")
-            print(f"  auto keeps {kept_of_top_ten(library, queries, part):.3f} of the top ten")
+            if part in peer_hour:
+                ratios = ", ".join(f"{method} {hours * peer_hour[part] / times[method]:.0f}" for method in COMPARED)
+                print(f"  times as fast as dtaidistance{'' if peer else ', whose time is extrapolated'}: {ratios}")
+            kept, lost = kept_of_top_ten(library, queries, part)
+            print(f"  auto keeps {kept:.3f} of the top ten, whose mean score is {lost:.4f} lower", flush=True)
         size = sum(file.stat().st_size for file in library.folder.glob("*/*")) / 2**20
         resident = resident_megabytes(library, queries)
         one = 1000 * adding_one(library, held_out[0])
