@@ -5,15 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from limbseek.compute.types import Array
-from limbseek.hierarchy import tree
-from limbseek.motion.joints import JOINT_PARENT
 from limbseek.motion.kinematics import axis_rotation
 from limbseek.motion.motion import Motion
 from limbseek.motion.staging import staged
-from limbseek.plots.canvas import INK, LEFT, RIGHT
+from limbseek.plots.stick_figure import draw_stick_figure, joints_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,9 +20,6 @@ Pose = Mapping[str, Array]
 _INCHES_PER_METRE = 0.48
 # From a little above, and to one side.
 _CAMERA = axis_rotation(0, 0.12) @ axis_rotation(1, 0.8)
-_SIDE_COLOURS = {"left": LEFT, "right": RIGHT}
-# FAINT would vanish on a tinted ground.
-_OTHER_BONES = "#8d929b"
 # As a share of the panel's height.
 _FLOOR = 0.07
 
@@ -49,24 +42,8 @@ def draw_figure(axes: Axes, pose: Pose, seconds: float, parts: Sequence[str]) ->
     """Stand the pose at that time on the panel's x axis. The bones of `parts` are in colour, and in front."""
     from matplotlib.transforms import ScaledTranslation
 
-    highlighted = {joint for part in parts for leaf in tree.leaves_of(part) for joint in tree.shown_bones(leaf)}
     # matplotlib takes any transform here, though its type hints ask for an affine one.
     to_floor = ScaledTranslation(seconds, _FLOOR, axes.get_xaxis_transform())  # type: ignore[arg-type]
     # Drawing in inches keeps a body's proportions, whatever the panel's size and time scale.
     placed = axes.figure.dpi_scale_trans + to_floor
-    for joint, parent in JOINT_PARENT.items():
-        if joint not in pose or parent not in pose:
-            continue
-        if joint in highlighted:
-            shade = _SIDE_COLOURS.get(joint.partition("_")[0], INK)
-            layer = 3
-        else:
-            shade = _OTHER_BONES
-            layer = 2
-        x, y = np.transpose([pose[parent], pose[joint]])
-        axes.plot(
-            x, y, color=shade, linewidth=1.6, zorder=layer, solid_capstyle="round", transform=placed, clip_on=False
-        )
-    if "head" in pose:
-        shade = INK if "head" in highlighted else _OTHER_BONES
-        axes.plot(*pose["head"], "o", color=shade, markersize=5, transform=placed, clip_on=False)
+    draw_stick_figure(axes, pose, joints_of(parts), line_width=1.6, transform=placed, clip_on=False)
