@@ -82,8 +82,8 @@ def _k_means(points: Array, count: int) -> Array:
 def accumulate_memberships(distances: Array, word_offsets: Array, bandwidth: float) -> Array:
     """Running sums of memberships, from (frames, words) of squared distances less each word's offset.
 
-    A frame's memberships sum to 1. They fall as (1 − x / 8)⁸, which is close to exp(−x) and much quicker, where x is how
-    many bandwidths farther a word is than the nearest.
+    A frame's memberships sum to 1. They fall as (1 − x / 8)⁸, which is close to exp(−x) and much quicker, where x is
+    how many bandwidths farther a word is than the nearest.
     """
     frames, words = distances.shape
     sums = np.empty((frames + 1, words), np.float32)

@@ -33,7 +33,7 @@ class Recurrence(NamedTuple):
 
 
 def _is_phrase(symbols: tuple[int, ...], is_still: Array) -> bool:
-    """It moves, holds only at its ends, and does not go round again. A pair may: a stride is two steps of one family."""
+    """It moves, holds only at its ends, and does not go round again. A pair may, as a stride's two steps do."""
     still = is_still[list(symbols)]
     moving = [symbol for symbol, holds in zip(symbols, still) if not holds]
     return bool(moving) and not still[1:-1].any() and (len(set(moving)) == len(moving) or len(symbols) == 2)

@@ -1,6 +1,6 @@
 """Pattern scores fused up the hierarchy, and blended at the chosen parts with kWAS on the same spans.
 
-kWAS already sees all of a part at once. Its scores for the parts below would only add their noise, and most of the cost.
+kWAS already sees all of a part at once. Its scores for the parts below would add only noise, and most of the cost.
 """
 
 from __future__ import annotations

@@ -9,12 +9,14 @@ from limbseek.compute.records import unpack
 from limbseek.datasets.synthetic import ARMS, LEGS
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import features_of
+from limbseek.hierarchy.groups import part_groups
 from limbseek.hierarchy.layout import BODY, Layout
 from limbseek.hierarchy.training import Training
 from limbseek.index.svd import trees
-from limbseek.index.svd.signatures import fit_references, signatures_of, sub_body_matrix
-from limbseek.index.svd.spectra import Matrix
-from limbseek.index.svd.trees import WHOLE_CLIP, Bitsets, Entries, MeanFrame, Tree, TreeSettings, fit_tree
+from limbseek.index.svd.entries import WHOLE_CLIP, Entries
+from limbseek.index.svd.lifting import CONSTANT, DIMENSIONS, ROWS, Lifting
+from limbseek.index.svd.signatures import fit_references, signatures_of
+from limbseek.index.svd.trees import Leaves, Tree, TreeSettings, fit_tree, training_spans
 
 KINDS = list(itertools.product(LEGS, ARMS))
 ONE_CHANNEL = Layout.for_channels(10, np.zeros(1), np.ones(1))
@@ -42,26 +44,52 @@ def test_a_clip_that_lacks_a_limb_is_never_pruned_by_its_tree(corpus, model, sub
     shard = trees.encode(corpus, model)
     clips = corpus.clip_at(unpack(Entries, shard).starts)
     tree = Tree.load(model, BODY, sub_body)
-    bitsets = unpack(Bitsets, shard, sub_body)
-    passed = np.array([tree.search(bitsets, corpus.clip(query), len(clips)) for query in range(len(KINDS))])
+    leaves = unpack(Leaves, shard, sub_body)
+    queries = tree.vectors(corpus.features, Entries.of(corpus).spans[: len(KINDS)])
+    passed = np.array([tree.survivors(leaves, query) for query in queries])
     assert passed[:, clips == len(KINDS)].all()
     assert passed.diagonal().all()
     assert passed.mean() < 0.5
 
 
-def test_the_mean_frame_counts_only_the_clips_that_have_each_part(corpus, model):
-    mean = unpack(MeanFrame, model).features
-    arm = BODY.columns(BODY.blocks("left_arm"))
-    leg = BODY.columns(BODY.blocks("left_leg"))
-    np.testing.assert_allclose(mean[arm], corpus.features[: corpus.offsets[-2], arm].mean(axis=0), atol=1e-5)
-    np.testing.assert_allclose(mean[leg], corpus.features[:, leg].mean(axis=0), atol=1e-5)
+def test_a_lifting_is_learned_only_from_the_clips_that_have_its_part(corpus, model):
+    whole = corpus_of([clip(legs, arms, seed) for seed, (legs, arms) in enumerate(KINDS)])
+    without_the_last = trees.fit(Training(whole, [None] * len(whole)))
+
+    def words(learned, part):
+        return Lifting.load(learned, part_groups(BODY)[part]).codebook.words
+
+    np.testing.assert_allclose(words(model, "left_arm"), words(without_the_last, "left_arm"), atol=1e-5)
+    assert not np.allclose(words(model, "left_leg"), words(without_the_last, "left_leg"), atol=1e-2)
 
 
-def test_a_part_that_no_clip_has_gets_no_tree_and_a_mean_of_zero():
+def test_a_part_that_no_clip_has_gets_no_tree_and_no_lifting():
     legs = corpus_of([rebuilt(clip(), keep=["pelvis", *LEG_JOINTS])])
     model = trees.fit(Training(legs, [None]))
     assert Tree.load(model, BODY, "arms") is None
-    assert not unpack(MeanFrame, model).features[BODY.columns(BODY.blocks("left_arm"))].any()
+    assert Lifting.load(model, part_groups(BODY)["left_arm"]) is None
+    assert Tree.load(model, BODY, "legs") is not None
+
+
+def test_among_retakes_the_neighbours_are_other_performers():
+    random = np.random.default_rng(0)
+    actions, performers, takes = np.indices((5, 4, 15)).reshape(3, -1)
+    styles = random.normal(0, 0.08, (5, 4, 32))
+    signatures = np.eye(32)[actions] + styles[actions, performers] + random.normal(0, 0.005, (len(takes), 32))
+    ones, others = trees._neighbour_pairs(signatures, np.arange(len(takes)))
+    assert len(ones) >= trees.LEAST_PAIRS
+    same_action = actions[ones] == actions[others]
+    assert (performers[ones] != performers[others])[same_action].all()
+    assert same_action.sum() == 5 * 4 * 3
+
+
+def test_a_few_retakes_stay_neighbours_and_a_clip_is_never_its_own():
+    signatures = np.random.default_rng(0).normal(size=(60, 32))
+    signatures[[1, 2]] = signatures[0]
+    clips = np.arange(60) // 2
+    ones, others = trees._neighbour_pairs(signatures, clips)
+    assert (0, 2) in zip(ones, others)
+    assert (clips[ones] != clips[others]).all()
 
 
 def test_clips_are_paired_once_with_each_other_that_has_their_label():
@@ -70,10 +98,14 @@ def test_clips_are_paired_once_with_each_other_that_has_their_label():
 
 
 def test_the_settings_shape_the_tree_and_labels_that_span_motions_widen_it(corpus):
+    blocks = BODY.sub_bodies["legs"]
+    lifting = Lifting.fit(corpus, blocks, training_spans(corpus, blocks))
+
     def reach(labels, epsilon):
-        tree = fit_tree(corpus, labels, "legs", TreeSettings("two", 3, epsilon))
-        assert tree.projection.basis.shape == (2 * len(tree.matrix.columns), 3)
-        return tree.intervals.reach / np.ptp(tree.vectors(corpus.features, Entries.of(corpus).spans), axis=0)
+        tree = fit_tree(corpus, labels, blocks, lifting, TreeSettings("two", 3, epsilon))
+        assert tree.projection.basis.shape == (2 * DIMENSIONS, trees.SUMMARY_LEVELS)
+        assert len(tree.intervals.low) == 3
+        return tree.intervals.reach / np.ptp(tree.entry_vectors(corpus, Entries.of(corpus))[:, :3], axis=0)
 
     unlabelled = reach([None] * len(corpus), 1.0)
     np.testing.assert_allclose(reach([None] * len(corpus), 0.5), unlabelled / 2, rtol=1e-5)
@@ -83,7 +115,12 @@ def test_the_settings_shape_the_tree_and_labels_that_span_motions_widen_it(corpu
 
 def test_one_clip_is_too_little_to_prune_by():
     alone = corpus_of([clip(seconds=12.0)])
-    assert Tree.load(trees.fit(Training(alone, [None])), BODY, "body") is None
+    model = trees.fit(Training(alone, [None]))
+    tree = Tree.load(model, BODY, "body")
+    assert tree.intervals is None
+    leaves = unpack(Leaves, trees.encode(alone, model), "body")
+    far_away = np.full(trees.SUMMARY_LEVELS, 1000.0)
+    assert tree.survivors(leaves, far_away).tolist() == [True] * len(Entries.of(alone).spans)
 
 
 @pytest.mark.parametrize(
@@ -106,19 +143,23 @@ def test_entries_are_whole_clips_and_half_overlapping_windows():
 
 @pytest.mark.parametrize("kind", ["first", "two"])
 def test_signatures_are_singular_vectors_turned_to_agree(kind):
-    features = np.random.default_rng(0).normal([4, 0, 0], [0.1, 1, 0.1], (60, 3)).astype(np.float32)
-    features[30:] *= -1
-    matrix = Matrix(np.arange(3), np.zeros(1), np.ones(3))
-    spans = np.array([[0, 30], [30, 60]])
-    references = fit_references(matrix.spectra(features, *spans.T), kind)
-    np.testing.assert_allclose(np.abs(references), np.eye(3)[: len(references)], atol=0.1)
-    for signature, (start, stop) in zip(signatures_of(matrix, features, spans, references), spans):
-        _, values, axes = np.linalg.svd(features[start:stop])
-        weights = [1] if kind == "first" else values[:2] / values.sum()
-        expected = [w * axis * np.sign(axis @ reference) for w, axis, reference in zip(weights, axes, references)]
+    matrices = np.random.default_rng(0).normal([4, 0, 0, 1], [0.1, 1, 0.1, 0], (2, 30, 4)).astype(np.float32)
+    matrices[1, :, :-1] *= -1
+    references = fit_references(matrices, kind)
+    np.testing.assert_allclose(np.abs(references), np.eye(4)[: len(references)], atol=0.15)
+    signatures = signatures_of(matrices, references)
+    for signature, matrix in zip(signatures, matrices):
+        _, values, axes = np.linalg.svd(matrix)
+        first = axes[0, :-1] * np.sign(axes[0, -1])
+        expected = [first / np.linalg.norm(first)]
+        if kind == "two":
+            expected.append(axes[1, :-1] * np.sign(axes[1] @ references[1]) * values[1] / values.sum())
         np.testing.assert_allclose(signature, np.concatenate(expected), atol=1e-3)
+    assert signatures[0] @ signatures[1] < -0.9
 
 
-def test_only_plain_channels_are_shifted():
-    assert not sub_body_matrix(BODY, "legs").of(np.zeros((1, BODY.width))).any()
-    assert np.linalg.norm(sub_body_matrix(ONE_CHANNEL, "body").of(np.zeros((1, 2)))) == pytest.approx(3)
+def test_every_matrix_ends_in_the_constant_column_even_for_one_frame(corpus, model):
+    matrices = Tree.load(model, BODY, "legs").lifting.matrices(corpus.features, np.array([[0, 1], [3, 5], [0, 30]]))
+    assert matrices.shape == (3, ROWS, DIMENSIONS + 1)
+    assert np.isfinite(matrices).all()
+    np.testing.assert_allclose(matrices[..., -1], CONSTANT)

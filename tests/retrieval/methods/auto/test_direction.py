@@ -107,9 +107,7 @@ def test_a_pose_has_no_path(ways):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("parts", ["path", {"path": 2, "arms": 1}, {"path": 0}], ids=["alone", "weighted", "left out"])
-def test_every_method_takes_the_path_or_says_that_it_cannot(ways, request, method, parts):
-    if method == "patterns" and parts != {"path": 0}:
-        request.applymarker(pytest.mark.xfail(reason="it ignores the path without saying so"))
+def test_every_method_takes_the_path_or_says_that_it_cannot(ways, method, parts):
     try:
         hits = ways.search(walk("backwards"), parts, top=1, method=method)
     except limbseek.QueryError as error:
