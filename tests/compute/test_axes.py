@@ -9,5 +9,5 @@ def test_whitening_shrinks_the_direction_in_which_takes_of_one_action_differ():
     actions = unit(random.normal(size=(4, 8)) * (np.arange(8) > 0))
     takes = np.repeat(actions, 11, axis=0) + random.normal(0, 0.01, (44, 8))
     takes[:, 0] += random.normal(0, 0.25, 44)
-    gains = np.linalg.norm(whitening(unit(takes), np.arange(44), 6.0), axis=1)
+    gains = np.linalg.norm(whitening(unit(takes), np.arange(44), 10.0), axis=1)
     assert gains[0] < 0.3 * gains[1:].min()

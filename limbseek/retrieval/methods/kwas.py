@@ -26,6 +26,8 @@ from limbseek.retrieval.warping import MISMATCH, VARIANCE, align
 
 # This many of a shard's survivors are decomposed.
 SHORTLIST = 160
+# Trees that see no more than this share of the chosen weight would choose by what matters least.
+LEAST_COVERED = 0.5
 # The share of a score that depends on frames coming in the same order. Variance below STILL has no order.
 ORDER_SHARE = 0.9
 STILL = 0.02
@@ -84,7 +86,9 @@ def _survivors(shard: Shard, query: Query, wanted: QuerySpectra, clips: Array, c
     corpus = shard.corpus
     entries = shard.stored(Entries)
     names = _trees_for(shard, wanted, corpus.present[clips.argmax()])
-    if not names:
+    weights = query.selection.block_weights * corpus.present[clips.argmax()]
+    covered = sum(weights[corpus.layout.sub_bodies[name]].sum() for name in names)
+    if covered <= LEAST_COVERED * weights.sum():
         return _scanned(shard, query, clips, count)
     passed = entries.comparable(len(query), corpus.layout)
     for name in names:
@@ -100,7 +104,7 @@ def _survivors(shard: Shard, query: Query, wanted: QuerySpectra, clips: Array, c
 
 
 def _scanned(shard: Shard, query: Query, clips: Array, count: int) -> Array:
-    """For a part with no tree, such as the head: the spans of the `clips` that the query warps onto best."""
+    """For parts with no tree, such as the head or the path: the spans of the `clips` that the query warps onto best."""
     deeper = replace(query, top=max(count, SPANS_PER_HIT * query.top), own_span=None)
     found = dtw.search_shard(replace(shard, alive=clips, cache={}), deeper)
     return np.asarray(found.places[:, START:] + shard.corpus.offsets[found.places[:, CLIP], None])
