@@ -11,3 +11,5 @@ def test_whitening_shrinks_the_direction_in_which_takes_of_one_action_differ():
     takes[:, 0] += random.normal(0, 0.25, 44)
     gains = np.linalg.norm(whitening(unit(takes), np.arange(44), 10.0), axis=1)
     assert gains[0] < 0.3 * gains[1:].min()
+    untouched = whitening(unit(takes), np.arange(44), 0.0)
+    np.testing.assert_allclose(untouched @ untouched.T, np.eye(8), atol=1e-5)

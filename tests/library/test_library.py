@@ -12,7 +12,9 @@ from limbseek.library.write import compaction
 
 
 def size_of(library):
-    return sum(file.stat().st_size for file in (library.folder / "arrays").iterdir())
+    """The bytes that clips take up. What was learned stays the same size when they are removed."""
+    files = (library.folder / "arrays").iterdir()
+    return sum(file.stat().st_size for file in files if not file.name.startswith("model-"))
 
 
 def change_meta(library, key, value):
@@ -96,19 +98,14 @@ def test_one_library_holds_one_kind(empty):
 
 
 def test_removing_is_all_or_nothing_and_frees_space(own_library):
-    def size_of_clips():
-        models = own_library.folder.glob("arrays/model-*")
-        return size_of(own_library) - sum(model.stat().st_size for model in models)
-
-    other = Library.open(own_library.folder)
-    before = size_of_clips()
+    other, before = Library.open(own_library.folder), size_of(own_library)
     with pytest.raises(LibraryError, match="Did you mean"):
         own_library.remove(["walk_wave_1", "walk_wave_9"])
     assert other.search(other.motion("walk_wave_1"))[0].clip == "walk_wave_1"
     own_library.remove(["walk_wave_1"])
     assert "walk_wave_1" not in {hit.clip for hit in other.search(clip(), top=99)}
     own_library.remove([name for name in own_library.clips if not name.startswith("run")])
-    assert size_of_clips() < 0.6 * before
+    assert size_of(own_library) < 0.4 * before
     assert {hit.label for hit in other.search(clip(), top=99)} == {"run"}
 
 
