@@ -13,7 +13,7 @@ from limbseek.retrieval.matches import Matches, best_of_shards
 from limbseek.retrieval.methods import kwas, patterns
 from limbseek.retrieval.query import Collection, Query, Shard
 
-PATTERN_SHARE = 0.3
+PATTERN_SHARE = 0.2
 # Each method proposes this many of a shard's spans, so one that the tree prunes can still be found by its patterns.
 SHORTLIST = 80
 
@@ -32,11 +32,11 @@ def search_shard(shard: Shard, query: Query, spectra: kwas.QuerySpectra, spellin
 
     by_patterns = fuse(patterns.node_scores(shard, query, spelling, spans), selection)
     leading = leading_parts(selection, kwas.lifted_parts(shard, query, spectra, spans))
-    by_kwas = kwas.similarities(shard, spectra, spans, leading)
+    by_kwas = kwas.similarities(shard, spectra, spans, leading) * order  # KMP has judged the patterns' order
     # A part that was added after the alphabets were learned has no pattern score.
     blend = np.where(np.isnan(by_patterns), by_kwas, PATTERN_SHARE * by_patterns + (1 - PATTERN_SHARE) * by_kwas)
-    node_scores = fuse(blend * order, selection)
-    node_scores = np.where(np.isnan(node_scores), by_patterns * order, node_scores)
+    node_scores = fuse(blend, selection)
+    node_scores = np.where(np.isnan(node_scores), by_patterns, node_scores)
     scores = overall(node_scores, selection)
     return best_of_shards([Matches.in_shard(shard, spans, scores, node_scores)[~np.isnan(scores)]], query)
 

@@ -29,7 +29,7 @@ SHORTLIST = 160
 # Trees that see no more than this share of the chosen weight would choose by what matters least.
 LEAST_COVERED = 0.5
 # The share of a score that depends on frames coming in the same order. Variance below STILL has no order.
-ORDER_SHARE = 0.9
+ORDER_SHARE = 0.95
 STILL = 0.02
 
 
