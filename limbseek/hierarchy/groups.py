@@ -45,6 +45,13 @@ def comparable_parts(selection: Selection, present: Array) -> Array:
     return np.asarray(selection.scored_nodes & ~lacks_a_block)
 
 
+def scored_groups(selection: Selection) -> list[str]:
+    """The names of the groups that a query is scored on, in order."""
+    (comparable,) = comparable_parts(selection, selection.present[None])
+    groups = part_groups(selection.layout).values()
+    return sorted({group for group, is_scored in zip(groups, comparable) if is_scored})
+
+
 def leading_parts(selection: Selection, comparable: Array) -> Array:
     """Of (clips, parts) `comparable` ones, the chosen parts; and for one that is not, the largest below it that are."""
     parts = selection.layout.parts

@@ -12,7 +12,7 @@ import numpy as np
 
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.fusion import fuse, node_means, overall
-from limbseek.hierarchy.groups import comparable_parts, leading_parts, part_groups
+from limbseek.hierarchy.groups import comparable_parts, leading_parts, part_groups, scored_groups
 from limbseek.index.svd.entries import Entries
 from limbseek.index.svd.lifting import ROWS, Lifting
 from limbseek.index.svd.spectra import Spectra, decompose, kwas
@@ -55,9 +55,7 @@ class QuerySpectra:
         selection = query.selection
         layout = selection.layout
         whole = np.array([[0, len(query)]])
-        (comparable,) = comparable_parts(selection, selection.present[None])
-        groups = {group for group, is_wanted in zip(part_groups(layout).values(), comparable) if is_wanted}
-        liftings = {group: lifting for group in sorted(groups) if (lifting := Lifting.load(model, group))}
+        liftings = {group: lifting for group in scored_groups(selection) if (lifting := Lifting.load(model, group))}
         spectra = {
             group: decompose(lifting.matrices(query.features, whole), ROWS) for group, lifting in liftings.items()
         }
@@ -85,8 +83,9 @@ def _survivors(shard: Shard, query: Query, wanted: QuerySpectra, clips: Array, c
     """The nearest (start, stop) that pass every tree, among the `clips`, which all have the same blocks."""
     corpus = shard.corpus
     entries = shard.stored(Entries)
-    names = _trees_for(shard, wanted, corpus.present[clips.argmax()])
-    weights = query.selection.block_weights * corpus.present[clips.argmax()]
+    present = corpus.present[clips.argmax()]
+    names = _trees_for(shard, wanted, present)
+    weights = query.selection.block_weights * present
     covered = sum(weights[corpus.layout.sub_bodies[name]].sum() for name in names)
     if covered <= LEAST_COVERED * weights.sum():
         return _scanned(shard, query, clips, count)

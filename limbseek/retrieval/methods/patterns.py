@@ -9,7 +9,7 @@ import numpy as np
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.fusion import fuse, overall
-from limbseek.hierarchy.groups import comparable_parts, groups_of, leading_parts, part_groups
+from limbseek.hierarchy.groups import comparable_parts, groups_of, leading_parts, part_groups, scored_groups
 from limbseek.patterns.alphabet import Alphabet, PatternString
 from limbseek.patterns.matching import Word, ordered_matches, soft_matches
 from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
@@ -32,9 +32,8 @@ def spell(model: Arrays, query: Query) -> Spelling:
     selection = query.selection
     layout = selection.layout
     corpus = Corpus(layout, query.features, np.array([0, len(query)]), selection.present[None])
-    (comparable,) = comparable_parts(selection, corpus.present)
-    groups = {group for group, is_wanted in zip(part_groups(layout).values(), comparable) if is_wanted}
-    alphabets = {group: Alphabet.load(model, group, groups_of(layout)[group]) for group in sorted(groups)}
+    blocks = groups_of(layout)
+    alphabets = {group: Alphabet.load(model, group, blocks[group]) for group in scored_groups(selection)}
     return {group: Word.of(alphabet, corpus) for group, alphabet in alphabets.items() if alphabet is not None}
 
 
