@@ -13,11 +13,13 @@ if TYPE_CHECKING:
     from limbseek.formats.loading import Reading, inspect, load
     from limbseek.library.hits import Hit, Hits, Pattern, PatternPhrase
     from limbseek.library.library import Library
-    from limbseek.library.records import AddError, AddReport, Clip, Problem
+    from limbseek.library.records import AddError, AddReport, Clip, LabelReport, Problem
+    from limbseek.library.spans import Duplicate, Span
     from limbseek.motion.joints import JOINTS
     from limbseek.motion.motion import Motion
     from limbseek.retrieval.methods import METHODS
-    from limbseek.retrieval.recognition.recognizer import Piece, Recognizer
+    from limbseek.retrieval.recognition.joining import Piece
+    from limbseek.retrieval.recognition.recognizer import Recognizer
     from limbseek.segmentation.segments import Segment, segment
 
 __version__ = "0.1.0"
@@ -28,10 +30,12 @@ __all__ = [
     "AddError",
     "AddReport",
     "Clip",
+    "Duplicate",
     "Evaluation",
     "FormatError",
     "Hit",
     "Hits",
+    "LabelReport",
     "Library",
     "LibraryError",
     "LimbseekError",
@@ -44,6 +48,7 @@ __all__ = [
     "Reading",
     "Recognizer",
     "Segment",
+    "Span",
     "evaluate",
     "inspect",
     "load",
@@ -53,10 +58,12 @@ __all__ = [
 # Imported on first use, so that `limbseek --help` does not wait for numba.
 _HOMES = {
     "evaluation.report": ("Evaluation", "evaluate"),
-    "retrieval.recognition.recognizer": ("Piece", "Recognizer"),
+    "retrieval.recognition.joining": ("Piece",),
+    "retrieval.recognition.recognizer": ("Recognizer",),
     "formats.loading": ("Reading", "inspect", "load"),
     "library.library": ("Library",),
-    "library.records": ("AddError", "AddReport", "Clip", "Problem"),
+    "library.records": ("AddError", "AddReport", "Clip", "LabelReport", "Problem"),
+    "library.spans": ("Duplicate", "Span"),
     "motion.joints": ("JOINTS",),
     "motion.motion": ("Motion",),
     "library.hits": ("Hit", "Hits", "Pattern", "PatternPhrase"),

@@ -14,6 +14,7 @@ import typer
 import limbseek
 from limbseek.cli.options import examples
 from limbseek.cli.output import tell
+from limbseek.cli.usage import PlainCommand
 from limbseek.compute.notices import compile_listeners
 
 # The modules of `commands`, in the order of `--help`.
@@ -27,6 +28,12 @@ COMMANDS = (
     "check",
     "search",
     "find",
+    "label",
+    "tag",
+    "tags",
+    "export",
+    "duplicates",
+    "embed",
     "recognize",
     "evaluate",
     "patterns",
@@ -66,7 +73,9 @@ def _root(
 
 
 for _name in COMMANDS:
-    app.add_typer(import_module(f"limbseek.cli.commands.{_name}").command)
+    _command = import_module(f"limbseek.cli.commands.{_name}").command
+    _command.registered_commands[0].cls = PlainCommand
+    app.add_typer(_command)
 
 
 @cache

@@ -40,12 +40,21 @@ def tell_how_it_was_read(hits: limbseek.Hits, parts_were_named: bool, start: flo
             tell(f"  --start {start + action.start:.1f} --end {math.floor(10 * (start + action.end)) / 10:.1f}")
 
 
-def write_hit_files(
-    library: limbseek.Library, hits: limbseek.Hits, export: Path | None, html: Path | None, overwrite: bool
+def keep_hits(
+    library: limbseek.Library,
+    hits: limbseek.Hits,
+    tag: str | None,
+    export: Path | None,
+    html: Path | None,
+    overwrite: bool,
 ) -> None:
-    """Write what `--html` and `--export` ask for, if anything."""
+    """Do what `--html`, `--export` and `--tag` ask for, if anything, and pass on the search's notes."""
+    for note in hits.notes:
+        tell(f"note: {note}")
     if html:
         write_new(html, hits.html(), overwrite)
     if export:
         paths = library.export(hits, export, overwrite=overwrite)
         tell(f"Wrote {counted(len(paths), 'hit')} and hits.csv to {export}")
+    if tag is not None:
+        tell(f"Tagged {counted(library.tag(hits, tag), 'new span')} as {tag}")

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import os
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import typer
@@ -22,12 +23,36 @@ def weighted_parts(options: list[str] | None) -> dict[str, float] | None:
         raise typer.BadParameter(str(error), param_hint="--part") from None
 
 
-def motion_or_clip(
-    name: str, fps: float | None, skeleton: Path | None, rig: Path | None, take: str | None
-) -> str | limbseek.Motion:
-    """Read `name` if it is a file, or if an option for files is given. Else leave it for the library to look up."""
-    if not os.path.isfile(name) and all(option is None for option in (fps, skeleton, rig, take)):
-        return name
-    motion = limbseek.load(name, fps=fps, skeleton=skeleton, take=take, rig=rig)
-    tell_warnings(motion)
-    return motion
+@dataclass(frozen=True)
+class FileOptions:
+    """The options that say how to read a motion file."""
+
+    fps: float | None
+    skeleton: Path | None
+    rig: Path | None
+    take: str | None
+
+    def examples(self, library: limbseek.Library, texts: Sequence[str]) -> list[str | limbseek.Motion]:
+        """Read each text that is a file or a span of one. The others are left for the library to look up."""
+        found = [self._example(text) for text in texts]
+        given = [f"--{name}" for name, value in vars(self).items() if value is not None]
+        if given and texts and all(isinstance(example, str) for example in found):
+            try:
+                library.motion(texts[0])
+            except limbseek.LibraryError:
+                return found  # it is no clip either, which the command will say
+            raise limbseek.LimbseekError(
+                f"{given[0]} is for reading a file, and {texts[0]} is stored in the library. "
+                f"Leave it out, or add the clip's file again with {given[0]}."
+            )
+        return found
+
+    def _example(self, text: str) -> str | limbseek.Motion:
+        from limbseek.library.read.examples import file_span
+
+        span = file_span(text)
+        if span is None:
+            return text
+        motion = limbseek.load(span.clip, fps=self.fps, skeleton=self.skeleton, take=self.take, rig=self.rig)
+        tell_warnings(motion)
+        return motion.slice(span.start, span.end)

@@ -35,6 +35,12 @@ PartNames = Annotated[
 ]
 Top = Annotated[int, typer.Option(min=1, metavar="N", help="How many hits.")]
 PerClip = Annotated[int | None, typer.Option(min=1, metavar="N", help="At most this many hits in one clip.")]
+Within = Annotated[
+    list[str] | None,
+    typer.Option(metavar="X", help="Only this clip, span, pattern such as 'walk*', or tag:NAME; repeat for more."),
+]
+Exclude = Annotated[list[str] | None, typer.Option(metavar="X", help="Leave this out; written as for --within.")]
+TagName = Annotated[str | None, typer.Option("--tag", metavar="NAME", help="Keep the hits under this tag.")]
 ExportFolder = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write each hit as BVH, with hits.csv.")]
 HtmlFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Write one page that plays the hits.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that are in the way.")]

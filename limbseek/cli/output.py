@@ -55,11 +55,11 @@ def tell_warnings(motion: Motion) -> None:
             tell(f"{motion.name}: {note}")
 
 
-def write_new(path: Path, text: str, overwrite: bool = False) -> None:
-    """Write a text file and say so. One that is in the way is an error, unless `overwrite` is set."""
+def write_new(path: Path, content: str | bytes, overwrite: bool = False) -> None:
+    """Write a file and say so. One that is in the way is an error, unless `overwrite` is set."""
     try:
-        with path.open("w" if overwrite else "x", encoding="utf-8") as file:
-            file.write(text)
+        with path.open("wb" if overwrite else "xb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
     except OSError as error:
         cause = "it already exists; name a new file" if isinstance(error, FileExistsError) else error.strerror
         raise LimbseekError(f"{path}: cannot write: {cause}") from error

@@ -18,6 +18,7 @@ Result = TypeVar("Result")
 
 # How many results `thread_map` computes ahead of its reader, for each thread.
 _AHEAD = 4
+THREAD_PREFIX = "limbseek"
 
 _worker = threading.local()
 
@@ -35,7 +36,18 @@ def thread_count() -> int:
 @cache
 def _pool(process_id: int) -> ThreadPoolExecutor:
     """Keyed by process, since threads do not survive a fork."""
-    return ThreadPoolExecutor(thread_count(), "limbseek", lambda: setattr(_worker, "inside", True))
+    return ThreadPoolExecutor(thread_count(), THREAD_PREFIX, lambda: setattr(_worker, "inside", True))
+
+
+@contextmanager
+def alone() -> Iterator[None]:
+    """Keep the block's work on this thread, because the other cores have their own."""
+    was_inside = getattr(_worker, "inside", False)
+    _worker.inside = True
+    try:
+        yield
+    finally:
+        _worker.inside = was_inside
 
 
 def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from limbseek.compute.types import Array
 from limbseek.hierarchy.parts import Parts
+from limbseek.library.hits import Hit
 from limbseek.library.library import Library
+from limbseek.library.spans import Span
 from limbseek.motion.motion import Motion
 from limbseek.retrieval.methods import Method
 
 ALL_CLASSES = "(all)"
+# Two spans are the same occurrence if they share this much of the shorter one.
+SAME_SPAN = 0.5
+# A long span holds several hits, of which only the first counts.
+HITS_PER_SPAN = 8
 Row = dict[str, object]
 
 
@@ -65,22 +71,59 @@ def _row(method: Method, label: str, queries: int, means: Array) -> Row:
     }
 
 
-def score_method(library: Library, queries: Sequence[Motion], method: Method, parts: Parts, top: int) -> list[Row]:
-    """A row for the mean over classes, then one for each.
+class Labelled(NamedTuple):
+    """A whole clip with its label, or a span with its tag."""
 
-    Each query is named after the clip that it is cut from. That clip, and unlabelled ones, are passed over.
-    """
+    label: str
+    clip: str
+    start: float
+    end: float
+
+
+def _share(one: Labelled, other: Labelled | Hit) -> float:
+    """How much of the shorter of two spans in one clip they have in common."""
+    shared = min(one.end, other.end) - max(one.start, other.start)
+    return shared / min(one.end - one.start, other.end - other.start)
+
+
+def _judged(hits: Sequence[Hit], own: Labelled, by_clip: Mapping[str, Sequence[Labelled]]) -> Array:
+    """Whether each hit has the label of `own`. A hit that lies in no labelled span, or only in those that an earlier
+    hit has found, is passed over."""
+    found = {other for other in by_clip[own.clip] if _share(own, other) >= SAME_SPAN}
+    relevant = []
+    for hit in hits:
+        spans = [span for span in by_clip.get(hit.clip, ()) if _share(span, hit) >= SAME_SPAN]
+        new = [span for span in spans if span not in found]
+        right = [span for span in new if span.label == own.label]
+        if right or (new and all(span.label != own.label for span in spans)):
+            relevant.append(bool(right))
+            found.update(right[:1] or new)
+    return np.array(relevant, np.bool_)
+
+
+def score_method(
+    library: Library,
+    labelled: Sequence[Labelled],
+    queries: Sequence[tuple[Labelled, Motion]],
+    method: Method,
+    parts: Parts,
+    top: int,
+) -> list[Row]:
+    """A row for the mean over classes, then one for each. Each query comes with the span that it is cut from."""
+    class_sizes = Counter(span.label for span in labelled)
+    by_clip = defaultdict(list)
+    for span in labelled:
+        by_clip[span.clip].append(span)
     clips = library.clips
-    class_sizes = Counter(clip.label for clip in clips.values())
+    has_tags = any(span.end - span.start < clips[span.clip].duration for span in labelled)
+    within = [Span(span.clip, span.start, span.end) for span in labelled] if has_tags else None
+    depth, per_clip = (HITS_PER_SPAN * len(labelled), None) if has_tags else (len(clips), 1)
     results = defaultdict(list)
-    for query in queries:
-        label = clips[query.name or ""].label
-        hits = library.search(query, parts, top=len(clips), per_clip=1, method=method.name)
-        judged = [hit for hit in hits if hit.label and hit.clip != query.name]
-        relevant = np.array([hit.label == label for hit in judged], np.bool_)
-        figures = figures_of(relevant, class_sizes[label] - 1, top)
+    for own, query in queries:
+        hits = library.search(query, parts, depth, per_clip, method.name, within=within)
+        figures = figures_of(_judged(hits, own, by_clip), class_sizes[own.label] - 1, top)
         milliseconds = _milliseconds_to_search(library, query, method, parts, top)
-        results[label or ""].append([*figures, milliseconds])
+        results[own.label].append([*figures, milliseconds])
 
     class_means = {label: np.mean(results[label], axis=0) for label in sorted(results)}
     rows = [_row(method, ALL_CLASSES, len(queries), np.mean(list(class_means.values()), axis=0))]

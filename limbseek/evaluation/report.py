@@ -12,12 +12,13 @@ from limbseek.compute.threads import single_threaded_blas
 from limbseek.errors import QueryError
 from limbseek.evaluation import papers
 from limbseek.evaluation.clustering import compare_clusterings
-from limbseek.evaluation.ranking import Row, score_method
+from limbseek.evaluation.ranking import Labelled, Row, score_method
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import features_of, fit_layout
 from limbseek.hierarchy.parts import Parts, Selection
 from limbseek.library.library import Library
-from limbseek.library.records import Clip, Progress, no_progress
+from limbseek.library.records import Progress, no_progress
+from limbseek.library.spans import Span
 from limbseek.motion.motion import Motion
 from limbseek.retrieval.methods import Method, method_named, methods_for
 from limbseek.retrieval.recognition.recognizer import even_by_label
@@ -74,17 +75,25 @@ def _middle(motion: Motion) -> Motion:
     return motion.slice(spare, spare + LONGEST_SECONDS)
 
 
-def _labelled_clips(library: Library) -> list[Clip]:
-    """The clips that share their label with another; of too many, a sample that is even over the labels."""
-    class_sizes = Counter(clip.label for clip in library.clips.values())
-    clips = [clip for clip in library.clips.values() if clip.label and class_sizes[clip.label] > 1]
-    labels = [clip.label or "" for clip in clips]
+def _labelled_spans(library: Library) -> list[Labelled]:
+    """Every labelled clip and tagged span."""
+    spans = [Labelled(clip.label, clip.name, 0.0, clip.duration) for clip in library.clips.values() if clip.label]
+    for name, tagged in library.tags.items():
+        spans += [Labelled(name, span.clip, span.start or 0.0, span.end or 0.0) for span in tagged]
+    return list(dict.fromkeys(spans))
+
+
+def _sample(library: Library, labelled: Sequence[Labelled]) -> list[Labelled]:
+    """The spans that share their label with another; of too many, a sample that is even over the labels."""
+    class_sizes = Counter(span.label for span in labelled)
+    spans = [span for span in labelled if class_sizes[span.label] > 1]
+    labels = [span.label for span in spans]
     if len(set(labels)) < 2:
         raise QueryError(
-            f"{library.folder}: an evaluation needs two or more labels, each on two or more clips. "
-            "Give them with: limbseek add --labels FILE"
+            f"{library.folder}: an evaluation needs two or more labels or tags, each on two or more clips or spans. "
+            "Give them with: limbseek label, or limbseek tag"
         )
-    return [clips[place] for place in even_by_label(labels, MOST_CLIPS)]
+    return [spans[place] for place in even_by_label(labels, MOST_CLIPS)]
 
 
 def _query_places(corpus: Corpus, labels: Sequence[str], parts: Parts, count: int) -> list[int]:
@@ -98,7 +107,8 @@ def _query_places(corpus: Corpus, labels: Sequence[str], parts: Parts, count: in
 
 def _score_methods(
     library: Library,
-    examples: Sequence[Motion],
+    labelled: Sequence[Labelled],
+    examples: Sequence[tuple[Labelled, Motion]],
     methods: Sequence[Method],
     parts: Parts,
     top: int,
@@ -112,13 +122,13 @@ def _score_methods(
         progress("Searching", done, len(methods))
         try:
             # This first search also loads the method's kernels, which must not be timed.
-            library.search(examples[0], parts, method=method.name)
+            library.search(examples[0][1], parts, method=method.name)
         except QueryError as refusal:
             if not skip_refusals:
                 raise
             refusals.append(refusal)
         else:
-            rows += score_method(library, examples, method, parts, top)
+            rows += score_method(library, labelled, examples, method, parts, top)
     if not rows:
         raise refusals[0]
     return rows
@@ -135,14 +145,14 @@ def evaluate(
 ) -> Evaluation:
     """Score the search methods on a library's own labels, and run the papers' experiments on its clips.
 
-    Up to 1,000 labelled clips take part, each by its middle 6 s. A hit is right if its clip has the query's label. The
-    query's own clip and unlabelled clips are passed over.
+    Up to 1,000 labelled clips and tagged spans take part, each by its middle 6 s. A hit is right if it lies in one with
+    the query's label. The query's own, and whatever has no label or tag, are passed over.
 
     The library is searched as it is, so no labels are held out from an index that learns from them. The rows of
     methods that read such an index have `learns_from_labels` set.
 
     Args:
-        library: Has two or more labels, each on two or more clips.
+        library: Has two or more labels or tags, each on two or more clips or spans.
         methods: Names from `METHODS`. By default, all that can search this library by these parts.
         parts: The parts to search by: a name, a list of names or `{name: weight}`. By default, the whole body. The
             papers' experiments do not depend on it.
@@ -170,16 +180,17 @@ def evaluate(
     queries = checked_count("queries", queries)
     progress = progress or no_progress
 
-    clips = _labelled_clips(library)
-    labels = [clip.label or "" for clip in clips]
-    motions = [_middle(library.motion(clip.name)) for clip in clips]
+    labelled = _labelled_spans(library)
+    spans = _sample(library, labelled)
+    labels = [span.label for span in spans]
+    motions = [_middle(library.motion(Span(span.clip, span.start, span.end))) for span in spans]
     layout = fit_layout(motions)
     corpus = Corpus.of([features_of(motion, layout) for motion in motions], layout)
-    examples = [motions[place] for place in _query_places(corpus, labels, parts, queries)]
+    examples = [(spans[place], motions[place]) for place in _query_places(corpus, labels, parts, queries)]
 
     named = [method_named(name) for name in methods or ()]
     chosen = named or methods_for(layout.is_body)
-    retrieval = _score_methods(library, examples, chosen, parts, top, progress, skip_refusals=not named)
+    retrieval = _score_methods(library, labelled, examples, chosen, parts, top, progress, skip_refusals=not named)
 
     progress("Running the papers' experiments", 0, 1)
     with single_threaded_blas():

@@ -14,7 +14,7 @@ from limbseek.formats.rigs.by_markers import with_hip_centres
 from limbseek.formats.rigs.rig_file import Rig, read_rig, rig_text
 from limbseek.formats.source import PathLike, Source
 from limbseek.formats.take import ReadOptions, Skeleton, Take
-from limbseek.motion.conditioning import BODY_FPS, starts_with_stray_pose
+from limbseek.motion.conditioning import BODY_FPS, stray_frames
 from limbseek.motion.motion import Motion, checked_rate
 from limbseek.motion.notes import Note
 
@@ -93,12 +93,12 @@ def read_takes(content: bytes, source: Source, options: ReadOptions) -> list[Tak
     return list(takes.values())
 
 
-def _motion_of(take: Take, body: Body | None, where: str) -> tuple[Motion, list[Note]]:
+def _motion_of(take: Take, body: Body | None, fps: float, where: str) -> tuple[Motion, list[Note]]:
     """The take as a body or as plain channels, not yet at its own rate, and notes on that."""
     if body:
         motion = Motion.from_joints(body.joints, name=where)
         notes = list(body.notes)
-        if starts_with_stray_pose(motion.data):
+        if stray_frames(motion.data, fps):
             notes.append(Note("frame 0 is a calibration pose; searches ignore it"))
         return motion, notes
     if not isinstance(take.content, Skeleton):
@@ -121,7 +121,7 @@ def interpret(take: Take, takes: list[Take], source: Source, options: ReadOption
             skeleton = with_hip_centres(take.content) if take.content.is_cloud else take.content
             body = find_body(skeleton, options.rig, fps or BODY_FPS, where)
             nodes = skeleton.names
-        motion, notes = _motion_of(take, body, where)
+        motion, notes = _motion_of(take, body, fps or BODY_FPS, where)
     if fps is None:
         error = FormatError if body else MissingRateError
         raise error(f"{where}: it states no frame rate. Give one with --fps (fps= in Python).")

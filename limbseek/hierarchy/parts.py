@@ -73,14 +73,14 @@ def named_weights(parts: Parts, layout: Layout) -> dict[str, float]:
     Raises:
         QueryError: A part is unknown, a weight is negative or not finite, or every weight is 0.
     """
-    return _positive(_checked_weights(parts, layout)) or {tree.ROOT: 1.0}
+    return _positive(checked_weights(parts, layout)) or {tree.ROOT: 1.0}
 
 
 def _positive(weights: Mapping[str, float]) -> dict[str, float]:
     return {part: weight for part, weight in weights.items() if weight}
 
 
-def _checked_weights(parts: Parts, layout: Layout) -> dict[str, float]:
+def checked_weights(parts: Parts, layout: Layout) -> dict[str, float]:
     """Weights by canonical name, those of 0 included. Leaving out the path alone still means the whole body."""
     weights: dict[str, float] = {}
     for name, weight in _as_mapping(parts).items():
@@ -123,7 +123,7 @@ class Selection:
         Raises:
             QueryError: The parts or weights are not valid, or the motion has nothing of one of the parts.
         """
-        weights = tuple(_checked_weights(parts, layout).items())
+        weights = tuple(checked_weights(parts, layout).items())
         try:
             return cls._of(weights, layout, present.tobytes())
         except QueryError as error:

@@ -98,6 +98,16 @@ def path_mismatches(path: Array, others: Array) -> Array:
     return mismatches
 
 
+@fast_kernel
+def bearings(paths: Array) -> Array:
+    """Each path's turn, sideways share and gait, each within ±1 and 0 for standing or a straight walk; (paths, 3)."""
+    found = np.empty((len(paths), 3), np.float32)
+    for row in range(len(paths)):
+        found[row, 0], found[row, 1], _ = _bearing(paths[row])
+        found[row, 2] = _gait(paths[row])
+    return found
+
+
 def speeds(paths: Array) -> Array:
     """The net speed over the floor of paths, in leg lengths a second."""
     return np.asarray(np.hypot(paths[..., SIDEWAYS], paths[..., FORWARDS]) / paths[..., SECONDS])

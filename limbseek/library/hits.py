@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, SupportsIndex, overload
 
 from limbseek.hierarchy.parts import Parts
 from limbseek.hierarchy.tree import PATH
@@ -47,7 +47,7 @@ class Hit:
 class Hits(list[Hit]):
     """A list of hits, best first, that can show itself: as `html()`, and as the value of a Jupyter cell.
 
-    A `Library` makes these. A pickled one comes back as a plain list.
+    A `Library` makes these. A slice of one is `Hits` too. A pickled one comes back as a plain list.
 
     Args:
         hits: The hits.
@@ -56,10 +56,12 @@ class Hits(list[Hit]):
         query: The example, which is shown first.
         parts: The parts to highlight.
         weights: Each part's share of the search.
+        notes: What the search has to say beside its hits.
 
     Attributes:
         weights: Each part's share of a search by example, largest first, summing to 1. If no part was named, these are
             the ones that limbseek chose. Empty for other hits.
+        notes: Sentences about how the search was run, such as that an end was past the clip's.
     """
 
     def __init__(
@@ -70,6 +72,7 @@ class Hits(list[Hit]):
         query: Motion | None = None,
         parts: Parts = None,
         weights: Mapping[str, float] | None = None,
+        notes: Iterable[str] = (),
     ) -> None:
         super().__init__(hits)
         self._motion_of = motion_of
@@ -77,9 +80,48 @@ class Hits(list[Hit]):
         self._query = query
         self._parts = parts
         self.weights = dict(weights or {})
+        self.notes = list(notes)
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Hit: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Hits: ...
+
+    def __getitem__(self, index: SupportsIndex | slice) -> Hit | Hits:
+        if not isinstance(index, slice):
+            return super().__getitem__(index)
+        some = type(self).__new__(type(self))
+        vars(some).update(vars(self))
+        some.extend(super().__getitem__(index))
+        return some
+
+    def records(self) -> list[dict[str, object]]:
+        """Flatten the hits, as for `pandas.DataFrame(hits.records())`.
+
+        Returns:
+            A dict for each hit, with its fields and one key for each part. A part that a hit lacks is None.
+
+        Example:
+            >>> library = limbseek.Library.create("moves.lib")
+            >>> report = library.add("data/examples")
+            >>> record = library.search("walk_wave", "right_arm").records()[0]
+            >>> record["clip"], record["right_arm"] == record["score"]
+            ('kick_wave', True)
+        """
+        parts = dict.fromkeys(part for hit in self for part in hit.part_scores)
+        records = []
+        for hit in self:
+            own = {name: value for name, value in vars(hit).items() if name != "part_scores"}
+            records.append(own | parts | hit.part_scores)
+        return records
 
     def __reduce__(self) -> tuple[type[list[Hit]], tuple[list[Hit]]]:
         return list, (list(self),)
+
+    def _detached(self) -> tuple[object, ...]:
+        """The arguments that make these again, without `motion_of`, which cannot go to another process."""
+        return list(self), self._title, self._query, self._parts, self.weights, self.notes
 
     @cached_property
     def actions(self) -> list[Segment]:

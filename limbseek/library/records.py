@@ -64,6 +64,23 @@ class AddReport:
     notes: list[str] = field(default_factory=list)
 
 
+@dataclass
+class LabelReport:
+    """What `Library.import_labels` did.
+
+    Attributes:
+        labelled: The names of the clips whose label was set or changed.
+        cleared: The names of the clips that lost their label, because its cell was empty.
+        tagged: How many tags are new.
+        unknown: The table's names that match no clip.
+    """
+
+    labelled: list[str] = field(default_factory=list)
+    cleared: list[str] = field(default_factory=list)
+    tagged: int = 0
+    unknown: list[str] = field(default_factory=list)
+
+
 class AddError(LimbseekError):
     """Some files of an `add` were bad. The good ones were added.
 

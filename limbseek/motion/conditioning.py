@@ -11,20 +11,33 @@ from limbseek.motion.signal import fill_gaps
 BODY_FPS = 30.0
 CHANNEL_FPS = 120.0
 _RATE_SLACK = 0.01  # so that 119.88 fps is four times 30
-# A stray pose's step to frame 1 is many times any other in the opening frames, and a good share of the body's size.
-_OPENING_FRAMES = 8
+# A filter may have smeared a stray pose over this long.
+_SMEAR_SECONDS = 0.05
+# Its first step is many times any in the frames that follow, and it has faded when a step is no longer this many times.
+_FOLLOWING_FRAMES = 7
 _STRAY_STEP_RATIO = 5
+_FADED_STEP_RATIO = 2
+# It is this share of the body's size from the pose that the motion starts with.
 _STRAY_SHARE_OF_SIZE = 0.1
+# No body's joints all move this fast, in its sizes a second. A smeared pose that does need stand out less.
+_IMPOSSIBLE_SPEED = 12
 
 
-def starts_with_stray_pose(positions: Array) -> bool:
-    """Whether frame 0 is a calibration pose that the motion does not continue from."""
+def stray_frames(positions: Array, fps: float) -> int:
+    """How many frames at the start are a calibration pose that the motion does not continue from. Mostly none."""
     if len(positions) < 3 or positions.ndim != 3:
-        return False
-    opening = positions[:_OPENING_FRAMES]
+        return 0
+    longest = min(max(round(_SMEAR_SECONDS * fps), 1), len(positions) - 2)
+    opening = positions[: longest + _FOLLOWING_FRAMES]
     steps = np.linalg.norm(np.diff(opening, axis=0), axis=2).mean(axis=1)
-    size = np.linalg.norm(opening[1] - opening[1].mean(axis=0), axis=1).mean()
-    return bool(steps[0] > _STRAY_STEP_RATIO * steps[1:].max() and steps[0] > _STRAY_SHARE_OF_SIZE * size)
+    size = np.linalg.norm(opening[-1] - opening[-1].mean(axis=0), axis=1).mean()
+    usual = steps[longest:].max()
+    is_impossible = steps[0] * fps > _IMPOSSIBLE_SPEED * size
+    if not steps[0] > (_FADED_STEP_RATIO if is_impossible else _STRAY_STEP_RATIO) * usual:
+        return 0
+    count = int(np.flatnonzero(steps[:longest] > _FADED_STEP_RATIO * usual)[-1]) + 1
+    distance = np.linalg.norm(opening[count] - opening[0], axis=1).mean()
+    return count if distance > _STRAY_SHARE_OF_SIZE * size else 0
 
 
 def conditioned(motion: Motion) -> Motion:
@@ -36,6 +49,6 @@ def conditioned(motion: Motion) -> Motion:
     least_fps = BODY_FPS if motion.joints else CHANNEL_FPS
     step = max(1, int(motion.fps / least_fps + _RATE_SLACK))
     kept = data[::step].astype(np.float32)
-    if starts_with_stray_pose(data):
-        kept[0] = data[1]
+    if stray := stray_frames(data, motion.fps):
+        kept[: -(-stray // step)] = data[stray]
     return replace(motion, data=kept, fps=motion.fps / step)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from limbseek.compute.types import Array
 from limbseek.errors import LimbseekError, QueryError
@@ -35,6 +35,26 @@ def checked_rate(fps: float, owner: str) -> float:
     return rate
 
 
+def passes_end(end: float, duration: float, fps: float) -> bool:
+    """Whether a time lies past the end of a motion by more than rounding explains."""
+    return end > duration + max(_END_SLACK_FRAMES / fps, _END_SLACK_SECONDS)
+
+
+def checked_span(
+    start: float | None, end: float | None, duration: float, fps: float, owner: str
+) -> tuple[float, float]:
+    """A span's start and end, which are by default the motion's. An empty one, or one outside it, is a `QueryError`."""
+    start = 0.0 if start is None else start
+    end = duration if end is None else end
+    if not (-1e-6 <= start < duration and start < end) or passes_end(end, duration, fps):
+        fault = "is empty" if 0 <= end <= start < duration else "is outside the motion"
+        raise QueryError(
+            f"{owner}: the span {start:g} to {end:g} s {fault}; "
+            f"give a start before the end, within 0 to {duration:.2f} s"
+        )
+    return start, end
+
+
 def _numbers(values: ArrayLike, owner: str) -> Array:
     """`values` in double precision, with NaN in place of infinities."""
     try:
@@ -53,7 +73,8 @@ def _numbers(values: ArrayLike, owner: str) -> Array:
 class Motion:
     """Joint positions of a body, or plain channels. Make one with `load`, `from_joints` or `from_array`.
 
-    A motion never changes: its methods return new ones.
+    A motion never changes: its methods return new ones. `np.asarray(motion)` is its `data`, and as the value of a
+    Jupyter cell it plays.
 
     Attributes:
         data: A read-only array: (frames, joints, 3) in the order of `joints`, or (frames, channels).
@@ -202,15 +223,7 @@ class Motion:
             >>> limbseek.load("data/examples/walk_wave.bvh").slice(0.5, 2)
             <Motion 'walk_wave': 19 joints, 1.50 s at 30 fps>
         """
-        start = 0.0 if start is None else start
-        end = self.duration if end is None else end
-        slack = max(_END_SLACK_FRAMES / self.fps, _END_SLACK_SECONDS)
-        if not (-1e-6 <= start < self.duration and start < end <= self.duration + slack):
-            fault = "is empty" if 0 <= end <= start < self.duration else "is outside the motion"
-            raise QueryError(
-                f"{self.name or 'motion'}: the span {start:g} to {end:g} s {fault}; "
-                f"give a start before the end, within 0 to {self.duration:.2f} s"
-            )
+        start, end = checked_span(start, end, self.duration, self.fps, self.name or "motion")
         first = min(round(start * self.fps), self.frames - 1)
         stop = max(round(end * self.fps), first + 1)
         return replace(self, data=self.data[first:stop])
@@ -249,6 +262,14 @@ class Motion:
             'hello'
         """
         return replace(self, name=name)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        return np.array(self.data, dtype, copy=copy)
+
+    def _repr_html_(self) -> str:
+        from limbseek.web.page.document import motion_view
+
+        return motion_view(self)
 
     def __repr__(self) -> str:
         shape = f"{len(self.joints)} joints" if self.joints else f"{self.channels} channels"

@@ -15,7 +15,7 @@ from limbseek.motion.conditioning import conditioned
 from limbseek.motion.motion import Motion
 from limbseek.plots.canvas import FAINT, INK, colour, picture, shortened
 from limbseek.plots.figures import Pose, draw_figure, half_width, seen_pose
-from limbseek.retrieval.recognition.recognizer import Piece
+from limbseek.retrieval.recognition.joining import Piece
 from limbseek.segmentation.segments import Segment, Segmentation
 
 if TYPE_CHECKING:

@@ -11,22 +11,13 @@ from limbseek.compute.arrays import rank_within, smallest
 from limbseek.compute.kernels import kernel
 from limbseek.compute.types import Array
 from limbseek.retrieval.query import Query, Shard
+from limbseek.retrieval.scope import CLIP, MAX_OVERLAP, SHARD, START, STOP, Place, clip_keys
 
-# Two hits in a clip may share this much of the shorter one.
-MAX_OVERLAP = 0.2
 # The hits of a query of up to POSE_FRAMES are kept about POSE_SPACING frames apart.
 POSE_FRAMES = 6
 POSE_SPACING = 15
-# The columns of `Matches.places`. Its rows are sorted, joined and sent between processes as one array.
-SHARD, CLIP, START, STOP = range(4)
 _NOWHERE = (-1, -1, 0, 0)
 _NO_ROW = -1
-
-
-def clip_keys(places: Array) -> Array:
-    """One number for each (shard, clip, …) that is equal only for the same clip."""
-    keys: Array = places[:, SHARD] << 32 | places[:, CLIP]
-    return keys
 
 
 @dataclass(frozen=True)
@@ -48,11 +39,7 @@ class Matches:
     @classmethod
     def in_shard(cls, shard: Shard, spans: Array, scores: Array, node_scores: Array) -> Matches:
         """Make matches from (n, 2) spans in the shard's flat frames."""
-        clips = shard.corpus.clip_at(spans[:, 0])
-        places = np.empty((len(spans), 4), np.int64)
-        places[:, SHARD] = shard.number
-        places[:, CLIP] = clips
-        places[:, START:] = spans - shard.corpus.offsets[clips, None]
+        places = shard.places(spans)
         return cls(places, scores.astype(np.float64), node_scores, np.zeros(len(spans), np.bool_))
 
     @classmethod
@@ -80,9 +67,7 @@ class Matches:
         """The same matches, marked as those of the query's mirror image."""
         return replace(self, mirrored=np.ones(len(self), np.bool_))
 
-    def best(
-        self, top: int, per_clip: int | None, own_span: tuple[int, int, int, int] | None = None, least_frames: int = 0
-    ) -> Matches:
+    def best(self, top: int, per_clip: int | None, own_span: Place | None = None, least_frames: int = 0) -> Matches:
         """The best matches, best first and without overlaps.
 
         Args:
@@ -151,7 +136,10 @@ def _least_frames(query: Query) -> int:
 def best_of_shards(found: Sequence[Matches], query: Query) -> Matches:
     """The best of every shard's matches, within the query's limits."""
     empty = Matches.none(len(query.selection.layout.parts))
-    return Matches.joined([empty, *found]).best(query.top, query.per_clip, query.own_span, _least_frames(query))
+    matches = Matches.joined([empty, *found])
+    if query.scope.has_spans:
+        matches = matches[query.scope.allows(matches.places)]
+    return matches.best(query.top, query.per_clip, query.own_span, _least_frames(query))
 
 
 def refine_best(costs: Array, clips: Array, refine: Callable[[Array], Matches], query: Query) -> Matches:
@@ -164,7 +152,7 @@ def refine_best(costs: Array, clips: Array, refine: Callable[[Array], Matches], 
         query: Gives the limits on hits.
     """
     candidates = np.arange(len(costs))
-    if query.per_clip == 1 and query.own_span is None:
+    if query.per_clip == 1 and query.own_span is None and not query.scope.has_spans:
         # Only the cheapest candidate in each clip can be a hit.
         order = np.argsort(costs, kind="stable")
         candidates = order[rank_within(clips[order]) == 0]

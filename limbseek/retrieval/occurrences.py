@@ -14,8 +14,9 @@ from limbseek.compute.types import Array
 from limbseek.hierarchy.groups import part_groups
 from limbseek.patterns.alphabet import PATTERN_REACH, PatternString, Symbols
 from limbseek.patterns.phrases import NO_SYMBOL, recurring_phrases
-from limbseek.retrieval.matches import START, STOP, Matches, clip_keys
+from limbseek.retrieval.matches import Matches
 from limbseek.retrieval.query import Collection, Shard
+from limbseek.retrieval.scope import START, STOP, clip_keys
 
 # The distance from its pattern, in diameters, at which a piece scores one half.
 HALF_SCORE_DISTANCE = 0.5

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from limbseek.hierarchy import tree
 from limbseek.hierarchy.fusion import weighted_mean
-from limbseek.hierarchy.parts import Selection
+from limbseek.hierarchy.layout import Layout
 from limbseek.motion.joints import other_side
 from limbseek.retrieval.emphasis import BLOCK_SHARES, MAIN_PARTS
 from limbseek.retrieval.matches import Matches
@@ -19,26 +20,29 @@ def part_weights(query: Query) -> dict[str, float]:
     """Each part's share of a search, largest first: the parts that were named, or the main ones if none was."""
     selection = query.selection
     if selection.names_no_part and selection.layout.is_body:
-        weights = dict(zip(MAIN_PARTS, (BLOCK_SHARES @ query.block_weights).tolist()))
-    else:
-        heaviest = max(selection.named.values())
-        weights = {part: weight / heaviest for part, weight in selection.named.items()}
-    total = sum(weights.values())
+        return shares_of(dict(zip(MAIN_PARTS, (BLOCK_SHARES @ query.block_weights).tolist())))
+    return shares_of(selection.named)
+
+
+def shares_of(weights: Mapping[str, float]) -> dict[str, float]:
+    """Positive weights that sum to 1, largest first."""
+    heaviest = max(weights.values())  # dividing by it first keeps a sum of huge weights finite
+    total = sum(weight / heaviest for weight in weights.values())
     ordered = sorted(weights, key=lambda part: -weights[part])
-    return {part: round(weights[part] / total, 6) for part in ordered if weights[part]}
+    return {part: round(weights[part] / heaviest / total, 6) for part in ordered if weights[part]}
 
 
-def part_scores(matches: Matches, selection: Selection) -> list[dict[str, float]]:
+def part_scores(matches: Matches, layout: Layout, named: Iterable[str]) -> list[dict[str, float]]:
     """For each match, the score of every node that was compared and of every alias that the user named.
 
     A mirrored match has its sides swapped back, so that the names are those of the query's parts.
     """
-    names = list(selection.layout.parts)
+    names = list(layout.parts)
     scores = matches.node_scores
     if matches.mirrored.any():
         swapped = scores[:, [names.index(other_side(node)) for node in names]]
         scores = np.where(matches.mirrored[:, None], swapped, scores)
-    for part in selection.named:
+    for part in named:
         if part in tree.ALIASES:
             members = scores[:, [names.index(node) for node in tree.ALIASES[part]]]
             scores = np.column_stack([scores, weighted_mean(members, np.ones(members.shape[1]))])

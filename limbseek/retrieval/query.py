@@ -5,14 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+import numpy as np
 
 from limbseek.compute.records import Stored, unpack
 from limbseek.compute.types import Array, Arrays
+from limbseek.errors import QueryError
 from limbseek.hierarchy.corpus import Corpus
+from limbseek.hierarchy.features import Features
 from limbseek.hierarchy.layout import Layout
+from limbseek.hierarchy.mirror import mirrored_features
 from limbseek.hierarchy.parts import Selection
 from limbseek.retrieval.emphasis import Emphasis
+from limbseek.retrieval.scope import CLIP, EVERYWHERE, SHARD, START, Place, Scope
 
 Result = TypeVar("Result")
 
@@ -47,6 +53,15 @@ class Shard:
         record: Stored = self.cache[kind, scope]
         return record
 
+    def places(self, spans: Array) -> Array:
+        """(n, 4) places from (n, 2) spans in the shard's flat frames."""
+        clips = self.corpus.clip_at(spans[:, 0])
+        places = np.empty((len(spans), 4), np.int64)
+        places[:, SHARD] = self.number
+        places[:, CLIP] = clips
+        places[:, START:] = spans - self.corpus.offsets[clips, None]
+        return places
+
     @cached_property
     def has_partial_clips(self) -> bool:
         """Whether any clip lacks a block."""
@@ -71,6 +86,19 @@ class Collection(Protocol):
         """Computed once for as long as the library stays the same."""
 
 
+class Sample(NamedTuple):
+    """An example's features, and what an error calls it."""
+
+    name: str
+    features: Features
+
+    def mirrored(self) -> Sample:
+        """Its left-right mirror image. Plain channels have none, which is a `QueryError`."""
+        if len(self.features.present) == 1:
+            raise QueryError(f"{self.name}: plain channels have no left and right to mirror")
+        return Sample(self.name, mirrored_features(self.features))
+
+
 @dataclass(frozen=True)
 class Query:
     """An example to search for, and the limits on its hits.
@@ -82,14 +110,16 @@ class Query:
         per_clip: The most hits in one clip, or None for no limit.
         own_span: The query's own place in the library, which is no hit: shard, clip, first frame, frame past the last.
         emphasis: What stands out in it, for a method that weighs that.
+        scope: Where hits may lie.
     """
 
     features: Array
     selection: Selection
     top: int
     per_clip: int | None
-    own_span: tuple[int, int, int, int] | None = None
+    own_span: Place | None = None
     emphasis: Emphasis | None = None
+    scope: Scope = EVERYWHERE
 
     def __len__(self) -> int:
         return len(self.features)
@@ -100,12 +130,14 @@ class Query:
         return self.selection.block_weights if self.emphasis is None else self.emphasis.block_weights
 
     def admitted(self, shard: Shard) -> Array:
-        """Which clips can be hits: those that are not removed and have the chosen parts; (clips,)."""
+        """Which clips can be hits: those that are in scope, are not removed and have the chosen parts; (clips,)."""
         key = ("admitted", tuple(self.selection.nodes), self.selection.present.tobytes())
         if key not in shard.cache:
             shard.cache[key] = shard.alive & self.selection.admits(shard.corpus.present)
         admitted: Array = shard.cache[key]
-        return admitted
+        if self.scope is EVERYWHERE:
+            return admitted
+        return np.asarray(admitted & self.scope.clips(shard.number, len(admitted)))
 
     def weights(self, present: Array) -> Array:
         """Weights over the blocks that each clip shares with the query, summing to 1; (clips, blocks)."""

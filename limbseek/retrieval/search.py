@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral, Real
+from typing import TYPE_CHECKING
 
 from limbseek.errors import QueryError
 from limbseek.hierarchy.features import features_of
@@ -14,7 +17,11 @@ from limbseek.motion.motion import Motion
 from limbseek.retrieval.emphasis import emphasis_of
 from limbseek.retrieval.matches import Matches, best_of_shards
 from limbseek.retrieval.methods import method_named
-from limbseek.retrieval.query import Collection, Query
+from limbseek.retrieval.query import Collection, Query, Sample
+from limbseek.retrieval.scope import EVERYWHERE, Place, Scope
+
+if TYPE_CHECKING:
+    from limbseek.retrieval.steering.preparation import Wish
 
 # With no limit on their number, this many hits are sought at first, and then this many times as many.
 FIRST_DEPTH = 100
@@ -23,6 +30,9 @@ DEEPENING = 8
 MAX_COUNT = 2**40
 MAX_QUERY_SECONDS = 120.0
 MAX_QUERY_FRAMES = 2400
+
+# Gives at most so many matches.
+Ranker = Callable[[int], Matches]
 
 
 def checked_count(name: str, count: int) -> int:
@@ -47,6 +57,7 @@ class Request:
         method: The name of a registered method.
         mirror: Whether the query's mirror image may match too.
         min_score: The lowest score of a hit.
+        scope: Where hits may lie.
     """
 
     parts: Parts
@@ -55,6 +66,7 @@ class Request:
     method: str
     mirror: bool
     min_score: float = 0.0
+    scope: Scope = EVERYWHERE
 
     def __post_init__(self) -> None:
         method_named(self.method)
@@ -77,20 +89,52 @@ def check_kind(motion: Motion, layout: Layout) -> None:
         raise QueryError(f"{motion.name or 'the query'} has {kind_of(motion.channels)}, but the library holds {holds}")
 
 
-def _check_duration(motion: Motion, layout: Layout) -> None:
+def check_duration(name: str, seconds: float, layout: Layout) -> None:
+    """Raise QueryError if an example is too long to search with."""
     longest = min(MAX_QUERY_SECONDS, MAX_QUERY_FRAMES / layout.rate)
-    if motion.duration > longest + 0.1:
+    if seconds > longest + 0.1:
         raise QueryError(
-            f"{motion.name or 'the query'} lasts {motion.duration:.0f} s, past the limit of {longest:.0f} s "
+            f"{name} lasts {seconds:.0f} s, past the limit of {longest:.0f} s "
             "for a query. Choose a span with --start and --end."
         )
 
 
+def sample_of(motion: Motion, layout: Layout) -> Sample:
+    """A motion as it is compared.
+
+    Raises:
+        QueryError: It is of the wrong kind, or too long.
+    """
+    name = motion.name or "the query"
+    check_kind(motion, layout)
+    check_duration(name, motion.duration, layout)
+    return Sample(name, features_of(conditioned(motion), layout))
+
+
+def _query_of(
+    collection: Collection, request: Request, own_span: Place | None, is_weighed: bool, sample: Sample, parts: Parts
+) -> Query:
+    values = sample.features.values
+    selection = Selection.of(parts, collection.layout, sample.features.present, sample.name)
+    emphasis = emphasis_of(values, selection, collection.model) if is_weighed else None
+    return Query(values, selection, request.top or FIRST_DEPTH, request.per_clip, own_span, emphasis, request.scope)
+
+
+def _ranked(request: Request, query: Query, plain: Ranker, mirrored: Ranker | None) -> Matches:
+    """The hits of an example and of its mirror image, together."""
+    while True:
+        matches = plain(query.top)
+        if mirrored is not None:
+            matches = best_of_shards([matches, mirrored(query.top).as_mirrored()], query)
+        matches = matches[matches.scores.round(6) >= request.min_score]
+        if request.top or len(matches) < query.top:
+            return matches
+        # With no limit on their number, look deeper until the hits run out or fall below `min_score`.
+        query = replace(query, top=DEEPENING * query.top)
+
+
 def find_matches(
-    collection: Collection,
-    motion: Motion,
-    request: Request,
-    own_span: tuple[int, int, int, int] | None = None,
+    collection: Collection, motion: Motion, request: Request, own_span: Place | None = None
 ) -> tuple[Matches, Query]:
     """Search `collection` for `motion`. Returns the matches, best first, and the query as it was run.
 
@@ -99,28 +143,34 @@ def find_matches(
     Raises:
         QueryError: The motion is of the wrong kind, is too long, or lacks a chosen part.
     """
-    layout = collection.layout
-    owner = motion.name or "the query"
-    check_kind(motion, layout)
-    _check_duration(motion, layout)
     method = method_named(request.method)
+    query_of = partial(_query_of, collection, request, own_span, method.weighs_query)
 
-    def query_of(example: Motion, parts: Parts) -> Query:
-        features = features_of(example, layout)
-        selection = Selection.of(parts, layout, features.present, owner)
-        emphasis = emphasis_of(features.values, selection, collection.model) if method.weighs_query else None
-        return Query(features.values, selection, request.top or FIRST_DEPTH, request.per_clip, own_span, emphasis)
+    def ranker(query: Query) -> Ranker:
+        return lambda top: method.search(collection, replace(query, top=top))
 
-    motion = conditioned(motion)
-    query = query_of(motion, request.parts)
-    mirror_query = query_of(motion.mirrored(), query.selection.mirrored()) if request.mirror else None
-    while True:
-        matches = method.search(collection, query)
-        if mirror_query is not None:
-            mirrored = method.search(collection, replace(mirror_query, top=query.top)).as_mirrored()
-            matches = best_of_shards([matches, mirrored], query)
-        matches = matches[matches.scores.round(6) >= request.min_score]
-        if request.top or len(matches) < query.top:
-            return matches, query
-        # With no limit on their number, look deeper until the hits run out or fall below `min_score`.
-        query = replace(query, top=DEEPENING * query.top)
+    sample = sample_of(motion, collection.layout)
+    query = query_of(sample, request.parts)
+    mirrored = ranker(query_of(sample.mirrored(), query.selection.mirrored())) if request.mirror else None
+    return _ranked(request, query, ranker(query), mirrored), query
+
+
+def find_steered_matches(collection: Collection, wish: Wish, request: Request) -> tuple[Matches, list[Query]]:
+    """Search with several examples. Returns the matches, best first, and the query of each part as it was run.
+
+    Raises:
+        QueryError: An example lacks a chosen part.
+    """
+    from limbseek.retrieval.steering.preparation import oriented, steering_of
+
+    query_of = partial(_query_of, collection, request, None, True)
+
+    def ranker(side: Wish) -> tuple[Ranker, list[Query]]:
+        steering = steering_of(collection, side, method_named(request.method), query_of)
+        queries = [search.query for search in steering.examples[0].searches]
+        return lambda top: steering.search(replace(queries[0], top=top)), queries
+
+    wish = oriented(collection, wish, query_of, request.mirror)
+    plain, queries = ranker(wish)
+    mirrored = ranker(wish.mirrored())[0] if request.mirror else None
+    return _ranked(request, queries[0], plain, mirrored), queries

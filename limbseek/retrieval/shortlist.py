@@ -15,6 +15,13 @@ SPARES = 2
 
 def best_rows(shard: Shard, query: Query, spans: Array, costs: Array, least: int) -> Array:
     """The rows of the cheapest (start, stop) in a shard: at least `least`, and enough for the query's hits."""
+    if not query.scope.has_spans:
+        return _cheapest(shard, query, spans, costs, least)
+    allowed = np.flatnonzero(query.scope.allows(shard.places(spans)))
+    return np.asarray(allowed[_cheapest(shard, query, spans[allowed], costs[allowed], least)])
+
+
+def _cheapest(shard: Shard, query: Query, spans: Array, costs: Array, least: int) -> Array:
     count = max(least, SPANS_PER_HIT * query.top)
     if query.per_clip is None:
         return smallest(costs, count)

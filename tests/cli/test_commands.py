@@ -111,12 +111,13 @@ def test_the_demo_gives_different_right_answers_for_arms_and_legs(run, tmp_path)
     code, out, _ = run("demo", tmp_path / "demo")
     assert code == 0
     assert "synthetic" in out
-    by_arm, by_legs = (
+    by_arm, by_legs, combined = (
         [line.split()[1] for line in part.split("\n") if line[:1].isdigit()]
         for part in out.split("$ limbseek search")[1:]
     )
     assert [name.split("_")[1] for name in by_arm] == ["wave"] * 8
     assert [name.split("_")[0] for name in by_legs] == ["walk"] * 8
+    assert sorted(combined) == ["run_punch_1", "run_punch_2", "run_punch_3"]
 
 
 def test_the_main_job_on_cmu(run, real, tmp_path):

@@ -29,7 +29,7 @@ def test_a_file_is_cut_the_same_with_or_without_a_library(run, library):
     [
         ([], "give its name after the folder"),
         (["walk_wave_3"], "Did you mean walk_wave_"),
-        (["walk_wave_1", "--fps", 60], "no such file"),
+        (["walk_wave_1", "--fps", 60], "is for reading a file"),
     ],
 )
 def test_a_missing_clip_exits_1_with_a_short_message(run, library, words, cause):

@@ -7,7 +7,18 @@ from support import clip, steered
 from limbseek.hierarchy import features, path
 from limbseek.hierarchy.frame_kernels import GENTLE_SPEED, TRAVEL_GAIN, TURN_GAIN
 from limbseek.hierarchy.layout import BODY, BODY_RATE
-from limbseek.hierarchy.path import FORWARDS, HASTE, LENGTH, SECONDS, SIDEWAYS, TURN, net_paths, path_mismatches
+from limbseek.hierarchy.path import (
+    FORWARDS,
+    HASTE,
+    LENGTH,
+    PATH_SIZE,
+    SECONDS,
+    SIDEWAYS,
+    TURN,
+    bearings,
+    net_paths,
+    path_mismatches,
+)
 
 seeds = st.integers(0, 10_000)
 
@@ -59,3 +70,11 @@ def test_a_path_tells_the_turn_and_the_bearing_that_were_walked(turn, bearing):
     assert np.degrees(found[TURN]) == pytest.approx(turn, abs=6)
     heading = found[[SIDEWAYS, FORWARDS]] / found[LENGTH]
     assert heading == pytest.approx([np.sin(np.radians(bearing)), np.cos(np.radians(bearing))], abs=0.1)
+
+
+def test_bearings_tell_a_turn_a_side_step_and_a_run():
+    paths = np.zeros((3, PATH_SIZE), np.float32)
+    paths[0, TURN] = 1.2
+    paths[1, SIDEWAYS] = -2.7
+    paths[2, [FORWARDS, LENGTH, HASTE]] = 3, 3, 9
+    np.testing.assert_allclose(bearings(paths), [[np.tanh(1), 0, 0], [0, -0.9, 0], [0, 0, 1]], atol=1e-5)

@@ -75,7 +75,8 @@ def add(
     folder: LibraryFolder,
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, folders or zips.")],
     labels: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table with the columns clip, and label or fps.")
+        Path | None,
+        typer.Option(metavar="FILE", help="A table with the columns clip, and label or fps; start and end make tags."),
     ] = None,
     fps: Fps = None,
     skeleton: SkeletonFile = None,

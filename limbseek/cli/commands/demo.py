@@ -45,7 +45,7 @@ def demo(
     folder: Annotated[Path, typer.Argument(help="Where the clips and their library go.")] = Path("limbseek-demo"),
 ) -> None:
     """Generate synthetic clips, index them, and search them by body part."""
-    from limbseek.datasets.demo import write_demo
+    from limbseek.datasets.demo import PERFORMERS, write_demo
 
     clips, example = write_demo(folder)
     path = folder / "demo.lib"
@@ -59,4 +59,9 @@ def demo(
         typed = _command_line("search", path, example, "--part", part, "--top", _HITS_SHOWN, "--per-clip", 1)
         print(f"\n{question}\n$ {typed}")
         show_hits(library.search(example, part, top=_HITS_SHOWN, per_clip=1), Output(json=False, csv=False))
+    by_part = {"legs": "run_swing_1", "arms": "kick_punch_1"}
+    options = [word for part, clip in by_part.items() for word in ("--with", f"{part}={clip}")]
+    typed = _command_line("search", path, *options, "--top", PERFORMERS, "--per-clip", 1)
+    print(f"\nWho has the legs of one clip and the arms of another, at the same time?\n$ {typed}")
+    show_hits(library.search(by_part, top=PERFORMERS, per_clip=1), Output(json=False, csv=False), list(by_part))
     print(f"\nWatch them, and search by clicking:\n  {_command_line('serve', path, program=_program())}")

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import limbseek
-from limbseek.cli.hits import show_hits, write_hit_files
+from limbseek.cli.hits import keep_hits, show_hits
 from limbseek.cli.options import (
     Csv,
     ExportFolder,
@@ -16,6 +16,7 @@ from limbseek.cli.options import (
     LibraryFolder,
     Overwrite,
     PerClip,
+    TagName,
     Top,
     examples,
 )
@@ -32,6 +33,7 @@ def find(
     word: Annotated[str, typer.Argument(metavar="WORD", help="walk, run, jump, wave, kick, punch, or a label's word.")],
     top: Top = 10,
     per_clip: PerClip = None,
+    tag: TagName = None,
     export: ExportFolder = None,
     html: HtmlFile = None,
     overwrite: Overwrite = False,
@@ -42,5 +44,5 @@ def find(
     output = Output(json, csv)
     library = limbseek.Library.open(folder)
     hits = library.find(word, top, per_clip)
-    write_hit_files(library, hits, export, html, overwrite)
+    keep_hits(library, hits, tag, export, html, overwrite)
     show_hits(hits, output)

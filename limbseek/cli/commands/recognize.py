@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import limbseek
-from limbseek.cli.inputs import motion_or_clip, weighted_parts
+from limbseek.cli.inputs import FileOptions, weighted_parts
 from limbseek.cli.options import (
     Csv,
     Fps,
@@ -44,11 +44,12 @@ def recognize(
     json: Json = False,
     csv: Csv = False,
 ) -> None:
-    """Cut a recording, and name its pieces after the labelled clips."""
+    """Cut a recording, and name its pieces after labels and tags."""
     output = Output(json, csv)
     parts = weighted_parts(part)
     library = limbseek.Library.open(folder)
-    pieces = library.recognize(motion_or_clip(stream, fps, skeleton, rig, take), parts, method)
+    (example,) = FileOptions(fps, skeleton, rig, take).examples(library, [stream])
+    pieces = library.recognize(example, parts, method)
     output.show(limbseek.Piece._fields, [piece._asdict() for piece in pieces])
     if plot:
         from limbseek.plots.timeline import plot_pieces

@@ -7,10 +7,11 @@ from typing import Annotated
 import typer
 
 import limbseek
-from limbseek.cli.hits import show_hits, tell_how_it_was_read, write_hit_files
-from limbseek.cli.inputs import motion_or_clip, weighted_parts
+from limbseek.cli.hits import keep_hits, show_hits, tell_how_it_was_read
+from limbseek.cli.inputs import FileOptions, weighted_parts
 from limbseek.cli.options import (
     Csv,
+    Exclude,
     ExportFolder,
     Fps,
     HtmlFile,
@@ -22,7 +23,9 @@ from limbseek.cli.options import (
     RigFile,
     Scheduler,
     SkeletonFile,
+    TagName,
     TakeName,
+    Within,
     examples,
 )
 from limbseek.cli.output import (
@@ -39,19 +42,55 @@ def _method_help() -> str:
     return "\b\n" + "\n".join(f"{method.name}: {method.help}" for method in REGISTRY)
 
 
+def _by_part(options: list[str]) -> dict[str, str]:
+    """The span that each `--with` gives for its part."""
+    spans: dict[str, str] = {}
+    for option in options:
+        part, _, span = option.partition("=")
+        if not part or not span:
+            raise typer.BadParameter(f"{option!r} is not PART=SPAN", param_hint="--with")
+        if part in spans:
+            raise limbseek.QueryError(f"--with gives the part {part} two examples; use --like for the second")
+        spans[part] = span
+    return spans
+
+
+def _parts_of_query(parts: dict[str, float] | None, by_part: dict[str, str]) -> list[str]:
+    """Beside `--with`, QUERY is the example for the other parts that `--part` names."""
+    from limbseek.hierarchy.layout import BODY
+    from limbseek.hierarchy.parts import canonical_part
+
+    taken = {canonical_part(part, BODY) for part in by_part}
+    free = [part for part, weight in (parts or {}).items() if weight and canonical_part(part, BODY) not in taken]
+    if not free:
+        raise limbseek.QueryError("with --with, say which parts QUERY is the example for, as in --part legs")
+    return free
+
+
 @command.command(
     epilog=examples(
         "search moves.lib walk.bvh",
         "search moves.lib 14_24 --start 2 --end 5 --part right_arm --mirror",
         "search moves.lib kick.bvh --part legs:3 --part torso --json",
+        "search moves.lib 14_24@2-5 --like 13_26@8-11 --unlike 14_20@3-6 --tag wave",
+        "search moves.lib --with arms=wave.bvh --with legs=07_04 --exclude '135_*'",
         "search moves.lib corner.bvh --part path",
         "search moves.lib kick.bvh --min-score 0.6 --export kicks --html kicks.html",
     )
 )
 def search(
     folder: LibraryFolder,
-    query: Annotated[str, typer.Argument(metavar="QUERY", help="A motion file, or a clip in the library.")],
+    query: Annotated[
+        str | None, typer.Argument(metavar="QUERY", help="A SPAN: a file or a stored clip, perhaps as 86_01@2-4.5.")
+    ] = None,
     part: PartNames = None,
+    like: Annotated[list[str] | None, typer.Option(metavar="SPAN", help="More like this; repeat for more.")] = None,
+    unlike: Annotated[list[str] | None, typer.Option(metavar="SPAN", help="Not like this; repeat for more.")] = None,
+    with_parts: Annotated[
+        list[str] | None, typer.Option("--with", metavar="PART=SPAN", help="An example for one part; repeat for more.")
+    ] = None,
+    within: Within = None,
+    exclude: Exclude = None,
     start: Annotated[float | None, typer.Option(metavar="S", help="Where the example starts, in seconds.")] = None,
     end: Annotated[float | None, typer.Option(metavar="S", help="Where it ends.")] = None,
     top: Annotated[
@@ -64,6 +103,7 @@ def search(
     per_clip: PerClip = None,
     method: Annotated[str, typer.Option(metavar="M", help=_method_help())] = REGISTRY[0].name,
     mirror: Annotated[bool, typer.Option("--mirror", help="Also find the left-right mirror image.")] = False,
+    tag: TagName = None,
     export: ExportFolder = None,
     html: HtmlFile = None,
     overwrite: Overwrite = False,
@@ -78,8 +118,18 @@ def search(
     """Find the spans most like an example."""
     output = Output(json, csv)
     parts = weighted_parts(part)
+    by_part = _by_part(with_parts or [])
+    like = like or []
+    if query is not None and by_part:
+        by_part |= dict.fromkeys(_parts_of_query(parts, by_part), query)
+    elif query is None and not by_part:
+        if not like:
+            raise typer.BadParameter("give an example: QUERY, --with or --like")
+        query, *like = like
     library = limbseek.Library.open(folder)
-    example = motion_or_clip(query, fps, skeleton, rig, take)
+    texts = [*([str(query)] if not by_part else by_part.values()), *like, *(unlike or [])]
+    read = dict(zip(texts, FileOptions(fps, skeleton, rig, take).examples(library, texts)))
+    example = {name: read[text] for name, text in by_part.items()} or read[str(query)]
     if top is None and min_score is None:
         top = _DEFAULT_TOP
     hits = library.search(
@@ -92,8 +142,12 @@ def search(
         start=start,
         end=end,
         min_score=min_score or 0,
+        like=[read[text] for text in like],
+        unlike=[read[text] for text in unlike or []],
+        within=within or None,
+        exclude=exclude,
         scheduler=scheduler,
     )
-    write_hit_files(library, hits, export, html, overwrite)
-    show_hits(hits, output, list(parts or ()))
-    tell_how_it_was_read(hits, any((parts or {}).values()), start or 0.0)
+    keep_hits(library, hits, tag, export, html, overwrite)
+    show_hits(hits, output, [*(parts or ()), *by_part])
+    tell_how_it_was_read(hits, bool(by_part) or any((parts or {}).values()), start or 0.0)

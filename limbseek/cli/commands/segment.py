@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import limbseek
-from limbseek.cli.inputs import motion_or_clip, weighted_parts
+from limbseek.cli.inputs import FileOptions, weighted_parts
 from limbseek.cli.options import (
     Csv,
     Fps,
@@ -35,7 +35,7 @@ def _recording(
     """The file `source`; or, with `clip`, what `search` would take as its query in the library `source`."""
     if clip is not None:
         library = limbseek.Library.open(source)
-        found = motion_or_clip(clip, fps, skeleton, rig, take)
+        (found,) = FileOptions(fps, skeleton, rig, take).examples(library, [clip])
         return library.motion(found) if isinstance(found, str) else found
     if source.is_dir():
         raise limbseek.LimbseekError(f"{source}: not a file. For a clip of a library, give its name after the folder.")

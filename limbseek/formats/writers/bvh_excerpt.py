@@ -26,14 +26,14 @@ def _hierarchy(nodes: list[BvhNode]) -> str:
     return "\n".join(lines)
 
 
-def bvh_excerpt(content: bytes, where: str, root: int, frames: range, fps: float, skip_first: bool) -> str:
+def bvh_excerpt(content: bytes, where: str, root: int, frames: range, fps: float, stray: int) -> str:
     """The text of a BVH file that holds some `frames` of one ROOT of the file `content`.
 
-    `root` counts the file's ROOTs. With `skip_first`, frame 0 is a calibration pose and frame 1 stands in.
+    `root` counts the file's ROOTs. The first `stray` frames are a calibration pose, and the next one stands in.
     """
     file = parse_bvh(content, where)
     roots = [index for index, node in enumerate(file.nodes) if node.parent < 0] + [len(file.nodes)]
     nodes = file.nodes[roots[root] : roots[root + 1]]
     columns = [node.first_column + step for node in nodes for step in range(len(node.channels))]
-    rows = np.clip(np.array(frames), int(skip_first), len(file.values) - 1)
+    rows = np.clip(np.array(frames), stray, len(file.values) - 1)
     return bvh_text(_hierarchy(nodes), file.values[rows[:, None], columns], fps, "%.10g")

@@ -7,10 +7,18 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 
 
+def _looks_like_formula(text: str) -> bool:
+    return text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r")
+
+
 def _cell(value: object) -> object:
     """A value as it is, but with an apostrophe before text that a spreadsheet would run."""
-    risky = isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or value[:1] in ("\t", "\r"))
-    return f"'{value}" if risky else value
+    return f"'{value}" if isinstance(value, str) and _looks_like_formula(value) else value
+
+
+def as_typed(cell: str) -> str:
+    """A cell without the apostrophe that `csv_text` gave it."""
+    return cell[1:] if cell.startswith("'") and _looks_like_formula(cell[1:]) else cell
 
 
 def csv_text(columns: Sequence[str], records: Iterable[Mapping[str, object]]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -114,6 +115,13 @@ def _descriptors(
     return descriptors
 
 
+def _vectors(embedding: Embedding, descriptors: Array, clips: Array, offsets: Array, batches: list[slice]) -> Array:
+    if not len(embedding.passages):
+        return descriptors
+    context = _with_context(descriptors, clips, offsets)
+    return np.hstack([descriptors, np.concatenate([embedding.diffused(context[rows]) for rows in batches])])
+
+
 def encode(corpus: Corpus, model: Arrays) -> Arrays:
     """Store a `WindowTable`, and `WindowLists` for each learned embedding."""
     embeddings = learned_embeddings(model, corpus.layout)
@@ -127,12 +135,9 @@ def encode(corpus: Corpus, model: Arrays) -> Arrays:
     descriptors = _descriptors(corpus, embeddings, starts, stops, batches)
 
     def vectors_and_lists(name: str) -> tuple[Array, WindowLists]:
-        embedding = embeddings[name]
-        own = descriptors.pop(name)
-        context = _with_context(own, clips, offsets)
-        vectors = np.hstack([own, np.concatenate([embedding.diffused(context[rows]) for rows in batches])])
+        vectors = _vectors(embeddings[name], descriptors.pop(name), clips, offsets, batches)
         usable = np.flatnonzero(corpus.has(embedded_blocks(corpus.layout)[name])[clips]).astype(np.int32)
-        order, list_offsets = fill_lists(vectors[usable], embedding.centres)
+        order, list_offsets = fill_lists(vectors[usable], embeddings[name].centres)
         stored = quantised(vectors)
         return stored, WindowLists(list_offsets, usable[order], stored[usable[order]])
 
@@ -141,3 +146,21 @@ def encode(corpus: Corpus, model: Arrays) -> Arrays:
     paths = _paths_so_far(corpus, starts, stops, offsets[clips])
     table = WindowTable(middles, clips.astype(np.int32), offsets, np.hstack(vectors), paths)
     return pack(table) | pack_all(zip(embeddings, lists))
+
+
+def small_table(corpus: Corpus, embeddings: dict[str, Embedding], wanted: Collection[str]) -> WindowTable:
+    """The windows of a few motions, with no paths. Of all the learned `embeddings`, only the `wanted` are filled in."""
+    starts, stops = _window_spans(corpus)
+    clips = corpus.clip_at(starts)
+    offsets = offsets_of(np.bincount(clips))
+    windows = Windows.of(corpus.features, starts, stops, corpus.layout)
+    vectors = []
+    for name, embedding in embeddings.items():
+        if name in wanted:
+            own = _vectors(embedding, embedding.descriptors(corpus.features, windows), clips, offsets, [slice(None)])
+        else:
+            own = np.zeros((len(starts), embedding.centres.shape[1]), np.float32)
+        vectors.append(own)
+    middles = ((starts + stops) // 2).astype(np.int32)
+    no_paths = np.empty((0, 2, PATH_SIZE), np.float32)
+    return WindowTable(middles, clips.astype(np.int32), offsets, quantised(np.hstack(vectors)), no_paths)

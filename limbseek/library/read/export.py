@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,11 +18,10 @@ from limbseek.formats.take import ReadOptions
 from limbseek.formats.writers.bvh_excerpt import bvh_excerpt
 from limbseek.formats.writers.plain_rig import plain_bvh
 from limbseek.formats.writers.spreadsheet import csv_text
-from limbseek.library.hits import Hit
 from limbseek.library.storage.catalogue import ClipRow
 from limbseek.library.storage.motions import read_motion
 from limbseek.library.write.ingest import content_digest
-from limbseek.motion.conditioning import starts_with_stray_pose
+from limbseek.motion.conditioning import stray_frames
 from limbseek.motion.motion import Motion
 
 TABLE = "hits.csv"
@@ -45,7 +44,7 @@ def _from_source(row: ClipRow, start: float, end: float) -> str | None:
         first = min(round(start * whole.fps), whole.frames - 1)
         stop = max(round(end * whole.fps), first + 1)
         frames = range(first, min(stop, whole.frames))
-        return bvh_excerpt(content, str(source), root, frames, whole.fps, starts_with_stray_pose(whole.data))
+        return bvh_excerpt(content, str(source), root, frames, whole.fps, stray_frames(whole.data, whole.fps))
     return None
 
 
@@ -69,12 +68,14 @@ def span_file(folder: Path, row: ClipRow, start: float, end: float) -> tuple[str
     return f"{stem}.csv", _channels_csv(motion)
 
 
-def write_hits(hits: Sequence[Hit], files: Sequence[tuple[str, str]], target: Path, overwrite: bool) -> list[Path]:
+def write_hits(
+    hits: Sequence[Mapping[str, object]], files: Sequence[tuple[str, str]], target: Path, overwrite: bool
+) -> list[Path]:
     """Write each hit's (name, text) and the table of hits into `target`. If any file is in the way, none is written."""
     texts = {f"{rank:03}_{name}": text for rank, (name, text) in enumerate(files, 1)}
-    parts = dict.fromkeys(part for hit in hits for part in hit.part_scores)
-    records = [{"file": name, **vars(hit), **hit.part_scores} for name, hit in zip(texts, hits)]
-    texts[TABLE] = csv_text(["file", "clip", "start", "end", "score", "mirrored", "label", *parts], records)
+    columns = dict.fromkeys(["file", "clip", "start", "end", "score", "mirrored", "label"])
+    columns |= dict.fromkeys(column for hit in hits for column in hit)
+    texts[TABLE] = csv_text(list(columns), [{"file": name, **hit} for name, hit in zip(texts, hits)])
     if not overwrite and (taken := [name for name in texts if os.path.lexists(target / name)]):
         raise LimbseekError(
             f"{target / taken[0]} already exists, so nothing was written. Name a new folder, or give --overwrite."

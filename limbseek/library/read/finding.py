@@ -11,7 +11,8 @@ from limbseek.errors import QueryError
 from limbseek.library.hits import Hit
 from limbseek.library.read.results import hits_of
 from limbseek.library.read.snapshot import Snapshot
-from limbseek.retrieval.matches import Matches, clip_keys
+from limbseek.retrieval.matches import Matches
+from limbseek.retrieval.scope import clip_keys
 from limbseek.retrieval.words import keywords
 from limbseek.retrieval.words.keyword_rules import KEYWORDS
 

@@ -13,8 +13,9 @@ from limbseek.library.hits import Hit, Pattern, PatternPhrase
 from limbseek.library.read.results import SCORE_DECIMALS, hits_of
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.patterns.phrases import NO_SYMBOL
-from limbseek.retrieval.matches import START, STOP, Matches
+from limbseek.retrieval.matches import Matches
 from limbseek.retrieval.occurrences import PhraseMatches, commonest, phrases_in, spelt, variety_order
+from limbseek.retrieval.scope import START, STOP
 
 ORDERS = ("count", "variety")
 

@@ -6,6 +6,7 @@ from limbseek.errors import QueryError
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import Features
 from limbseek.library.hits import Hit
+from limbseek.library.read.lookup import StoredSpan, clip_row
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.retrieval.matches import Matches
 from limbseek.retrieval.recognition.recognizer import MOST_TEMPLATES, Known, even_by_label
@@ -25,17 +26,23 @@ def hits_of(snapshot: Snapshot, matches: Matches, parts: list[dict[str, float]])
     ]
 
 
-def labelled_clips(snapshot: Snapshot) -> Known:
-    """The clips that a recogniser matches a stream with: at most `MOST_TEMPLATES`, shared among the labels."""
+def stored_features(snapshot: Snapshot, span: StoredSpan) -> Features:
+    """The features of a span, as its shard has them."""
+    number, slot, start, stop = span.place(snapshot.layout)
+    corpus = snapshot.shard(number).corpus
+    values = corpus.clip(slot)
+    return Features(values if span.is_whole else values[min(start, len(values) - 1) : stop], corpus.present[slot])
+
+
+def labelled_spans(snapshot: Snapshot) -> Known:
+    """What a recogniser matches a stream with: at most `MOST_TEMPLATES` labelled clips and tagged spans."""
     with snapshot.catalogue() as catalogue:
-        rows = catalogue.labelled_clips()
-    if not rows:
-        raise QueryError(f"{snapshot.folder} has no labelled clips. Give some with: limbseek add --labels FILE")
-    rows = [rows[place] for place in even_by_label([row.label or "" for row in rows], MOST_TEMPLATES)]
-    features = []
-    for row in rows:
-        shard = snapshot.shard(row.shard or 0)
-        slot = row.slot or 0
-        features.append(Features(shard.corpus.clip(slot), shard.corpus.present[slot]))
-    corpus = Corpus.of(features, snapshot.layout)
-    return Known(corpus, [row.name for row in rows], [row.label or "" for row in rows])
+        named = [(row.label or "", StoredSpan(row, 0.0, row.duration)) for row in catalogue.labelled_clips()]
+        named += [(tag.name, StoredSpan(clip_row(catalogue, tag.clip), tag.start, tag.end)) for tag in catalogue.tags()]
+    if not named:
+        raise QueryError(
+            f"{snapshot.folder} has no labelled clips and no tags. Give some with: limbseek label, or limbseek tag"
+        )
+    named = [named[place] for place in even_by_label([label for label, _ in named], MOST_TEMPLATES)]
+    corpus = Corpus.of([stored_features(snapshot, span) for _, span in named], snapshot.layout)
+    return Known(corpus, [span.row.name for _, span in named], [label for label, _ in named])

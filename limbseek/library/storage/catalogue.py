@@ -1,4 +1,4 @@
-"""The SQLite catalogue, and all of limbseek's SQL. A library changes only when a transaction here commits."""
+"""The SQLite catalogue, and every query of it. A library changes only when a transaction here commits."""
 
 from __future__ import annotations
 
@@ -14,35 +14,11 @@ from typing import Any, NamedTuple
 
 from limbseek.errors import LibraryError
 from limbseek.library.storage.array_files import StoredFile, sync_folder
+from limbseek.library.storage.schema import FORMAT_VERSION, TAGS_SINCE, statements_after
 
 FILE = "catalogue.sqlite"
-FORMAT_VERSION = 1
 # How long a transaction waits for another one to let go of the file.
 BUSY_SECONDS = 60
-
-_CLIP_COLUMNS = """
-    label TEXT, source TEXT, take TEXT, takes INTEGER NOT NULL, fingerprint TEXT,
-    duration REAL NOT NULL, source_fps REAL NOT NULL, fps REAL NOT NULL,
-    joints TEXT NOT NULL, channels INTEGER NOT NULL,
-    file TEXT NOT NULL, start INTEGER NOT NULL, frames INTEGER NOT NULL, crc INTEGER NOT NULL,
-    shard INTEGER, slot INTEGER
-"""
-_SCHEMA = f"""
-    CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
-    CREATE TABLE files (name TEXT PRIMARY KEY, size INTEGER NOT NULL, sha256 TEXT NOT NULL);
-    CREATE TABLE shards (
-        number INTEGER PRIMARY KEY AUTOINCREMENT, file TEXT NOT NULL,
-        slots INTEGER NOT NULL, seconds REAL NOT NULL
-    );
-    CREATE TABLE vacated (shard INTEGER NOT NULL, slot INTEGER NOT NULL, seconds REAL NOT NULL);
-    CREATE TABLE clips (name TEXT PRIMARY KEY, {_CLIP_COLUMNS});
-    CREATE TABLE staged (name TEXT, {_CLIP_COLUMNS});
-    CREATE INDEX clips_by_source ON clips (source);
-    CREATE INDEX clips_by_place ON clips (shard, slot);
-    CREATE INDEX clips_by_file ON clips (file);
-    CREATE INDEX staged_by_source ON staged (source);
-    INSERT INTO meta VALUES ('format_version', '{FORMAT_VERSION}'), ('state', '""');
-"""
 
 
 class ClipRow(NamedTuple):
@@ -65,6 +41,7 @@ class ClipRow(NamedTuple):
     crc: int
     shard: int | None = None
     slot: int | None = None
+    options: str | None = None  # those that its file was read with, as JSON; format 1 has none
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -105,12 +82,30 @@ class LabelledSlot(NamedTuple):
     duration: float
 
 
+class TagRow(NamedTuple):
+    """One tag on one span of a clip, in seconds."""
+
+    name: str
+    clip: str
+    start: float
+    end: float
+
+
+class ClipPlace(NamedTuple):
+    """The few columns of a clip that say where it is indexed."""
+
+    name: str
+    shard: int
+    slot: int
+    duration: float
+
+
 def initialise(folder: Path) -> None:
     """Write an empty catalogue, which appears whole or not at all. The caller holds the write lock."""
     draft = folder / f"{FILE}.new"
     draft.unlink(missing_ok=True)
     with closing(sqlite3.connect(draft)) as connection:
-        connection.executescript(f"PRAGMA journal_mode = OFF; BEGIN; {_SCHEMA} COMMIT;")
+        connection.executescript(f"PRAGMA journal_mode = OFF; BEGIN; {';'.join(statements_after(0))}; COMMIT;")
     os.replace(draft, folder / FILE)
     sync_folder(folder)
 
@@ -118,7 +113,8 @@ def initialise(folder: Path) -> None:
 class Catalogue:
     """The tables, within one transaction. Clips come in the order in which they were added."""
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    def __init__(self, connection: sqlite3.Connection, folder: Path) -> None:
+        self.folder = folder
         self._execute = connection.execute
         self._execute_many = connection.executemany
 
@@ -154,7 +150,7 @@ class Catalogue:
 
     def _select(self, condition: str, *values: object, table: str = "clips") -> list[ClipRow]:
         rows = self._execute(f"SELECT * FROM {table} WHERE {condition} ORDER BY rowid", values)
-        return list(map(ClipRow._make, rows))
+        return [ClipRow(*row) for row in rows]
 
     def _insert(self, table: str, rows: Iterable[ClipRow]) -> None:
         self._execute_many(f"INSERT INTO {table} VALUES ({_placeholders(len(ClipRow._fields))})", rows)
@@ -177,6 +173,10 @@ class Catalogue:
         """The names of at most `limit` clips."""
         return [name for (name,) in self._execute("SELECT name FROM clips LIMIT ?", [limit])]
 
+    def clip_places(self) -> list[ClipPlace]:
+        """Where each clip is. In a large library this is much quicker than `clips`."""
+        return list(map(ClipPlace._make, self._execute("SELECT name, shard, slot, duration FROM clips ORDER BY rowid")))
+
     def clips_from_source(self, source: str) -> list[ClipRow]:
         """The clips that were read from one source file."""
         return self._select("source = ?", source)
@@ -192,7 +192,7 @@ class Catalogue:
     def iterate_shard(self, number: int) -> Iterator[ClipRow]:
         """A shard's clips by slot, each read only when it is asked for."""
         with closing(self._execute("SELECT * FROM clips WHERE shard = ? ORDER BY slot", [number])) as rows:
-            yield from map(ClipRow._make, rows)
+            yield from (ClipRow(*row) for row in rows)
 
     def unindexed_clips(self) -> list[ClipRow]:
         """The clips that are in no shard. There are none once a write commits."""
@@ -227,7 +227,8 @@ class Catalogue:
         self._insert("clips", [row])
 
     def delete(self, row: ClipRow) -> None:
-        """Remove a clip, and mark its slot as vacated."""
+        """Remove a clip with its tags, and mark its slot as vacated."""
+        self._execute("DELETE FROM tags WHERE clip = ?", [row.name])
         self._execute("DELETE FROM clips WHERE name = ?", [row.name])
         self._execute("INSERT INTO vacated VALUES (?, ?, ?)", [row.shard, row.slot, row.duration])
 
@@ -236,14 +237,37 @@ class Catalogue:
         text = None if label is None else storable(label)
         self._execute("UPDATE clips SET label = ? WHERE name = ?", [text, name])
 
-    def set_fingerprint(self, name: str, fingerprint: str | None, takes: int) -> None:
-        """Record what a clip's source file is now like, when the clip's own motion is unchanged."""
-        self._execute("UPDATE clips SET fingerprint = ?, takes = ? WHERE name = ?", [fingerprint, takes, name])
+    def set_reading(self, name: str, reading: ClipRow) -> None:
+        """Record what a clip's source file is now like and how it was read, when the clip's own motion is unchanged."""
+        values = [reading.fingerprint, reading.takes, reading.options, name]
+        self._execute("UPDATE clips SET fingerprint = ?, takes = ?, options = ? WHERE name = ?", values)
 
     def relocate(self, rows: Iterable[ClipRow]) -> None:
         """Record each row's `file` and `start` as the new place of its clip's motion."""
         places = [(row.file, row.start, row.name) for row in rows]
         self._execute_many("UPDATE clips SET file = ?, start = ? WHERE name = ?", places)
+
+    # Tags
+
+    def tags(self, clip: str | None = None) -> list[TagRow]:
+        """The tags of one clip or of all: by name, then by the order of the clips, then by time."""
+        if self.get("format_version") < TAGS_SINCE:
+            return []
+        condition, values = ("1", []) if clip is None else ("clip = ?", [clip])
+        rows = self._execute(
+            f"""SELECT tags.name, clip, start_seconds, end_seconds FROM tags JOIN clips ON clips.name = clip
+            WHERE {condition} ORDER BY tags.name, clips.rowid, start_seconds, end_seconds""",
+            values,
+        )
+        return list(map(TagRow._make, rows))
+
+    def insert_tags(self, rows: Iterable[TagRow]) -> None:
+        """Store tags. One that is there already stays as it is."""
+        self._execute_many("INSERT OR IGNORE INTO tags VALUES (?, ?, ?, ?)", rows)
+
+    def delete_tags(self, rows: Iterable[TagRow]) -> None:
+        """Remove exactly these tags."""
+        self._execute_many("DELETE FROM tags WHERE (name, clip, start_seconds, end_seconds) = (?, ?, ?, ?)", rows)
 
     # Staged clips: read and stored by an `add`, but not yet seen by any search
 
@@ -355,8 +379,12 @@ class Connection:
                 connection = self._connect(identity)
                 try:
                     connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-                    catalogue = Catalogue(connection)
-                    self._check_version(catalogue)
+                    catalogue = Catalogue(connection, self.folder)
+                    version = self._checked_version(catalogue)
+                    if write:
+                        # Within the write's own transaction, so that a library is migrated whole or not at all.
+                        for statement in statements_after(version):
+                            connection.execute(statement)
                     yield catalogue
                     if write:
                         catalogue.set("state", os.urandom(8).hex())
@@ -377,13 +405,14 @@ class Connection:
             self._connection.execute("PRAGMA cache_spill = OFF")
         return self._connection
 
-    def _check_version(self, catalogue: Catalogue) -> None:
+    def _checked_version(self, catalogue: Catalogue) -> int:
         version = catalogue.get("format_version")
-        if version != FORMAT_VERSION:
+        if not isinstance(version, int) or not 1 <= version <= FORMAT_VERSION:
             raise LibraryError(
                 f"{self.folder}: the library has format version {version}, and this limbseek reads up to "
                 f"version {FORMAT_VERSION}. Upgrade limbseek to open it."
             )
+        return version
 
 
 @contextmanager

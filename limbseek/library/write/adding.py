@@ -27,6 +27,7 @@ from limbseek.library.storage.motions import ClipData, is_intact, prepare, write
 from limbseek.library.write.compaction import Compaction
 from limbseek.library.write.find_files import Discovery, Found
 from limbseek.library.write.ingest import Job, Outcome, ingest
+from limbseek.library.write.tagging import add_table_tags, apply_table, carried_over
 from limbseek.motion.motion import Motion
 from limbseek.motion.notes import NoteKind, kind_of_note
 from limbseek.retrieval.search import kind_of
@@ -247,28 +248,41 @@ class Addition:
         old = _earlier_version(catalogue, row)
         if old is None:
             name = _free_name(catalogue, row)
-            catalogue.insert(row._replace(name=name, label=self._given_label(found, row, name)))
+            facts = self._given_facts(found, row, name)
+            catalogue.insert(row._replace(name=name, label=storable(facts.label) if facts.label else None))
+            add_table_tags(catalogue, row._replace(name=name), facts.tags)
             self.report.added.append(name)
             return name
 
         name = old.name
-        label = self._given_label(found, row, name) or old.label
+        facts = self._given_facts(found, row, name)
+        label = storable(facts.label) if facts.label else old.label
         keeps_motion = old is row or (_same_motion(old, row) and is_intact(self.folder, old))
         if keeps_motion:
             catalogue.set_label(name, label)
-            catalogue.set_fingerprint(name, row.fingerprint, row.takes)
+            catalogue.set_reading(name, row)
         else:
-            self._delete(catalogue, old)
-            catalogue.insert(row._replace(name=name, label=label))
+            self._replace(catalogue, old, row._replace(name=name, label=label))
+        add_table_tags(catalogue, row._replace(name=name), facts.tags)
         if keeps_motion and label == old.label:
             self.report.unchanged.append(name)
         else:
             self.report.replaced.append(name)
         return name
 
-    def _given_label(self, found: Found | None, row: ClipRow, name: str) -> str | None:
-        facts = found.facts(name, row.name) if found else self.given.get(clip_key(name), ClipFacts())
-        return storable(facts.label) if facts.label else None
+    def _given_facts(self, found: Found | None, row: ClipRow, name: str) -> ClipFacts:
+        return found.facts(name, row.name) if found else self.given.get(clip_key(name), ClipFacts())
+
+    def _replace(self, catalogue: Catalogue, old: ClipRow, new: ClipRow) -> None:
+        tags = catalogue.tags(old.name)
+        self._delete(catalogue, old)
+        catalogue.insert(new)
+        kept = carried_over(tags, old, new)
+        catalogue.insert_tags(kept)
+        if tags and not _same_motion(old, new):
+            self.report.notes.append(
+                f"{new.name}: its motion changed, and it keeps {len(kept)} of its {len(tags)} tags. Check their times."
+            )
 
     def _delete(self, catalogue: Catalogue, row: ClipRow) -> None:
         catalogue.delete(row)
@@ -284,22 +298,17 @@ class Addition:
                     self._delete(catalogue, row)
 
     def _label_others(self, catalogue: Catalogue, entered: set[str], files: list[Found]) -> None:
-        """Apply the labels that were given for clips which the library already had."""
+        """Apply the labels and tags that were given for clips which the library already had."""
         in_this_add = {clip_key(name) for name in entered}
         for found in files:
             path = PurePath(clip_key(str(found.source)))
             in_this_add.update([path.stem, path.name])
-        unknown = []
-        for name, facts in self.given.items():
-            if name in in_this_add or not facts.label:
-                continue
-            row = catalogue.clip(name)
-            if row and row.label != facts.label:
-                catalogue.set_label(name, facts.label)
-                self.report.replaced.append(name)
-            elif row is None and name.rpartition("/")[2] not in in_this_add:
-                unknown.append(name)
-        if unknown:
+        others = {
+            name: facts for name, facts in self.given.items() if name not in in_this_add and (facts.label or facts.tags)
+        }
+        applied = apply_table(catalogue, others, clears=False)
+        self.report.replaced += [name for name in applied.labelled if name not in entered]
+        if unknown := [name for name in applied.unknown if name.rpartition("/")[2] not in in_this_add]:
             self.report.notes.append(f"{len(unknown)} of the labels match no clip, such as {unknown[0]!r}")
 
     def _index(self, catalogue: Catalogue) -> None:

@@ -25,7 +25,7 @@ class Found:
     tables: tuple[Table, ...]  # nearest first
 
     def facts(self, *names: str) -> ClipFacts:
-        """The first label and the first rate that the tables give for this file, or for a clip's `names`.
+        """The first label, the first rate and all the tags that the tables give for this file, or for a clip's `names`.
 
         A table may give the clip's name, or its file's with or without folders and extension.
         """
@@ -39,7 +39,8 @@ class Found:
                 rows += [table[key] for key in map(clip_key, keys) if key in table]
         label = next((row.label for row in rows if row.label), None)
         fps = next((row.fps for row in rows if row.fps), None)
-        return ClipFacts(label, fps)
+        tags = dict.fromkeys(tag for row in rows for tag in row.tags)
+        return ClipFacts(label, fps, tuple(tags))
 
 
 @dataclass

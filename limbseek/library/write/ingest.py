@@ -12,6 +12,7 @@ from limbseek.formats.source import Source
 from limbseek.formats.take import ReadOptions
 from limbseek.library.storage.catalogue import storable
 from limbseek.library.storage.motions import Unwritten, prepare
+from limbseek.library.write.reading_options import options_text
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ def ingest(job: Job) -> Outcome:
             take=storable(take.name) if len(takes) > 1 else None,
             takes=len(takes),
             fingerprint=outcome.fingerprint,
+            options=options_text(job.options),
         )
         outcome.clips.append((row, data))
         outcome.notes += [note for note in motion.notes if note not in outcome.notes]

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from limbseek.compute.threads import thread_map
 from limbseek.compute.types import Array
 from limbseek.errors import LibraryError
 from limbseek.formats.source import Source
-from limbseek.formats.take import ReadOptions
+from limbseek.index.svd.trees import TreeSettings
+from limbseek.library.cluster.workers import LOCAL, Workers
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.library.records import Problem, Progress
 from limbseek.library.storage import array_files
-from limbseek.library.storage.catalogue import FILE, Catalogue, ClipRow
+from limbseek.library.storage.catalogue import FILE, Catalogue, ClipRow, transaction
+from limbseek.library.storage.locking import writing
 from limbseek.library.storage.motions import is_intact, move_motions
+from limbseek.library.write.compaction import Compaction
 from limbseek.library.write.ingest import Job, ingest
+from limbseek.library.write.reading_options import stored_options
 
 _MOST_NAMED = 5
 
@@ -50,7 +56,8 @@ def _read_from_source(row: ClipRow) -> Array | None:
     """A clip's values, if its source file still gives exactly those that were stored."""
     if not row.source:
         return None
-    job = Job(Source.of(row.source), ReadOptions(fps=row.source_fps, take=row.take), frozenset())
+    options = replace(stored_options(row.options), fps=row.source_fps, take=row.take)
+    job = Job(Source.of(row.source), options, frozenset())
     for again, data in ingest(job).clips:
         if again.crc == row.crc and again.shape == row.shape:
             return data
@@ -83,3 +90,16 @@ def restore(folder: Path, catalogue: Catalogue) -> None:
             f"{folder}: damaged, and not to be had from a source file: {names}.\n"
             "Add their files again or remove them (`limbseek check` lists all), then reindex."
         )
+
+
+def reindex(folder: Path, tree_settings: Mapping[str, object], progress: Progress, workers: Workers = LOCAL) -> None:
+    """Repair a library and learn its indexes again, with some of the trees' settings changed."""
+    with writing(folder, progress), transaction(folder, write=True) as catalogue:
+        chosen = catalogue.get("tree_settings", {}) | tree_settings
+        checked = asdict(TreeSettings(**chosen))
+        catalogue.set("tree_settings", {name: checked[name] for name in chosen})
+        catalogue.unstage_all()
+        restore(folder, catalogue)
+        compaction = Compaction(folder, catalogue, progress, workers)
+        compaction.repack_motions({row.file for row in catalogue.clips()}, waste_share=0)
+        compaction.rebuild_indexes()

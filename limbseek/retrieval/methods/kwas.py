@@ -18,9 +18,10 @@ from limbseek.index.svd.lifting import ROWS, Lifting
 from limbseek.index.svd.spectra import Spectra, decompose, kwas
 from limbseek.index.svd.trees import SUMMARY_LEVELS, Leaves, Tree
 from limbseek.patterns.codebook import gathered
-from limbseek.retrieval.matches import CLIP, START, Matches, best_of_shards, refine_best
+from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
 from limbseek.retrieval.methods import dtw
 from limbseek.retrieval.query import Collection, Query, Shard
+from limbseek.retrieval.scope import CLIP, START
 from limbseek.retrieval.shortlist import SPANS_PER_HIT, best_rows
 from limbseek.retrieval.warping import MISMATCH, VARIANCE, align
 

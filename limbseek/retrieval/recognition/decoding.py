@@ -18,12 +18,14 @@ class Decoded(NamedTuple):
         stop: The frame past its last.
         template: The template's number, or NOTHING.
         score: From 0 to 1; 0 for NOTHING.
+        runs_on: Whether it stops within a repeating movement, so that more of the same is the same occurrence.
     """
 
     start: int
     stop: int
     template: int
     score: float
+    runs_on: bool = False
 
 
 class Decoder(Protocol):

@@ -1,6 +1,7 @@
 """Recognition by one-pass dynamic programming: all cuts of a stream are chosen together.
 
-Every frame belongs to a template, warped from its first frame to its last, or to "nothing known".
+Every frame belongs to a template, warped from its first frame to its last, or to "nothing known". Where a
+template repeats a movement, it may be entered and left at any phase, so any number of cycles can follow one another.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import HEIGHT
 from limbseek.hierarchy.parts import Selection
 from limbseek.retrieval.methods.dtw import score_of
+from limbseek.retrieval.recognition.cycles import repeats_in
 from limbseek.retrieval.recognition.decoding import NOTHING, Decoded
 
 # A frame of nothing known costs this much more than its distance from stillness, or from the nearest frame of
@@ -25,6 +27,8 @@ STILLNESS_WEIGHT = 2.0
 # Entering a template costs as much as this long at a distance of 1.
 ENTRY_SECONDS = 0.1
 WARP_PENALTY = np.float32(0.04)
+# A stretch that is not a whole template must last this long, or any passing likeness would be named.
+LEAST_STRETCH_SECONDS = 0.8
 # Paths that fall this far behind are dropped, which lets pieces be reported soon after they end.
 BEAM_SECONDS = 0.5
 _UNREACHABLE = np.float32(1e30)
@@ -45,16 +49,32 @@ class Paths(NamedTuple):
     origins: Array
 
 
+class Templates(NamedTuple):
+    """How a path may go through the templates.
+
+    Attributes:
+        offsets: Template t has the frames `offsets[t]:offsets[t + 1]`.
+        repeats: (template frames,): whether each is part of a repeating movement.
+        entry_cost: The cost of entering a template.
+        least_frames: How long a path must stay in a template that repeats.
+    """
+
+    offsets: Array
+    repeats: Array
+    entry_cost: float
+    least_frames: int
+
+
 class Endings(NamedTuple):
     """For each frame of the stream, how the best whole path up to it ends.
 
     Attributes:
-        templates: The template of its last stretch, or NOTHING.
+        places: The template frame at which its last stretch ends, or NOTHING.
         starts: The frame at which that stretch starts.
         costs: How much more it costs than the best whole path up to the frame before.
     """
 
-    templates: Array
+    places: Array
     starts: Array
     costs: Array
 
@@ -66,7 +86,7 @@ def no_paths(template_frames: int) -> Paths:
 
 
 @inlined
-def _advance_template(paths: Paths, distances: Array, first: int, last: int, now: int, entry_cost: float) -> float:
+def _advance_template(paths: Paths, distances: Array, first: int, last: int, now: int, templates: Templates) -> float:
     """Move the paths in the template frames `first` to `last` on to the stream's frame `now`; returns the least cost.
 
     Going backwards lets each frame read the old paths before they are overwritten.
@@ -76,7 +96,7 @@ def _advance_template(paths: Paths, distances: Array, first: int, last: int, now
     for place in range(last, first - 1, -1):
         costs[_STALLED, place] = costs[_MOVED, place] + WARP_PENALTY + distances[place]
         origins[_STALLED, place] = origins[_MOVED, place]
-        cost = entry_cost if place == first else _UNREACHABLE
+        cost = templates.entry_cost if place == first or templates.repeats[place] else _UNREACHABLE
         origin = now
         for step in range(1, min(place - first, 2) + 1):
             for way in (_MOVED, _STALLED):
@@ -100,38 +120,46 @@ def _prune(costs: Array, best: float, limit: float) -> None:
 
 @fast_kernel
 def advance(
-    distances: Array, nothing: Array, offsets: Array, paths: Paths, first_frame: int, entry_cost: float, beam: float
+    distances: Array, nothing: Array, templates: Templates, paths: Paths, first_frame: int, beam: float
 ) -> Endings:
     """Move `paths` on by some frames of the stream, and say how the best whole path ends at each.
 
     Args:
         distances: (frames, template frames).
         nothing: (frames,): the cost of leaving each frame unnamed.
-        offsets: Template t has the frames `offsets[t]:offsets[t + 1]`.
+        templates: The ways through them.
         paths: Changed in place.
         first_frame: The place in the stream of the first of these frames.
-        entry_cost: The cost of entering a template.
         beam: Paths that cost this much more than the cheapest are dropped.
     """
     count = len(distances)
+    offsets = templates.offsets
+    repeats_before = np.zeros(len(templates.repeats) + 1, np.int64)
+    repeats_before[1:] = np.cumsum(templates.repeats)
     endings = Endings(np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count))
     for frame in range(count):
         now = first_frame + frame
         row = distances[frame]
-        best_template = NOTHING
+        best_place = NOTHING
         best_start = now
         best_cost = nothing[frame]
         least = best_cost  # of any path, whole or not
         for template in range(len(offsets) - 1):
+            first = offsets[template]
             last = offsets[template + 1] - 1
-            least = min(least, _advance_template(paths, row, offsets[template], last, now, entry_cost))
-            for way in range(2):
-                if paths.costs[way, last] < best_cost:
-                    best_template = template
-                    best_start = paths.origins[way, last]
-                    best_cost = paths.costs[way, last]
+            least = min(least, _advance_template(paths, row, first, last, now, templates))
+            has_repeats = repeats_before[last + 1] > repeats_before[first]
+            latest_start = now + 1 - min(templates.least_frames, last - first) if has_repeats else now
+            for place in range(first if has_repeats else last, last + 1):
+                if place < last and not templates.repeats[place]:
+                    continue
+                for way in range(2):
+                    if paths.costs[way, place] < best_cost and paths.origins[way, place] <= latest_start:
+                        best_place = place
+                        best_start = paths.origins[way, place]
+                        best_cost = paths.costs[way, place]
         _prune(paths.costs, best_cost, least + beam)
-        endings.templates[frame] = best_template
+        endings.places[frame] = best_place
         endings.starts[frame] = best_start
         endings.costs[frame] = best_cost
     return endings
@@ -156,7 +184,10 @@ class OnePassDecoder:
         terms = np.column_stack([-2 * values * weights, block_weights, values**2 @ weights])
         self.distance_terms = (terms / block_weights.sum(axis=1, keepdims=True)).T.copy()
 
-        self.entry_cost = ENTRY_SECONDS * layout.rate
+        repeats = repeats_in(templates, selection.blocks)
+        self.ways = Templates(
+            templates.offsets, repeats, ENTRY_SECONDS * layout.rate, layout.frames(LEAST_STRETCH_SECONDS)
+        )
         self.beam = BEAM_SECONDS * layout.rate
         self.paths = no_paths(len(values))
         self.received = 0
@@ -169,8 +200,7 @@ class OnePassDecoder:
             batch = features[first : first + _BATCH_FRAMES]
             distances = self._distances(batch)
             nothing = self._cost_of_nothing(batch, distances)
-            offsets = self.templates.offsets
-            endings = advance(distances, nothing, offsets, self.paths, self.received, self.entry_cost, self.beam)
+            endings = advance(distances, nothing, self.ways, self.paths, self.received, self.beam)
             self.endings = Endings(*(np.concatenate(pair) for pair in zip(self.endings, endings)))
             self.received += len(batch)
         return self._report(self._shared_history())
@@ -206,13 +236,15 @@ class OnePassDecoder:
         stop = until
         while stop > self.settled:
             last = stop - self.settled - 1
-            template = int(self.endings.templates[last])
+            place = self.endings.places[last]
             start = int(self.endings.starts[last])
-            score = 0.0
-            if template != NOTHING:
-                cost = self.endings.costs[start - self.settled : last + 1].sum() - self.entry_cost
+            if place == NOTHING:
+                stretches.append(Decoded(start, stop, NOTHING, 0.0))
+            else:
+                cost = self.endings.costs[start - self.settled : last + 1].sum() - self.ways.entry_cost
                 score = float(score_of(cost / (stop - start)))
-            stretches.append(Decoded(start, stop, template, score))
+                template = int(self.templates.clip_at(place))
+                stretches.append(Decoded(start, stop, template, score, bool(self.ways.repeats[place])))
             stop = start
         self.endings = Endings(*(field[until - self.settled :] for field in self.endings))
         self.settled = until

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +20,7 @@ from limbseek.hierarchy.parts import Parts, Selection, named_weights
 from limbseek.motion.motion import Motion, checked_rate, stream_frames
 from limbseek.retrieval.recognition.decoding import NOTHING, Decoded, Decoder
 from limbseek.retrieval.recognition.greedy import GreedyDecoder
+from limbseek.retrieval.recognition.joining import SEAM_SECONDS, Joiner, Piece
 from limbseek.retrieval.recognition.one_pass import OnePassDecoder
 from limbseek.retrieval.search import check_kind
 
@@ -28,35 +28,8 @@ DECODERS: dict[str, Callable[[Corpus, Selection], Decoder]] = {"auto": OnePassDe
 # A clip up to this long is one occurrence of its label. A longer one is an activity, matched by any stretch.
 OCCURRENCE_SECONDS = 8.0
 STRETCH_SECONDS = 2.0
-# An activity runs on across an unnamed stretch up to this long.
-PAUSE_SECONDS = 1.0
 MOST_TEMPLATES = 2000
 _CHUNK_SECONDS = 60.0
-
-
-class Piece(NamedTuple):
-    """One stretch of a recognised stream, and the labelled clip that it matches.
-
-    Attributes:
-        start: Seconds from the start of the stream.
-        end: Seconds; the next piece starts here.
-        label: The clip's label, or None if nothing in the library matches.
-        clip: The clip's name, or None if nothing matches.
-        score: How well they match, from 0 to 1; 0 if nothing does.
-
-    Example:
-        >>> library = limbseek.Library.create("pieces.lib")
-        >>> report = library.add("data/examples", {"jump_raise": "jump", "run_swing": "run"})
-        >>> piece = library.recognize("data/examples/jump_raise.bvh")[0]
-        >>> piece.start, piece.label, piece.clip
-        (0.0, 'jump', 'jump_raise')
-    """
-
-    start: float
-    end: float
-    label: str | None
-    clip: str | None
-    score: float
 
 
 @dataclass(frozen=True)
@@ -123,7 +96,9 @@ class Recognizer:
         self._is_activity = np.diff(known.corpus.offsets) > self._layout.frames(OCCURRENCE_SECONDS)
         self._decoder: Decoder | None = None
         self._template_clips = np.empty(0, np.int64)  # the clip that each of the decoder's templates is from
-        self._held: list[Piece] = []  # those that later ones may still extend
+        # Where actions are brief, as a glove's signs are, so is a real pause between them.
+        shortest = np.diff(known.corpus.offsets).min() / self._layout.rate
+        self._joiner = Joiner(min(SEAM_SECONDS, max(shortest / 2, SEAM_SECONDS / 2)))
         self._joints: tuple[str, ...] | None = None
         self._finished = False
 
@@ -161,7 +136,7 @@ class Recognizer:
         for first in range(0, motion.frames, step):
             chunk = replace(motion, data=motion.data[first : first + step])
             pieces += self._decode(self._live.push(chunk))
-        return pieces
+        return pieces + self._joiner.settled()
 
     def finish(self) -> list[Piece]:
         """End the stream.
@@ -188,7 +163,7 @@ class Recognizer:
         self._finished = True
         if self._decoder is not None:
             pieces += self._join(self._decoder.finish())
-        pieces += self._held
+        pieces += self._joiner.finish()
         if pieces:
             # Features are coarser than the stream, so the last piece is made to end exactly where that does.
             pieces[-1] = pieces[-1]._replace(end=self._live.received / self._fps)
@@ -247,29 +222,10 @@ class Recognizer:
         clip = self._template_clips[stretch.template]
         return Piece(start, end, self._known.labels[clip], self._known.names[clip], round(stretch.score, 6))
 
-    def _extend_held(self, piece: Piece) -> Piece:
-        """Take over a held piece of the same label, with any pause after it. The better match names the clip."""
-        for place, earlier in enumerate(self._held):
-            if earlier.label == piece.label:
-                del self._held[place:]
-                better = piece if piece.score > earlier.score else earlier
-                return better._replace(start=earlier.start, end=piece.end)
-        return piece
-
     def _join(self, stretches: list[Decoded]) -> list[Piece]:
-        """The pieces that are now certain. Stretches of nothing run together, and so do those of one activity."""
+        """The pieces that are now certain."""
         certain = []
         for stretch in stretches:
-            piece = self._as_piece(stretch)
-            runs_on = stretch.template == NOTHING or self._is_activity[self._template_clips[stretch.template]]
-            if runs_on:
-                piece = self._extend_held(piece)
-            is_pause = piece.label is None and piece.end - piece.start <= PAUSE_SECONDS
-            if not is_pause:
-                certain += self._held
-                self._held.clear()
-            if runs_on:
-                self._held.append(piece)
-            else:
-                certain.append(piece)
+            is_activity = stretch.template != NOTHING and self._is_activity[self._template_clips[stretch.template]]
+            certain += self._joiner.push(self._as_piece(stretch), stretch.runs_on or bool(is_activity))
         return certain

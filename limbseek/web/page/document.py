@@ -19,6 +19,8 @@ from limbseek.web.page.payloads import anatomy, poses_of, shown
 STATIC = Path(__file__).parent / "static"
 _IMPORT = re.compile(r'from "\./(\w+)\.js"')
 _MOST_HITS = 200
+# Two minutes, at the stored rate. A notebook keeps its outputs, so a long take must not swell it.
+_MOST_EXAMPLE_FRAMES = 3600
 
 
 def _import_map(entry: str) -> dict[str, str]:
@@ -35,12 +37,12 @@ def _import_map(entry: str) -> dict[str, str]:
 
 
 def results_page(
-    hits: Sequence[Hit], motion_of: Callable[[str], Motion], title: str, query: Motion | None, parts: Parts
+    hits: Sequence[Hit] | None, motion_of: Callable[[str], Motion], title: str, query: Motion | None, parts: Parts
 ) -> str:
     """HTML that plays hits and loads nothing from elsewhere.
 
     Args:
-        hits: Best first. Those past the first 200 are only counted.
+        hits: Best first. Those past the first 200 are only counted. With None, the page shows the example alone.
         motion_of: Gives a clip's motion by its name.
         title: The page's heading.
         query: The example to play beside the hits, if there was one.
@@ -50,9 +52,9 @@ def results_page(
         "title": title,
         "anatomy": asdict(anatomy()),
         "parts": list(named_weights(parts, BODY)),
-        "query": None if query is None else asdict(poses_of(query)),
-        "total": len(hits),
-        "hits": [asdict(hit) for hit in shown(hits[:_MOST_HITS], motion_of)],
+        "query": None if query is None else asdict(poses_of(query, _MOST_EXAMPLE_FRAMES)),
+        "total": None if hits is None else len(hits),
+        "hits": [asdict(hit) for hit in shown((hits or [])[:_MOST_HITS], motion_of)],
     }
     policy = "default-src 'none'; script-src data: 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
     # A clip's name must not be able to close the script element.
@@ -73,7 +75,13 @@ def results_page(
 """
 
 
-def notebook_frame(page: str, title: str) -> str:
+def notebook_frame(page: str, title: str, height: int = 640) -> str:
     """A page as the output of a notebook cell, sandboxed so that it cannot touch the notebook."""
-    style = "width:100%;height:640px;border:0;resize:vertical"
+    style = f"width:100%;height:{height}px;border:0;resize:vertical"
     return f'<iframe sandbox="allow-scripts" title="{title}" style="{style}" srcdoc="{html.escape(page)}"></iframe>'
+
+
+def motion_view(motion: Motion) -> str:
+    """One motion, playing, as the output of a notebook cell."""
+    page = results_page(None, lambda _: motion, motion.name or "Motion", motion, None)
+    return notebook_frame(page, "Motion", height=400)

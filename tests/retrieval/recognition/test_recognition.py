@@ -8,11 +8,15 @@ from hypothesis import strategies as st
 from support import clip, rebuilt, sign, spliced, write_clip
 
 import limbseek
+from limbseek.compute.arrays import runs_of
 from limbseek.hierarchy.features import body_features
 from limbseek.hierarchy.layout import BODY
 from limbseek.hierarchy.live import LiveFeatures
 from limbseek.motion.conditioning import conditioned
-from limbseek.retrieval.recognition.one_pass import WARP_PENALTY, advance, no_paths
+from limbseek.retrieval.recognition import cycles
+from limbseek.retrieval.recognition.cycles import repeating_frames
+from limbseek.retrieval.recognition.joining import Joiner
+from limbseek.retrieval.recognition.one_pass import WARP_PENALTY, Templates, advance, no_paths
 
 KINDS = {"walk": ("walk", "swing"), "jump": ("jump", "raise"), "box": ("kick", "punch")}
 
@@ -33,13 +37,14 @@ def known(tmp_path_factory):
 def test_the_one_pass_kernel_equals_the_best_of_all_cuts(seed):
     costs = np.random.default_rng(seed).random((9, 5)).astype(np.float32)
     offsets = np.array([0, 2, 5])
+    repeats = np.random.default_rng(seed).random(5) < 0.3
 
     @cache
     def inside(frame, at, low, start, stalled):
         if at < low or frame < start:
             return np.inf
         if frame == start:
-            return costs[frame, at] if at == low and not stalled else np.inf
+            return costs[frame, at] if (at == low or repeats[at]) and not stalled else np.inf
         moves = [(0, False)] if stalled else [(step, way) for step in (1, 2) for way in (False, True)]
         return costs[frame, at] + min(
             inside(frame - 1, at - n, low, start, way) + WARP_PENALTY * (n != 1) for n, way in moves
@@ -48,14 +53,16 @@ def test_the_one_pass_kernel_equals_the_best_of_all_cuts(seed):
     best = [0.0]
     for stop in range(1, 10):
         whole = [
-            best[start] + 0.3 + inside(stop - 1, high - 1, low, start, stalled)
+            best[start] + 0.3 + inside(stop - 1, end, low, start, stalled)
             for start in range(stop)
             for low, high in ((0, 2), (2, 5))
+            for end in range(low, high)
+            if end == high - 1 or repeats[end]
             for stalled in (False, True)
         ]
         best.append(min(best[-1] + min(costs[stop - 1].min() + 0.5, 0.8), *whole))
     nothing = np.minimum(costs.min(axis=1) + 0.5, 0.8)
-    endings = advance(costs, nothing, offsets, no_paths(5), first_frame=0, entry_cost=0.3, beam=1e9)
+    endings = advance(costs, nothing, Templates(offsets, repeats, 0.3, 1), no_paths(5), first_frame=0, beam=1e9)
     np.testing.assert_allclose(endings.costs.cumsum(), best[1:], atol=1e-4)
 
 
@@ -126,3 +133,48 @@ def test_the_command(run, known, empty, tmp_path):
     assert "no labelled clips" in run("recognize", empty.folder, path)[2]
     with pytest.raises(limbseek.QueryError, match="19 joints × 3"):
         known.recognizer(30).feed(np.zeros((4, 5, 3)))
+
+
+@pytest.mark.parametrize(("start", "seconds"), [(0, 1.2), (0.3, 2), (0.7, 2), (0.5, 9)])
+def test_a_repeating_action_matches_from_any_phase_for_any_number_of_cycles(empty, start, seconds):
+    empty.add([clip(legs, "swing", 1, 3.0, legs) for legs in ("walk", "run")], {"walk": "walk", "run": "run"})
+    stream = clip("walk", "swing", 2, 10.0).slice(start, start + seconds)
+    assert [piece[:3] for piece in empty.recognize(stream)] == [(0, stream.duration, "walk")]
+
+
+def test_a_movement_that_only_returns_to_its_start_does_not_repeat():
+    there_and_back = np.pad(np.sin(np.linspace(0, np.pi, 20)), 8)[:, None] * [1.0, 2.0]
+    assert not repeating_frames(there_and_back, 15).any()
+    circles = np.linspace(0, 5 * np.pi, 40)
+    assert repeating_frames(np.column_stack([np.cos(circles), np.sin(circles)]), 15).all()
+
+
+@given(st.lists(st.tuples(st.sampled_from([None, "a", "b"]), st.integers(1, 25), st.booleans()), min_size=1))
+def test_joined_pieces_cover_the_stream_and_none_is_a_sliver(stretches):
+    joiner = Joiner(0.3)
+    pieces = []
+    time = 0
+    for label, frames, runs_on in stretches:
+        end = time + frames / 15 + (0.4 if label else 0)
+        pieces += joiner.push(limbseek.Piece(time, end, label, label, 0.5), runs_on)
+        time = end
+    pieces += joiner.finish()
+    assert [piece.start for piece in pieces] + [time] == [0] + [piece.end for piece in pieces]
+    assert len(pieces) == 1 or min(piece.end - piece.start for piece in pieces) > 0.3
+
+
+@given(st.integers(0, 1000), st.integers(4, 12))
+def test_the_cycle_kernel_equals_its_definition(seed, period):
+    random = np.random.default_rng(seed)
+    values = np.tile(random.normal(size=(period, 3)), (3, 1)) + random.normal(size=(3 * period, 3)) * random.random()
+    distances = np.linalg.norm(values[:, None] - values, axis=2).astype(np.float32)
+    within = np.array([distances[frame, frame : frame + period + 1].sum() / period for frame in range(2 * period)])
+    later = np.convolve(np.pad(distances.diagonal(period), 1, "edge"), np.ones(3) / 3, "valid")
+    expected = np.zeros(len(values), bool)
+    for first, stop in zip(*runs_of((later < cycles.RECURRING_SHARE * within) & (within > cycles.STILL_DISTANCE))):
+        moves = distances[first:stop, first:stop].max() >= cycles.LEAST_MOVEMENT * within[first:stop].mean()
+        expected[first : stop + period] |= moves and stop - first >= cycles.LEAST_RECURRING * period
+    assert (
+        cycles._repeating_at(distances, np.triu(distances).cumsum(axis=1), period, cycles.LEAST_RECURRING).tolist()
+        == expected.tolist()
+    )

@@ -11,8 +11,8 @@ import numpy as np
 from limbseek.compute.arrays import rank_within, smallest
 from limbseek.compute.kernels import fast_kernel, kernel
 from limbseek.compute.types import Array
-from limbseek.retrieval.matches import clip_keys
 from limbseek.retrieval.query import Query, Shard
+from limbseek.retrieval.scope import clip_keys
 
 # The columns of `Candidates.places`. Frames are the shard's. The anchor is where the query's middle is expected.
 SHARD, CLIP, START, STOP, ANCHOR = range(5)
@@ -143,7 +143,43 @@ def best_nearby(positions: Array, clips: Array, order: Array, radius: int) -> Ar
     return kept[:count]
 
 
-def thinned(positions: Array, clips: Array, distances: Array, radius: int, effort: Effort, query: Query) -> Array:
-    """The rows worth warping, nearest first, of entries whose `positions` ascend."""
-    rows = best_nearby(positions, clips, np.argsort(distances, kind="stable"), radius)
-    return rows[within_cap(clips[rows], effort.spans, query.per_clip)]
+def _within_spans(shard: Shard, query: Query, found: Candidates) -> Candidates:
+    """Regions cut down to the spans of the query's scope, so that warping cannot leave those."""
+    offsets = shard.corpus.offsets[found.places[:, CLIP], None]
+    regions = found.places[:, :ANCHOR].copy()
+    regions[:, START:] -= offsets
+    rows, pieces = query.scope.narrowed(regions, len(query) // 4)
+    places = found.places[rows]
+    places[:, START:ANCHOR] = pieces + offsets[rows]
+    places[:, ANCHOR] = np.clip(places[:, ANCHOR], places[:, START], places[:, STOP] - 1)
+    return Candidates(places, found.distances[rows])
+
+
+class Entries(NamedTuple):
+    """Entries of an index that are close to a query, in the order of time. Every field is (entries,).
+
+    Attributes:
+        positions: What tells how near two entries are to each other, such as their frames.
+        clips: The clip of each.
+        anchors: The frame at which the query's middle would be.
+        distances: From the query.
+    """
+
+    positions: Array
+    clips: Array
+    anchors: Array
+    distances: Array
+
+
+def thinned(shard: Shard, query: Query, entries: Entries, radius: int, reach: int, effort: Effort) -> Candidates:
+    """The regions worth warping, nearest first: `reach` frames each way from the best entry within each `radius`."""
+    positions, clips, anchors, distances = entries
+    order = np.argsort(distances, kind="stable")
+    if not query.scope.is_within_spans:
+        rows = best_nearby(positions, clips, order, radius)
+        rows = rows[within_cap(clips[rows], effort.spans, query.per_clip)]
+        return Candidates.around(shard, clips[rows], anchors[rows], reach, distances[rows])
+    # An entry outside the spans must not stand in for one inside, so none is dropped for its neighbour.
+    found = _within_spans(shard, query, Candidates.around(shard, clips[order], anchors[order], reach, distances[order]))
+    rows = np.arange(len(found.places))[within_cap(found.places[:, CLIP], effort.spans, query.per_clip)]
+    return Candidates(found.places[rows], found.distances[rows])

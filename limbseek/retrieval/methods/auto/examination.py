@@ -95,7 +95,7 @@ def examine(shard: Shard, query: Query, examiner: Examiner, places: Array) -> Fi
     places = places[places[:, SHARD] == shard.number]
     # The division does not depend on the machine, so that results do not.
     shares = [places[::2], places[1::2]] if len(places) >= 2 * THREAD_SPANS else [places]
-    return Findings.joined(shared_map(lambda share: _measure(shard, query, examiner, share), shares))
+    return Findings.joined(shared_map(lambda share: measure(shard, query, examiner, share), shares))
 
 
 def _worth_sliding(query: Query, moments: Array, weights: Array) -> Array:
@@ -107,7 +107,8 @@ def _worth_sliding(query: Query, moments: Array, weights: Array) -> Array:
     return np.asarray(mismatches <= limit)
 
 
-def _measure(shard: Shard, query: Query, examiner: Examiner, places: Array) -> Findings:
+def measure(shard: Shard, query: Query, examiner: Examiner, places: Array) -> Findings:
+    """Measure candidates' `places` that are all in this shard, and keep their order."""
     corpus = shard.corpus
     present = corpus.present[places[:, CLIP]]
     regions = places[:, START : STOP + 1].copy()

@@ -10,7 +10,14 @@ from limbseek.compute.kernels import fast_kernel
 from limbseek.compute.types import Array
 from limbseek.index.windows.inverted_lists import QUANTUM, nearest_lists
 from limbseek.index.windows.poses import MOST_KEYFRAME_GAP, PoseLists, PoseSpace
-from limbseek.retrieval.methods.auto.candidates import Candidates, Effort, about_smallest, served_clips, thinned
+from limbseek.retrieval.methods.auto.candidates import (
+    Candidates,
+    Effort,
+    Entries,
+    about_smallest,
+    served_clips,
+    thinned,
+)
 from limbseek.retrieval.query import Query, Shard
 
 # A keyframe this close to a nearer one is dropped, as the nearer one's region holds it.
@@ -75,9 +82,9 @@ def pose_candidates(shard: Shard, query: Query, goal: PoseGoal, effort: Effort) 
     nearest = nearest[np.argsort(lists.frames[entries[nearest]])]
     frames = lists.frames[entries[nearest]]
     clips = lists.clips[entries[nearest]]
-    rows = thinned(frames.astype(np.int64), clips, distances[nearest], RADIUS, effort, query)
 
     # A keyframe stands for the frames up to the next one.
-    anchors = frames[rows] + MOST_KEYFRAME_GAP // 2 - goal.shift
+    anchors = frames + MOST_KEYFRAME_GAP // 2 - goal.shift
     reach = RADIUS + MOST_KEYFRAME_GAP // 2 + len(query) // 2 + 2
-    return Candidates.around(shard, clips[rows], anchors, reach, distances[nearest[rows]])
+    keyframes = Entries(frames.astype(np.int64), clips, anchors, distances[nearest])
+    return thinned(shard, query, keyframes, RADIUS, reach, effort)

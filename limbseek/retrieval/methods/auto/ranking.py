@@ -60,6 +60,11 @@ def _census_of_shard(shard: Shard) -> Census:
     return Census(windows, tuple(np.unique(corpus.kinds[shard.alive]).tolist()))
 
 
+def census_of(collection: Collection) -> Census:
+    """What a library holds, counted once."""
+    return collection.remember("census", lambda: _census(collection))
+
+
 def _census(collection: Collection) -> Census:
     shards = collection.map(_census_of_shard)
     kinds = {kind for shard in shards for kind in shard.kinds}
@@ -101,8 +106,11 @@ class Search:
     unindexed: list[int]
 
     @classmethod
-    def of(cls, collection: Collection, query: Query, emphasis: Emphasis, kinds: tuple[int, ...]) -> Search:
-        """Prepare a search of a library whose clips are of these `kinds`."""
+    def of(cls, collection: Collection, query: Query) -> Search:
+        """Prepare a search of a library."""
+        emphasis = query.emphasis
+        assert emphasis is not None  # the registry asks for it
+        kinds = census_of(collection).kinds
         selection = query.selection
         plan = collection.remember(("plan", selection), lambda: Plan.of(selection, collection.model, kinds))
         path = path_goal(query, emphasis.frame_weights)
@@ -156,20 +164,31 @@ class Search:
             return Matches.none(len(self.collection.layout.parts))
         shards = sorted(set(places[:, SHARD].tolist()))
         found = self.collection.map(examine, self.query, self.examiner, places, shards=shards)
-        return scored(self.query, self.plan, self.path, self.background, Findings.joined(found))
+        return self.scored(Findings.joined(found))
+
+    def scored(self, findings: Findings) -> Matches:
+        """The scores of what was measured."""
+        return scored(self.query, self.plan, self.path, self.background, findings)
+
+
+def deepening(collection: Collection, query: Query, attempt: Callable[[Effort], Matches], shortlist: int) -> Matches:
+    """The best of what `attempt` finds, with ever more effort until there are enough hits.
+
+    `shortlist` is how many candidates to begin with, in a library of the usual size.
+    """
+    census = census_of(collection)
+    growth = max(census.windows / USUAL_WINDOWS, 1)
+    spans = max(round(shortlist * growth**SHORTLIST_POWER), SPANS_PER_HIT * query.top)
+    while True:
+        kept = ENTRIES_PER_SPAN * spans / census.windows
+        read = max(READ_WINDOWS * math.sqrt(growth) / census.windows, ENTRIES_PER_SPAN * kept)
+        best = best_of_shards([attempt(Effort(spans, read, kept))], query)
+        if len(best) == query.top or spans >= POSE_EFFORT * census.windows:
+            return best
+        spans *= 8  # the shortlist crowded into a few places
 
 
 def search(collection: Collection, query: Query) -> Matches:
     """The best matches in the whole library, best first."""
-    assert query.emphasis is not None  # the registry asks for it
-    census = collection.remember("census", lambda: _census(collection))
-    prepared = Search.of(collection, query, query.emphasis, census.kinds)
-    growth = max(census.windows / USUAL_WINDOWS, 1)
-    spans = max(round(SHORTLIST * growth**SHORTLIST_POWER), SPANS_PER_HIT * query.top)
-    while True:
-        kept = ENTRIES_PER_SPAN * spans / census.windows
-        read = max(READ_WINDOWS * math.sqrt(growth) / census.windows, ENTRIES_PER_SPAN * kept)
-        best = best_of_shards([prepared.matches_at(prepared.shortlist(Effort(spans, read, kept)))], query)
-        if len(best) == query.top or spans >= POSE_EFFORT * census.windows:
-            return best
-        spans *= 8  # the shortlist crowded into a few places
+    prepared = Search.of(collection, query)
+    return deepening(collection, query, lambda effort: prepared.matches_at(prepared.shortlist(effort)), SHORTLIST)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from limbseek.compute.arrays import runs_of
-from limbseek.retrieval.methods.auto.candidates import Candidates, Effort, served_clips, thinned
+from limbseek.retrieval.methods.auto.candidates import Candidates, Effort, Entries, served_clips, thinned
 from limbseek.retrieval.methods.auto.examination import column_groups
 from limbseek.retrieval.query import Query, Shard
 from limbseek.retrieval.warping import NO_CEILING, end_costs, local_minima
@@ -30,6 +30,5 @@ def scan_candidates(shard: Shard, query: Query, kind: int, effort: Effort) -> Ca
     distances = np.concatenate(costs)
     last_frames = np.concatenate(ends)
     clips = corpus.clip_at(last_frames)
-    rows = thinned(last_frames.astype(np.int64), clips, distances, len(query) // 3, effort, query)
-    anchors = last_frames[rows] - len(query) // 2
-    return Candidates.around(shard, clips[rows], anchors, len(query) + 1, distances[rows])
+    entries = Entries(last_frames.astype(np.int64), clips, last_frames - len(query) // 2, distances)
+    return thinned(shard, query, entries, len(query) // 3, len(query) + 1, effort)

@@ -6,6 +6,7 @@ embeddings and the path together choose among those.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,14 @@ from limbseek.hierarchy.path import path_mismatches
 from limbseek.index.windows.embeddings import HOP_SECONDS
 from limbseek.index.windows.encoding import WindowLists, WindowTable
 from limbseek.index.windows.inverted_lists import nearest_lists
-from limbseek.retrieval.methods.auto.candidates import Candidates, Effort, about_smallest, served_clips, thinned
+from limbseek.retrieval.methods.auto.candidates import (
+    Candidates,
+    Effort,
+    Entries,
+    about_smallest,
+    served_clips,
+    thinned,
+)
 from limbseek.retrieval.methods.auto.plan import Plan
 from limbseek.retrieval.methods.auto.query_vectors import DESCRIPTOR, DIFFUSION, QueryVectors, dot, window_distances
 from limbseek.retrieval.methods.auto.scoring import MISSING_WEIGHT, PathGoal
@@ -163,38 +171,55 @@ def _looked_up(shard: Shard, query: Query, table: WindowTable, lookup: Lookup, r
     return np.asarray(np.clip(windows - lookup.shift, table.offsets[clips], table.offsets[clips + 1] - 1))
 
 
-def window_candidates(shard: Shard, query: Query, goal: WindowGoal, effort: Effort) -> Candidates:
-    """The places in a shard where the query's windows fit best."""
-    corpus = shard.corpus
+def _distances(shard: Shard, goal: WindowGoal, windows: Array, weights: Array) -> Array:
     table = shard.stored(WindowTable)
+    by_embedding = window_distances(table, windows, shard.corpus.kinds, goal.vectors, weights > 0, _ABSENT)
+    return mean_distances(by_embedding, weights)
 
-    def distances_of(windows: Array, weights: Array) -> Array:
-        return mean_distances(
-            window_distances(table, windows, corpus.kinds, goal.vectors, weights > 0, _ABSENT), weights
-        )
 
+def distinct(groups: Sequence[Array]) -> Array:
+    """The windows of all groups, ascending and once each."""
+    windows = np.sort(np.concatenate(groups))
+    return np.asarray(windows[np.diff(windows, prepend=-1) > 0])
+
+
+def nearest_windows(shard: Shard, query: Query, goal: WindowGoal, effort: Effort) -> Array:
+    """The windows of a shard that the goal's look-ups find, ascending."""
+    table = shard.stored(WindowTable)
     read, kept = effort.counts(len(table.clips))
     if len(goal.lookups) == 1:
-        windows = np.sort(_looked_up(shard, query, table, goal.lookups[0], read, kept))
-    else:
-        found = [_looked_up(shard, query, table, lookup, read, SURPLUS * kept) for lookup in goal.lookups]
-        windows = np.sort(np.concatenate(found))
-        windows = windows[np.diff(windows, prepend=-1) > 0]
-        if len(windows) > SURPLUS * kept:
-            windows = windows[about_smallest(distances_of(windows, goal.lead_weights), SURPLUS * kept)]
+        return np.sort(_looked_up(shard, query, table, goal.lookups[0], read, kept))
+    windows = distinct([_looked_up(shard, query, table, lookup, read, SURPLUS * kept) for lookup in goal.lookups])
+    if len(windows) > SURPLUS * kept:
+        windows = windows[about_smallest(_distances(shard, goal, windows, goal.lead_weights), SURPLUS * kept)]
+    return windows
 
-    clips = table.clips[windows]
-    distances = distances_of(windows, goal.weights)
+
+def window_costs(shard: Shard, query: Query, goal: WindowGoal, windows: Array) -> Array:
+    """How far the query is when it is centred on each of some windows, by all embeddings and the path."""
+    table = shard.stored(WindowTable)
+    distances = _distances(shard, goal, windows, goal.weights)
     if goal.path is not None:
         paths = paths_around(table, windows, goal.vectors.shifts[-1])
         distances += PATH_SHARE * goal.path.weight * path_mismatches(goal.path.path, paths)
     if shard.has_partial_clips:
-        distances += MISSING_WEIGHT * (~corpus.present[clips] @ query.block_weights)
+        distances += MISSING_WEIGHT * (~shard.corpus.present[table.clips[windows]] @ query.block_weights)
+    return distances
 
+
+def regions_of(shard: Shard, query: Query, windows: Array, distances: Array, effort: Effort) -> Candidates:
+    """The regions around the best of some ascending windows."""
+    table = shard.stored(WindowTable)
     # Windows this close to a better one would give the same hit.
-    hop = corpus.layout.frames(HOP_SECONDS)
+    hop = shard.corpus.layout.frames(HOP_SECONDS)
     radius = len(query) // (2 * hop)
-    rows = thinned(windows, clips, distances, radius, effort, query)
     # There is room for the query, played slower, at a window or at any that it suppressed.
     reach = max(round(2 / 3 * len(query) + (radius + 0.5) * hop), 2 * hop)
-    return Candidates.around(shard, clips[rows], table.middles[windows[rows]], reach, distances[rows])
+    entries = Entries(windows, table.clips[windows], table.middles[windows], distances)
+    return thinned(shard, query, entries, radius, reach, effort)
+
+
+def window_candidates(shard: Shard, query: Query, goal: WindowGoal, effort: Effort) -> Candidates:
+    """The places in a shard where the query's windows fit best."""
+    windows = nearest_windows(shard, query, goal, effort)
+    return regions_of(shard, query, windows, window_costs(shard, query, goal, windows), effort)

@@ -10,16 +10,18 @@ import { playButton } from "./stage.js";
 const { title, parts, query, hits, total, ...data } = JSON.parse(byId("data").textContent);
 Object.assign(anatomy, data.anatomy);
 
+const alone = total === null;
 const example = query && { motion: new Motion(query), lit: litJoints(parts), inStep: true };
 const cards = hits.map((hit, place) => hitCard(hit, place + 1, { parts, example }));
 if (example) {
   clock.duration = query.duration;
-  cards.unshift(card({ scene: example, title: "The example", lines: [title, parts.map(partText).join(", ")] }));
+  const lines = alone ? [`${query.duration.toFixed(2)} s`] : [title, parts.map(partText).join(", ")];
+  cards.unshift(card({ scene: example, title: alone ? title : "The example", lines }));
   cards[0].classList.add("example");
 }
-const summary = hits.length < total ? `the first ${hits.length} of ${counted(total, "hit")}` : counted(total, "hit");
+const summary = hits.length < total ? `the first ${hits.length} of ${counted(total, "hit")}` : counted(hits.length, "hit");
 document.body.append(
-  element("div", { class: "heading" }, playButton(), element("h2", {}, title), element("span", { class: "quiet" }, summary)),
+  element("div", { class: "heading" }, playButton(), element("h2", {}, title), element("span", { class: "quiet" }, alone ? "" : summary)),
   element("div", { class: "grid" }, cards),
-  total ? "" : notice("No hits", "Nothing in the library matched."),
+  total || alone ? "" : notice("No hits", "Nothing in the library matched."),
 );

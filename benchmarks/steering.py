@@ -1,0 +1,48 @@
+"""Steering, batches and duplicates beside a plain search: python benchmarks/steering.py [FOLDER]
+
+It uses the 10-hour library of speed.py, and makes it if need be. Timings alternate, so that drift meets both sides.
+"""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from augment import real_clips
+from speed import library_of, queries_from
+from timing import seconds
+
+BATCH = 1000
+
+
+def main(folder: Path) -> None:
+    sources, held_out = real_clips()
+    library = library_of(folder, 10, sources)
+    queries = queries_from(held_out)
+    judged = [library.search(query) for query in queries]
+    searches = {
+        "plain": lambda n: library.search(queries[n]),
+        "ten judged hits": lambda n: library.search(queries[n], like=judged[n][::2], unlike=judged[n][1::2]),
+        "arms with legs": lambda n: library.search({"arms": queries[n], "legs": queries[n - 1]}),
+        "within a pattern": lambda n: library.search(queries[n], within="*7"),
+    }
+    times = {name: [] for name in searches}
+    for _ in range(4):
+        for name, search in searches.items():
+            times[name] += [seconds(lambda n=n, search=search: search(n)) for n in range(len(queries))]
+    for name, own in times.items():
+        print(f"{name}: {1000 * np.median(own):.1f} ms, {np.median(own) / np.median(times['plain']):.1f} times plain")
+
+    batch = (queries * BATCH)[:BATCH]
+    for _ in range(3):
+        loop = seconds(lambda: [library.search(query) for query in batch])
+        many = seconds(lambda: library.search_many(batch))
+        print(f"{BATCH} queries: {loop:.2f} s in a loop, {many:.2f} s by search_many, {loop / many:.2f} times as fast")
+    print(f"duplicates: {seconds(library.duplicates):.1f} s; embed: {seconds(library.embed):.1f} s")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(Path(sys.argv[1] if len(sys.argv) > 1 else temporary))

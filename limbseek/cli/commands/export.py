@@ -1,0 +1,35 @@
+"""`limbseek export`: spans as files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import limbseek
+from limbseek.cli.options import LibraryFolder, Overwrite, Within, examples
+from limbseek.cli.output import counted, printable
+
+command = typer.Typer()
+
+
+@command.command(
+    epilog=examples("export moves.lib out 86_01@16.8-17.7 10_02", "export moves.lib kicks --within tag:kick")
+)
+def export(
+    folder: LibraryFolder,
+    target: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the files go, with hits.csv.")],
+    spans: Annotated[
+        list[str] | None, typer.Argument(metavar="SPAN...", help="Clips, perhaps with seconds: 86_01@2-4.5.")
+    ] = None,
+    within: Within = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write spans, clips or a tag's spans as files."""
+    if not spans and not within:
+        raise typer.BadParameter("say what to export: SPAN, or --within")
+    library = limbseek.Library.open(folder)
+    chosen: list[str | limbseek.Span] = [*(spans or []), *library.spans(within or [])]
+    paths = library.export(chosen, target, overwrite)
+    print(printable(f"Wrote {counted(len(paths), 'span')} and hits.csv to {target}"))

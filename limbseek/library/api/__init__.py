@@ -1,0 +1,1 @@
+"""The methods of `Library`, one module for each job."""

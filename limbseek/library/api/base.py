@@ -1,0 +1,123 @@
+"""Reading one committed state of a library, which every public method builds on."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from types import MappingProxyType
+from typing import TypeVar
+
+from limbseek.compute.threads import single_threaded_blas
+from limbseek.errors import LibraryError
+from limbseek.formats.source import PathLike
+from limbseek.library.read.lookup import SpanLike, StoredSpan, motion_of, stored_span
+from limbseek.library.read.snapshot import Snapshot, StaleSnapshotError
+from limbseek.library.records import Clip, no_progress
+from limbseek.library.storage.array_files import DamagedFileError
+from limbseek.library.storage.catalogue import Connection
+from limbseek.motion.motion import Motion
+
+Result = TypeVar("Result")
+
+
+class LibraryBase:
+    """An open library, and its clips."""
+
+    def __init__(self, folder: PathLike, read_only: bool = False) -> None:
+        self._read_only = read_only
+        self.folder = Path(os.path.abspath(os.path.expanduser(folder)))
+        self._connection = Connection(self.folder)
+        with self._connection.transaction() as catalogue:
+            self._snapshot = Snapshot(self._connection, catalogue)
+        self._clips: Mapping[str, Clip] = {}
+        self._clips_state: str | None = None
+        self._reindexing = threading.Lock()
+
+    def _writable(self) -> Path:
+        if self._read_only:
+            raise LibraryError(f"{self.folder} is open read-only")
+        return self.folder
+
+    def _read(self, read: Callable[[Snapshot], Result], indexes: Sequence[str] | None) -> Result:
+        """Answer from one committed state, starting again if a writer replaces it meanwhile.
+
+        `indexes` names those that `read` needs beside the features; with None it reads only stored motions.
+        """
+        while True:
+            with self._connection.transaction() as catalogue:
+                if catalogue.state != self._snapshot.state:
+                    self._snapshot = Snapshot(self._connection, catalogue)
+                snapshot = self._snapshot
+            is_outdated = indexes is not None and snapshot.is_outdated(indexes)
+            if is_outdated and not self._read_only and os.access(self.folder, os.W_OK):
+                self._update_indexes()
+                continue
+            try:
+                with single_threaded_blas():
+                    return read(self._reindexed(snapshot) if is_outdated else snapshot)
+            except StaleSnapshotError:
+                continue
+            except DamagedFileError:
+                with self._connection.transaction() as catalogue:
+                    if catalogue.state == snapshot.state:
+                        raise
+
+    def _update_indexes(self) -> None:
+        from limbseek.library.write.repair import reindex
+
+        reindex(self._writable(), {}, no_progress)
+
+    def _reindexed(self, snapshot: Snapshot) -> Snapshot:
+        from limbseek.library.read.scratch import reindexed_copy
+
+        with self._reindexing:
+            if snapshot.reindexed is None:
+                snapshot.reindexed = reindexed_copy(snapshot)
+            return snapshot.reindexed
+
+    def _stored(self, snapshot: Snapshot, item: SpanLike, lead: str = "no clip") -> StoredSpan:
+        with snapshot.catalogue() as catalogue:
+            return stored_span(catalogue, item, lead)
+
+    @property
+    def clips(self) -> Mapping[str, Clip]:
+        """Every clip by name, in the order of adding. The mapping is read-only, and later changes do not alter it.
+
+        Example:
+            >>> library = limbseek.Library.create("moves.lib")
+            >>> report = library.add("data/examples")
+            >>> list(library.clips)
+            ['jump_raise', 'kick_wave', 'run_swing', 'walk_swing', 'walk_wave']
+        """
+        with self._connection.transaction() as catalogue:
+            if catalogue.state != self._clips_state:
+                clips = {
+                    row.name: Clip(row.name, row.duration, row.label, row.source, row.source_fps, row.take)
+                    for row in catalogue.clips()
+                }
+                self._clips = MappingProxyType(clips)
+                self._clips_state = catalogue.state
+            return self._clips
+
+    def motion(self, name: SpanLike) -> Motion:
+        """Read a stored clip, or a span of one.
+
+        Args:
+            name: The clip's name, or a `Clip`, a `Span` or a `Hit`.
+
+        Returns:
+            Its motion. A body recorded at 60 fps or more comes back at 30 to 45.
+
+        Raises:
+            LibraryError: No clip has that name, or its stored motion is damaged.
+            QueryError: The span is empty, or outside its clip.
+
+        Example:
+            >>> library = limbseek.Library.create("moves.lib")
+            >>> report = library.add("data/examples")
+            >>> library.motion(limbseek.Span("walk_wave", 0.5, 2))
+            <Motion 'walk_wave@0.5-2': 19 joints, 1.50 s at 30 fps>
+        """
+        return self._read(lambda snapshot: motion_of(self.folder, self._stored(snapshot, name)), indexes=None)

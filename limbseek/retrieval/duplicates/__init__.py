@@ -1,0 +1,1 @@
+"""Finding takes that a library holds more than once."""

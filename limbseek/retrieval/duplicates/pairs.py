@@ -1,0 +1,210 @@
+"""Duplicates: like landmarks vote for a pair of clips and a shift in time, and the copy test then decides."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from limbseek.compute.arrays import offsets_of, rank_within
+from limbseek.compute.types import Array
+from limbseek.hierarchy import tree
+from limbseek.hierarchy.features import Features
+from limbseek.hierarchy.layout import Layout
+from limbseek.hierarchy.mirror import MIRROR_BLOCKS, mirrored_values
+from limbseek.hierarchy.parts import Selection
+from limbseek.retrieval.duplicates import landmarks
+from limbseek.retrieval.duplicates.neighbours import Vectors, near_pairs
+from limbseek.retrieval.methods.auto.copies import CopyTemplate, rigid_matches
+from limbseek.retrieval.methods.auto.scoring import COPY_SCORE
+from limbseek.retrieval.query import Shard
+from limbseek.retrieval.scope import Place
+
+LEAST_COSINE = 0.85
+# A clip's best-supported shifts are tried: this many, and one more for each so many frames.
+TRIES = 6
+FRAMES_PER_TRY = 45
+# An overlap is tested in pieces of about this many frames, so that it may hold for only a part of both clips.
+PIECE_FRAMES = 45
+# Once one piece is a copy, those beside it are too if they are at most this doubtful: some have little to go by.
+CONTINUING_DOUBT = 2.5
+# A practised performer's takes can be as close as two rigs' versions of one take. So between bodies of one build, which
+# have no other rig as an excuse, only this much doubt and distance are allowed.
+SAME_BUILD_DOUBT = 0.4
+SAME_BUILD_GAP = 0.03
+# A duplicate lasts this long, or for this share of the shorter clip.
+LEAST_FRAMES = 45
+LEAST_SHARE = 0.8
+# Two people who stand still are alike without being copies, unless their numbers are the same.
+STILL_VARIANCE = 5e-4
+SAME_NUMBERS = 0.05
+
+# The columns of a vote. The shift is what is added to a frame of the first clip to give that of the second.
+FIRST, SECOND, MIRRORED, SHIFT = range(4)
+
+
+class Copy(NamedTuple):
+    """Two places that hold the same take."""
+
+    first: Place
+    second: Place
+    score: float
+    mirrored: bool
+
+
+class _Clips:
+    """The clips of all shards, numbered in one run."""
+
+    def __init__(self, shards: Sequence[Shard]) -> None:
+        self.shards = shards
+        self.firsts = offsets_of([len(shard.corpus) for shard in shards])
+        self.frames = np.concatenate([np.diff(shard.corpus.offsets) for shard in shards])
+        self._homes = [(shard, slot) for shard in shards for slot in range(len(shard.corpus))]
+
+    def features(self, clip: int) -> Features:
+        shard, slot = self._homes[clip]
+        return Features(shard.corpus.clip(slot), shard.corpus.present[slot])
+
+    def place(self, clip: int, start: int, stop: int) -> Place:
+        shard, slot = self._homes[clip]
+        return shard.number, slot, start, stop
+
+
+def _votes(clips: _Clips, blocks: Array) -> tuple[Array, Array]:
+    """A vote from each pair of like landmarks of some blocks, and the place of that landmark in the first clip."""
+    found = [landmarks.landmarks_of(shard.corpus, blocks, shard.alive) for shard in clips.shards]
+    owners = np.concatenate([own.clips + first for own, first in zip(found, clips.firsts)])
+    times = np.concatenate([own.times for own in found])
+    shapes = np.concatenate([own.shapes for own in found])
+    stored = Vectors(landmarks.descriptors(shapes), owners)
+    corpus = clips.shards[0].corpus
+    sides = [stored]
+    if corpus.layout.is_body:
+        mirrored = landmarks.mirrored_shapes(shapes, landmarks.pose_columns(corpus, blocks))
+        sides.append(Vectors(landmarks.descriptors(mirrored), owners))
+
+    votes = []
+    evidence = []
+    for is_mirrored, sought in enumerate(sides):
+        one, other, cosines = near_pairs(sought, stored, LEAST_COSINE)
+        first, second = np.where(owners[one] < owners[other], [one, other], [other, one])
+        shifts = np.rint(times[second] - times[first]).astype(np.int64)
+        votes.append(np.column_stack([owners[first], owners[second], np.full(len(first), is_mirrored), shifts]))
+        # A closer pair is far better evidence: another take of a walk is close, and a copy is closer.
+        evidence.append(np.column_stack([1 / (1.01 - cosines), times[first]]))
+    return np.concatenate(votes), np.concatenate(evidence)
+
+
+def _worth_trying(clips: _Clips, votes: Array, evidence: Array) -> tuple[Array, Array]:
+    """The distinct votes with the most support for either of their clips, best first, and a frame to begin at."""
+    strengths, times = evidence.T
+    order = np.lexsort((-strengths, *votes.T[::-1]))
+    votes = votes[order]
+    firsts = np.flatnonzero(np.diff(votes, axis=0, prepend=votes[:1] - 1).any(axis=1))
+    ranking = np.argsort(-np.add.reduceat(strengths[order], firsts), kind="stable")
+    best = votes[firsts[ranking]]
+    owners = best[:, [FIRST, SECOND]]
+    ranks = rank_within(owners.ravel()).reshape(-1, 2)
+    kept = (ranks < TRIES + clips.frames[owners] // FRAMES_PER_TRY).any(axis=1)
+    return best[kept], times[order][firsts[ranking]][kept].astype(np.int64)
+
+
+def _doubt(first: Array, second: Array, start: int, shift: int, selection: Selection) -> tuple[float, float]:
+    """How far `first`, which starts at the frame `start` of its clip, is from a copy at about `shift` in `second`.
+
+    Returns the doubt and the gap, as in `RigidMatches`.
+    """
+    template = CopyTemplate.of(first, selection)
+    region = np.array([[max(start + shift - 1, 0), min(start + shift + len(first) + 1, len(second))]])
+    found = rigid_matches(template, second, region, selection.block_weights[None], np.ones(1, np.bool_))
+    doubt = float(found.doubts[0])
+    if SAME_NUMBERS < doubt < 1 and template.values.var(axis=1).mean() < STILL_VARIANCE:
+        doubt = 1.0
+    return doubt, float(found.gaps[0])
+
+
+def _shared_stretch(
+    layout: Layout, first: Features, second: Features, is_mirrored: bool, shift: int, begin: int
+) -> tuple[int, int, float, float] | None:
+    """The start and stop of the frames of `first` around `begin` that are in `second` too, their doubt and gap."""
+    shared = second.present & (first.present[MIRROR_BLOCKS] if is_mirrored else first.present)
+    selection = Selection.of(None, layout, shared)
+    start = max(0, -shift)
+    stop = min(len(first.values), len(second.values) - shift)
+    least = min(LEAST_FRAMES, LEAST_SHARE * min(len(first.values), len(second.values)))
+    if stop - start < least:
+        return None
+    count = max(round((stop - start) / PIECE_FRAMES), 1)
+    edges = [start + (stop - start) * piece // count for piece in range(count + 1)]
+
+    def doubt_of(piece: int) -> tuple[float, float]:
+        values = first.values[edges[piece] : edges[piece + 1]]
+        return _doubt(mirrored_values(values) if is_mirrored else values, second.values, edges[piece], shift, selection)
+
+    seed = min(max((begin - start) * count // (stop - start), 0), count - 1)
+    doubts = {seed: doubt_of(seed)}
+    if doubts[seed][0] > CONTINUING_DOUBT:
+        return None
+    for step in (-1, 1):
+        piece = seed + step
+        while 0 <= piece < count and (tested := doubt_of(piece))[0] <= CONTINUING_DOUBT:
+            doubts[piece] = tested
+            piece += step
+    start = edges[min(doubts)]
+    stop = edges[max(doubts) + 1]
+    # The surest half decides, as the rest may be a pause.
+    doubt, gap = np.mean(sorted(doubts.values())[: (len(doubts) + 1) // 2], axis=0).tolist()
+    return (start, stop, doubt, gap) if doubt < 1 and stop - start >= least else None
+
+
+def _is_known(known: Sequence[Copy], place: Place) -> bool:
+    return any(copy.first[2] <= place[2] < copy.first[3] for copy in known)
+
+
+def find_copies(
+    shards: Sequence[Shard], have_one_build: Callable[[Place, Place], bool], progress: Callable[[str, int, int], None]
+) -> list[Copy]:
+    """Every pair of clips that share a take, with the spans that they share.
+
+    `have_one_build` tells whether the bodies at two places have the same proportions, which features do not show.
+    """
+    if not shards:
+        return []
+    layout = shards[0].corpus.layout
+    clips = _Clips(shards)
+    progress("Finding landmarks", 0, 1)
+    # Arms and legs vote apart, so that a clip with only one of them, or that moves only one, is found.
+    parts = [layout.sub_bodies[name] for name in (("arms", "legs") if layout.is_body else (tree.ROOT,))]
+    if layout.is_body:
+        parts = [blocks & ~np.isin(tree.BLOCKS, tree.TRAVEL) for blocks in parts]
+    votes, evidence = map(np.concatenate, zip(*(_votes(clips, blocks) for blocks in parts)))
+    if not len(votes):
+        return []
+
+    tries, beginnings = _worth_trying(clips, votes, evidence)
+    found: dict[tuple[int, int], list[Copy]] = defaultdict(list)
+    for done, ((one, other, is_mirrored, shift), begin) in enumerate(zip(tries.tolist(), beginnings.tolist())):
+        if done % 1000 == 0:
+            progress("Comparing", done, len(tries))
+        known = found[one, other]
+        if _is_known(known, clips.place(one, begin, begin)):
+            continue
+        stretch = _shared_stretch(layout, clips.features(one), clips.features(other), is_mirrored, shift, begin)
+        if stretch is None:
+            continue
+        start, stop, doubt, gap = stretch
+        places = clips.place(one, start, stop), clips.place(other, start + shift, stop + shift)
+        if (doubt <= SAME_BUILD_DOUBT and gap <= SAME_BUILD_GAP) or not have_one_build(*places):
+            known.append(Copy(*places, 1 - (1 - COPY_SCORE) * doubt, bool(is_mirrored)))
+    return [copy for copies in found.values() for copy in _longest_of_overlapping(copies)]
+
+
+def _longest_of_overlapping(copies: Sequence[Copy]) -> list[Copy]:
+    """A loop fits its copy at every cycle. The longest fit stands for them all."""
+    kept: list[Copy] = []
+    for copy in sorted(copies, key=lambda copy: (copy.first[2] - copy.first[3], -copy.score)):
+        if all(min(copy.first[3], other.first[3]) <= max(copy.first[2], other.first[2]) for other in kept):
+            kept.append(copy)
+    return kept
