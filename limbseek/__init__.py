@@ -11,7 +11,7 @@ from limbseek.errors import FormatError, LibraryError, LimbseekError, QueryError
 if TYPE_CHECKING:
     from limbseek.evaluation.report import Evaluation, evaluate
     from limbseek.formats.loading import Reading, inspect, load
-    from limbseek.library.hits import Hit, Hits, Pattern, PatternPhrase
+    from limbseek.library.hits import Hit, Hits, Pattern, PatternPhrase, Wording
     from limbseek.library.library import Library
     from limbseek.library.records import AddError, AddReport, Clip, LabelReport, Problem
     from limbseek.library.spans import Duplicate, Span
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from limbseek.retrieval.methods import METHODS
     from limbseek.retrieval.recognition.joining import Piece
     from limbseek.retrieval.recognition.recognizer import Recognizer
+    from limbseek.retrieval.words.description import describe
+    from limbseek.retrieval.words.phrase import Phrase
     from limbseek.segmentation.segments import Segment, segment
 
 __version__ = "0.1.0"
@@ -42,6 +44,7 @@ __all__ = [
     "Motion",
     "Pattern",
     "PatternPhrase",
+    "Phrase",
     "Piece",
     "Problem",
     "QueryError",
@@ -49,6 +52,8 @@ __all__ = [
     "Recognizer",
     "Segment",
     "Span",
+    "Wording",
+    "describe",
     "evaluate",
     "inspect",
     "load",
@@ -66,7 +71,9 @@ _HOMES = {
     "library.spans": ("Duplicate", "Span"),
     "motion.joints": ("JOINTS",),
     "motion.motion": ("Motion",),
-    "library.hits": ("Hit", "Hits", "Pattern", "PatternPhrase"),
+    "library.hits": ("Hit", "Hits", "Pattern", "PatternPhrase", "Wording"),
+    "retrieval.words.description": ("describe",),
+    "retrieval.words.phrase": ("Phrase",),
     "retrieval.methods": ("METHODS",),
     "segmentation.segments": ("Segment", "segment"),
 }

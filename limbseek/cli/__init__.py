@@ -28,6 +28,8 @@ COMMANDS = (
     "check",
     "search",
     "find",
+    "words",
+    "describe",
     "label",
     "tag",
     "tags",

@@ -23,6 +23,8 @@ def show_hits(hits: Sequence[limbseek.Hit], output: Output, named: Sequence[str]
     elif output.table:
         parts = [part for part in parts if part in named or part in _MAIN_PARTS]
     columns = ["clip", "start", "end", "score", *parts, "mirrored", "label"]
+    if any(hit.why for hit in hits):
+        columns.insert(-1 if output.table else len(columns), "why")
     if output.table:
         columns.insert(0, "#")
     records = [{"#": rank, **vars(hit), **hit.part_scores} for rank, hit in enumerate(hits, 1)]

@@ -47,12 +47,28 @@ class FileOptions:
             )
         return found
 
+    def recording(self, source: Path, clip: str | None) -> limbseek.Motion:
+        """The file `source`; or, with `clip`, what `search` would take as its query in the library `source`."""
+        if clip is not None:
+            library = limbseek.Library.open(source)
+            (found,) = self.examples(library, [clip])
+            return library.motion(found) if isinstance(found, str) else found
+        if source.is_dir():
+            raise limbseek.LimbseekError(
+                f"{source}: not a file. For a clip of a library, give its name after the folder."
+            )
+        found = self._example(str(source))
+        return self._load(str(source)) if isinstance(found, str) else found
+
+    def _load(self, path: str) -> limbseek.Motion:
+        motion = limbseek.load(path, fps=self.fps, skeleton=self.skeleton, take=self.take, rig=self.rig)
+        tell_warnings(motion)
+        return motion
+
     def _example(self, text: str) -> str | limbseek.Motion:
         from limbseek.library.read.examples import file_span
 
         span = file_span(text)
         if span is None:
             return text
-        motion = limbseek.load(span.clip, fps=self.fps, skeleton=self.skeleton, take=self.take, rig=self.rig)
-        tell_warnings(motion)
-        return motion.slice(span.start, span.end)
+        return self._load(span.clip).slice(span.start, span.end)

@@ -33,7 +33,8 @@ PartNames = Annotated[
         "lower_limb; and path, where the body goes. path:0 leaves that out.",
     ),
 ]
-Top = Annotated[int, typer.Option(min=1, metavar="N", help="How many hits.")]
+DEFAULT_TOP = 10
+Top = Annotated[int | None, typer.Option(min=1, metavar="N", help="How many hits: 10, or all with --min-score.")]
 PerClip = Annotated[int | None, typer.Option(min=1, metavar="N", help="At most this many hits in one clip.")]
 Within = Annotated[
     list[str] | None,

@@ -33,6 +33,7 @@ class Hit:
             query's sides: `right_arm` is how well the hit's left arm matches the query's right.
         label: The clip's label, if it has one.
         mirrored: Whether it is the span's left-right mirror image that matches.
+        why: For a hit of `find`, what speaks for it: any of name, folder, label, tag, example and rule.
     """
 
     clip: str
@@ -42,6 +43,22 @@ class Hit:
     part_scores: dict[str, float] = field(default_factory=dict)
     label: str | None = None
     mirrored: bool = False
+    why: str | None = field(default=None, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Wording:
+    """How `find` read its text.
+
+    Attributes:
+        actions: The actions that it looked for, as in "wave (right) while walk (backwards)". Empty if there were none.
+        used: The words that counted: those of the vocabulary, and those that a name, a label or a tag has.
+        ignored: The words that nothing knows, apart from the likes of "a", "the" and "person".
+    """
+
+    actions: str
+    used: tuple[str, ...]
+    ignored: tuple[str, ...]
 
 
 class Hits(list[Hit]):
@@ -57,11 +74,13 @@ class Hits(list[Hit]):
         parts: The parts to highlight.
         weights: Each part's share of the search.
         notes: What the search has to say beside its hits.
+        wording: How its text was read.
 
     Attributes:
         weights: Each part's share of a search by example, largest first, summing to 1. If no part was named, these are
             the ones that limbseek chose. Empty for other hits.
         notes: Sentences about how the search was run, such as that an end was past the clip's.
+        wording: For the hits of `find`, how its text was read; else None.
     """
 
     def __init__(
@@ -73,6 +92,7 @@ class Hits(list[Hit]):
         parts: Parts = None,
         weights: Mapping[str, float] | None = None,
         notes: Iterable[str] = (),
+        wording: Wording | None = None,
     ) -> None:
         super().__init__(hits)
         self._motion_of = motion_of
@@ -81,6 +101,7 @@ class Hits(list[Hit]):
         self._parts = parts
         self.weights = dict(weights or {})
         self.notes = list(notes)
+        self.wording = wording
 
     @overload
     def __getitem__(self, index: SupportsIndex) -> Hit: ...
@@ -169,6 +190,7 @@ class Pattern:
         example: The occurrence that is closest to the pattern.
         labels: How many occurrences are in clips with each of the commonest labels.
         still: Whether it is a held pose. Each occurrence is then a whole hold, however long.
+        description: What the part does in its example, in `describe`'s words; empty if there are none for it.
     """
 
     part: str
@@ -179,6 +201,7 @@ class Pattern:
     example: Hit
     labels: dict[str, int]
     still: bool = False
+    description: str = ""
 
 
 @dataclass(frozen=True)
@@ -193,6 +216,7 @@ class PatternPhrase:
         duration: The median length of an occurrence, in seconds.
         example: The occurrence whose pieces are closest to their patterns.
         labels: How many occurrences are in clips with each of the commonest labels.
+        description: As for a `Pattern`.
     """
 
     part: str
@@ -202,3 +226,4 @@ class PatternPhrase:
     duration: float
     example: Hit
     labels: dict[str, int]
+    description: str = ""

@@ -39,6 +39,7 @@ class _Card(NamedTuple):
     example: Hit
     facts: str
     labels: Mapping[str, int]
+    description: str
 
 
 class _Section(NamedTuple):
@@ -109,6 +110,8 @@ def _draw_section(figure: SubFigure, section: _Section, motion_of: Callable[[str
         else:
             _draw_strip(axes, motion, card.part, section.poses, (inner - 0.006) * _WIDTH_INCHES / (0.73 * _ROW_INCHES))
         source = ", ".join(card.labels) or f"{card.example.clip} at {card.example.start:.1f} s"
+        if card.description:
+            source = f"{card.description} · {source}"
         caption = f"{card.facts}\n{shortened(source, _CAPTION_CHARACTERS // section.columns)}"
         figure.text(left + 0.004, bottom + 0.03 * height, caption, size=8, va="bottom")
 
@@ -123,9 +126,15 @@ def _sections(patterns: Sequence[Pattern], phrases: Sequence[PatternPhrase]) -> 
         count = first.count + sum(other.count for other in others)
         more = f" and {len(others)} more" if others else ""
         facts = f"family {first.family}  ×{count}  {first.duration:.2f} s  (pattern {first.number}{more})"
-        movements.append(_Card(first.part, first.example, facts, first.labels))
+        movements.append(_Card(first.part, first.example, facts, first.labels, first.description))
     holds = [
-        _Card(hold.part, hold.example, f"family {hold.family}  ×{hold.count}  {hold.duration:.1f} s", hold.labels)
+        _Card(
+            hold.part,
+            hold.example,
+            f"family {hold.family}  ×{hold.count}  {hold.duration:.1f} s",
+            hold.labels,
+            hold.description,
+        )
         for hold in patterns
         if hold.still
     ]
@@ -133,7 +142,7 @@ def _sections(patterns: Sequence[Pattern], phrases: Sequence[PatternPhrase]) -> 
     for phrase in phrases:
         spelling = " → ".join(map(str, phrase.families))
         facts = f"phrase {phrase.number}  ×{phrase.count}  {phrase.duration:.2f} s  (families {spelling})"
-        sequences.append(_Card(phrase.part, phrase.example, facts, phrase.labels))
+        sequences.append(_Card(phrase.part, phrase.example, facts, phrase.labels, phrase.description))
 
     def section(name: str, cards: list[_Card], columns: int, rows: int, poses: int) -> _Section:
         shown = cards[: columns * rows]

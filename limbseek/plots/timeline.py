@@ -38,6 +38,8 @@ _MARGIN_INCHES = 0.7
 # The timeline wraps until a short segment, at this quantile of length, is as wide as a figure that strides.
 _SHORT_QUANTILE = 0.2
 _FIGURE_INCHES = 0.5
+_NAME_CHARACTER_WIDTH = 0.0062
+_LEAST_NAME_CHARACTERS = 9
 _MOST_ROWS = 6
 _FIGURE_GAP_INCHES = 0.04
 
@@ -108,11 +110,17 @@ def _tint(axes: Axes, row: _Row, row_seconds: float, colours: Mapping[str, str])
     axes.set_xlim(row.segments[0].start, row.segments[0].start + row_seconds)
 
 
-def _draw_letters(axes: Axes, row: _Row, row_seconds: float) -> None:
+def _draw_captions(axes: Axes, row: _Row, row_seconds: float, names: Mapping[Segment, str]) -> None:
+    """Each segment's letter, and as much of its name as there is room for."""
     above = axes.get_xaxis_transform()
-    for start, end, label in row.segments:
-        if end - start > _CHARACTER_WIDTH * row_seconds * len(label):
-            axes.text((start + end) / 2, 1.01, label, transform=above, ha="center", va="bottom", weight="bold")
+    for segment in row.segments:
+        start, end, caption = segment
+        room = int((end - start) / (_NAME_CHARACTER_WIDTH * row_seconds))
+        if names.get(segment) and room >= _LEAST_NAME_CHARACTERS:
+            caption = shortened(f"{caption}: {names[segment]}", room)
+        elif end - start <= _CHARACTER_WIDTH * row_seconds * len(caption):
+            continue
+        axes.text((start + end) / 2, 1.01, caption, transform=above, ha="center", va="bottom", size=8, weight="bold")
 
 
 def _draw_curve(axes: Axes, row: _Row, segmentation: Segmentation) -> None:
@@ -133,11 +141,13 @@ def _draw_key_poses(axes: Axes, row: _Row, row_seconds: float, body: Motion, par
     return len(figures)
 
 
-def plot_segments(segmentation: Segmentation, motion: Motion, parts: Sequence[str], title: str, path: Path) -> None:
+def plot_segments(
+    segmentation: Segmentation, motion: Motion, parts: Sequence[str], title: str, path: Path, names: Sequence[str] = ()
+) -> None:
     """Draw the ISOMAP curve over its segments, with one colour for each kind, in several rows if they are many.
 
     If `motion` is a body, each segment's key pose stands above its stretch, where there is room, with the `parts`
-    that decided the cuts in colour.
+    that decided the cuts in colour. `names` say what happens in each segment.
     """
     segments = segmentation.segments
     labels = dict.fromkeys(segment.label for segment in segments)
@@ -156,7 +166,7 @@ def plot_segments(segmentation: Segmentation, motion: Motion, parts: Sequence[st
         for row, row_panels, top, curve in zip(rows, panels, tops, curves):
             for axes in row_panels:
                 _tint(axes, row, row_seconds, colours)
-            _draw_letters(top, row, row_seconds)
+            _draw_captions(top, row, row_seconds, dict(zip(segments, names)))
             _draw_curve(curve, row, segmentation)
             if body is not None:
                 drawn += _draw_key_poses(top, row, row_seconds, body, parts)

@@ -58,7 +58,7 @@ INDEXES = [
     Index("trees", 3, "limbseek.index.svd.trees", learns_from_labels=True),
     Index("patterns", 3, "limbseek.patterns.alphabet"),
     Index("keyspaces", 2, "limbseek.retrieval.methods.keyspace.training", learns_from_labels=True),
-    Index("keywords", 2, "limbseek.retrieval.words.keywords"),
+    Index("tracks", 1, "limbseek.retrieval.words.tracks"),
 ]
 
 

@@ -72,7 +72,7 @@ class Scope:
     _clips: dict[int, Array] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, within: Sequence[Place] | None, excluded: Sequence[Place]) -> Scope:
+    def of(cls, within: Sequence[Place] | Array | None, excluded: Sequence[Place] | Array) -> Scope:
         """Make a scope from places in any order."""
         return cls(None if within is None else _by_clip(within), _by_clip(excluded))
 

@@ -1,7 +1,8 @@
-"""`limbseek find`: search by keyword."""
+"""`limbseek find`: search by words."""
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,7 +10,9 @@ import typer
 import limbseek
 from limbseek.cli.hits import keep_hits, show_hits
 from limbseek.cli.options import (
+    DEFAULT_TOP,
     Csv,
+    Exclude,
     ExportFolder,
     HtmlFile,
     Json,
@@ -18,21 +21,44 @@ from limbseek.cli.options import (
     PerClip,
     TagName,
     Top,
+    Within,
     examples,
 )
 from limbseek.cli.output import (
     Output,
+    tell,
 )
 
 command = typer.Typer()
 
 
-@command.command(epilog=examples("find moves.lib jump", "find moves.lib wave --per-clip 1 --export waves"))
+def _tell_how_it_was_read(wording: limbseek.Wording) -> None:
+    if wording.actions:
+        tell(f"Looked for: {wording.actions}")
+    tell(
+        f"Words used: {' '.join(wording.used)}" + (f". Ignored: {' '.join(wording.ignored)}" if wording.ignored else "")
+    )
+
+
+@command.command(
+    epilog=examples(
+        "find moves.lib cartwheel",
+        'find moves.lib "wave the right hand while walking backwards"',
+        'find moves.lib "run then jump, not turning" --min-score 0.6 --tag leaps',
+        "find mine.lib salsa --examples cmu.lib",
+    )
+)
 def find(
     folder: LibraryFolder,
-    word: Annotated[str, typer.Argument(metavar="WORD", help="walk, run, jump, wave, kick, punch, or a label's word.")],
-    top: Top = 10,
+    words: Annotated[list[str], typer.Argument(metavar="TEXT", help="A word, a phrase or a sentence, in English.")],
+    top: Top = None,
+    min_score: Annotated[float | None, typer.Option(min=0, max=1, metavar="X", help="Only hits this good.")] = None,
     per_clip: PerClip = None,
+    teacher: Annotated[
+        Path | None, typer.Option("--examples", metavar="LIBRARY", help="A library whose names and labels teach words.")
+    ] = None,
+    within: Within = None,
+    exclude: Exclude = None,
     tag: TagName = None,
     export: ExportFolder = None,
     html: HtmlFile = None,
@@ -40,9 +66,21 @@ def find(
     json: Json = False,
     csv: Csv = False,
 ) -> None:
-    """Find spans by keyword, with no example."""
+    """Find spans by describing them. `limbseek words` lists the vocabulary."""
     output = Output(json, csv)
     library = limbseek.Library.open(folder)
-    hits = library.find(word, top, per_clip)
+    if top is None and min_score is None:
+        top = DEFAULT_TOP
+    hits = library.find(
+        " ".join(words),
+        top,
+        per_clip,
+        min_score=min_score or 0,
+        within=within or None,
+        exclude=exclude,
+        examples=teacher,
+    )
     keep_hits(library, hits, tag, export, html, overwrite)
     show_hits(hits, output)
+    if hits.wording:
+        _tell_how_it_was_read(hits.wording)

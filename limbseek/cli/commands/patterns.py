@@ -27,11 +27,13 @@ command = typer.Typer()
 
 
 _COLUMNS = ["count", "duration", "clip", "start", "end", "labels"]
+_TABLE_COLUMNS = ["description", *_COLUMNS]
 
 
 def _record(found: limbseek.Pattern | limbseek.PatternPhrase) -> dict[str, object]:
     record: dict[str, object] = {
         "part": found.part,
+        "description": found.description,
         "count": found.count,
         "duration": found.duration,
         "clip": found.example.clip,
@@ -60,7 +62,7 @@ def _print_tables(found: Sequence[limbseek.Pattern], phrases: Sequence[limbseek.
     ]
     for place, (heading, columns, rows) in enumerate(table for table in tables if table[2]):
         print(f"\n{heading}" if place else heading)
-        print_table([*first, *columns, *_COLUMNS], [_record(row) for row in rows])
+        print_table([*first, *columns, *_TABLE_COLUMNS], [_record(row) for row in rows])
 
 
 def _show_records(
@@ -101,11 +103,13 @@ def patterns(
         show_hits(library.phrase_occurrences(part, phrase), output)
         phrases = [one for one in phrases if one.number == phrase]
     elif only_phrases:
-        _show_records(phrases, ["part", "phrase", "families", *_COLUMNS], output, f"No phrase of {part} recurs.")
+        _show_records(
+            phrases, ["part", "phrase", "families", *_COLUMNS, "description"], output, f"No phrase of {part} recurs."
+        )
     elif output.table and found:
         _print_tables(found, phrases)
     else:
-        columns = ["part", "pattern", "family", *_COLUMNS, "still"]
+        columns = ["part", "pattern", "family", *_COLUMNS, "still", "description"]
         _show_records(library.patterns(part), columns, output, f"No clip has patterns of {part}.")
     if plot and (found or phrases):
         from limbseek.plots.sheet import plot_patterns

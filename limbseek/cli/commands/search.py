@@ -10,6 +10,7 @@ import limbseek
 from limbseek.cli.hits import keep_hits, show_hits, tell_how_it_was_read
 from limbseek.cli.inputs import FileOptions, weighted_parts
 from limbseek.cli.options import (
+    DEFAULT_TOP,
     Csv,
     Exclude,
     ExportFolder,
@@ -25,6 +26,7 @@ from limbseek.cli.options import (
     SkeletonFile,
     TagName,
     TakeName,
+    Top,
     Within,
     examples,
 )
@@ -34,7 +36,6 @@ from limbseek.cli.output import (
 from limbseek.retrieval.methods import REGISTRY
 
 command = typer.Typer()
-_DEFAULT_TOP = 10
 
 
 def _method_help() -> str:
@@ -93,9 +94,7 @@ def search(
     exclude: Exclude = None,
     start: Annotated[float | None, typer.Option(metavar="S", help="Where the example starts, in seconds.")] = None,
     end: Annotated[float | None, typer.Option(metavar="S", help="Where it ends.")] = None,
-    top: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="How many hits: 10, or all with --min-score.")
-    ] = None,
+    top: Top = None,
     min_score: Annotated[
         float | None,
         typer.Option(min=0, max=1, metavar="X", help="Only hits this close; 0.5 is about the same action."),
@@ -131,7 +130,7 @@ def search(
     read = dict(zip(texts, FileOptions(fps, skeleton, rig, take).examples(library, texts)))
     example = {name: read[text] for name, text in by_part.items()} or read[str(query)]
     if top is None and min_score is None:
-        top = _DEFAULT_TOP
+        top = DEFAULT_TOP
     hits = library.search(
         example,
         parts,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -22,26 +23,22 @@ from limbseek.cli.options import (
 )
 from limbseek.cli.output import (
     Output,
-    tell_warnings,
     tell_written,
 )
 
 command = typer.Typer()
 
 
-def _recording(
-    source: Path, clip: str | None, fps: float | None, skeleton: Path | None, rig: Path | None, take: str | None
-) -> limbseek.Motion:
-    """The file `source`; or, with `clip`, what `search` would take as its query in the library `source`."""
-    if clip is not None:
-        library = limbseek.Library.open(source)
-        (found,) = FileOptions(fps, skeleton, rig, take).examples(library, [clip])
-        return library.motion(found) if isinstance(found, str) else found
-    if source.is_dir():
-        raise limbseek.LimbseekError(f"{source}: not a file. For a clip of a library, give its name after the folder.")
-    motion = limbseek.load(source, fps=fps, skeleton=skeleton, take=take, rig=rig)
-    tell_warnings(motion)
-    return motion
+def _names(motion: limbseek.Motion, segments: Sequence[limbseek.Segment], parts: Sequence[str]) -> list[str]:
+    """What the deciding parts do in each segment. Plain channels have no words."""
+    from limbseek.hierarchy.layout import BODY
+    from limbseek.hierarchy.parts import canonical_part
+    from limbseek.retrieval.words.description import Narration, tracks_of_motion
+
+    if not motion.joints:
+        return [""] * len(segments)
+    narration = Narration(tracks_of_motion(motion), [canonical_part(part, BODY) for part in parts])
+    return [narration.name(segment.start, segment.end) for segment in segments]
 
 
 @command.command(
@@ -71,12 +68,14 @@ def segment(
 
     output = Output(json, csv)
     parts = weighted_parts(part)
-    motion = _recording(source, clip, fps, skeleton, rig, take)
+    motion = FileOptions(fps, skeleton, rig, take).recording(source, clip)
     segmentation = segmentation_of(motion, parts, level)
-    output.show(["start", "end", "label"], [piece._asdict() for piece in segmentation.segments])
+    deciding = [name for name, weight in (parts or {}).items() if weight > 0] or ["body"]
+    names = _names(motion, segmentation.segments, deciding)
+    records = [piece._asdict() | {"description": name} for piece, name in zip(segmentation.segments, names)]
+    output.show(["start", "end", "label", "description"], records)
     if plot:
         from limbseek.plots.timeline import plot_segments
 
-        deciding = [name for name, weight in (parts or {}).items() if weight > 0] or ["body"]
-        plot_segments(segmentation, motion, deciding, f"{motion.name}: {level}s of {', '.join(deciding)}", plot)
+        plot_segments(segmentation, motion, deciding, f"{motion.name}: {level}s of {', '.join(deciding)}", plot, names)
         tell_written(plot)

@@ -58,11 +58,15 @@ class LibraryBase:
                 with single_threaded_blas():
                     return read(self._reindexed(snapshot) if is_outdated else snapshot)
             except StaleSnapshotError:
-                continue
+                if self._is_current(snapshot):
+                    raise  # it is about another library, whose own read starts again
             except DamagedFileError:
-                with self._connection.transaction() as catalogue:
-                    if catalogue.state == snapshot.state:
-                        raise
+                if self._is_current(snapshot):
+                    raise
+
+    def _is_current(self, snapshot: Snapshot) -> bool:
+        with self._connection.transaction() as catalogue:
+            return catalogue.state == snapshot.state
 
     def _update_indexes(self) -> None:
         from limbseek.library.write.repair import reindex

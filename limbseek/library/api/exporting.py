@@ -75,4 +75,6 @@ def _record(item: SpanLike, stored: StoredSpan) -> dict[str, object]:
     """A row of the table of hits. A span that is no hit has no scores."""
     if not isinstance(item, Hit):
         return {**vars(stored.span), "label": stored.row.label}
-    return {name: value for name, value in vars(item).items() if name != "part_scores"} | item.part_scores
+    return {
+        name: value for name, value in vars(item).items() if name != "part_scores" and value is not None
+    } | item.part_scores

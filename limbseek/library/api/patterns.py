@@ -25,7 +25,7 @@ class Patterns(LibraryBase):
         """
         from limbseek.library.read.pattern_library import patterns_of
 
-        return self._read(lambda snapshot: patterns_of(snapshot, part, order), ["patterns"])
+        return self._read(lambda snapshot: patterns_of(snapshot, part, order), ["patterns", "tracks"])
 
     def phrases(self, part: str = "body") -> list[PatternPhrase]:
         """List the sequences of a part's patterns that recur, such as a stride or sitting down.
@@ -41,7 +41,7 @@ class Patterns(LibraryBase):
         """
         from limbseek.library.read.pattern_library import phrases_of
 
-        return self._read(lambda snapshot: phrases_of(snapshot, part), ["patterns"])
+        return self._read(lambda snapshot: phrases_of(snapshot, part), ["patterns", "tracks"])
 
     def phrase_occurrences(self, part: str, number: int) -> Hits:
         """Find every occurrence of one of `phrases(part)`.

@@ -2,47 +2,117 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from limbseek.formats.source import PathLike
 from limbseek.hierarchy.parts import Parts
 from limbseek.library.api.base import LibraryBase
 from limbseek.library.hits import Hits
 from limbseek.library.read.examples import ExampleLike, loaded
+from limbseek.library.read.lookup import SpanLike, several
 from limbseek.library.read.results import labelled_spans
+from limbseek.library.read.scoping import Selectors, scope_of
+from limbseek.library.read.snapshot import Snapshot
 from limbseek.motion.motion import Motion
+from limbseek.retrieval.methods import REGISTRY
 from limbseek.retrieval.recognition.joining import Piece
 from limbseek.retrieval.recognition.recognizer import Recognizer
-from limbseek.retrieval.search import checked_count
+from limbseek.retrieval.search import Request
+from limbseek.retrieval.words.phrase import Phrase
+
+WORD_INDEXES = ("tracks", "windows")
 
 
 class Words(LibraryBase):
     """The methods that go between words and motion."""
 
-    def find(self, word: str, top: int = 10, per_clip: int | None = None) -> Hits:
-        """Find spans by a word, with no example.
+    def find(
+        self,
+        text: str | None = None,
+        top: int | None = 10,
+        per_clip: int | None = None,
+        *,
+        min_score: float = 0.0,
+        within: Selectors = None,
+        exclude: Selectors = None,
+        examples: Words | PathLike | None = None,
+        word: str | None = None,
+    ) -> Hits:
+        """Find spans by describing them in English, with no example.
+
+        Three sources make one ranking: the clips' names, folders, labels and tags; what the clips that carry the words
+        have in common; and rules for the movements of `words`. "While" joins actions, "then" orders them, and "not"
+        rules one out.
 
         Args:
-            word: Walk, run, jump, wave, kick or punch, which are found by rule; or any word of the clips' labels.
-            top: The most hits to return.
+            text: A word, a phrase or a sentence, of up to 1,000 characters.
+            top: The most hits to return. With None, every hit of at least `min_score`.
             per_clip: The most hits from any one clip. With None, there is no limit.
+            min_score: Hits that score less are left out. From 0 to 1.
+            within: Search only these: clips' names, glob patterns, "tag:NAME" or spans. With None, everything.
+            exclude: Leave these out; given as for `within`.
+            examples: Another library, or its folder, whose names, labels and tags teach words to this search.
+            word: Another name for `text`.
 
         Returns:
-            The hits, best first. A clip labelled with the word is a hit as a whole, unless a rule finds the span.
+            The hits, best first, each with its `why`. Their `wording` tells which words were used.
 
         Raises:
-            QueryError: No rule or label has the word, or a count is below 1.
+            QueryError: No word is understood, in which case the nearest are suggested; the text is empty or too long;
+                a number is out of range; the scope is empty; or `examples` holds another kind of clip.
 
         Example:
             >>> library = limbseek.Library.create("moves.lib")
             >>> report = library.add("data/examples")
-            >>> library.find("kick")[0].clip
-            'kick_wave'
+            >>> hits = library.find("someone waves their right hand while kicking merrily")
+            >>> hits[0].clip, hits.wording.actions, hits.wording.ignored
+            ('kick_wave', 'wave (right) while kick', ('merrily',))
         """
-        from limbseek.library.read.finding import find
+        from limbseek.library.read.finding import checked_text, find
 
-        top = checked_count("top", top)
-        if per_clip is not None:
-            per_clip = checked_count("per_clip", per_clip)
-        hits = self._read(lambda snapshot: find(snapshot, str(word), top, per_clip), ["keywords"])
-        return Hits(hits, self.motion, f"“{word}”")
+        sought = checked_text(word if text is None else text)
+        request = Request(None, top, per_clip, REGISTRY[0].name, False, min_score)
+        within = None if within is None else several(within)
+        exclude = several(exclude)
+
+        def find_with(teacher: Snapshot | None) -> Hits:
+            def find_in(snapshot: Snapshot) -> Hits:
+                scoped = replace(request, scope=scope_of(snapshot, within, exclude))
+                return find(snapshot, teacher, sought, scoped, self.motion)
+
+            return self._read(find_in, WORD_INDEXES)
+
+        if examples is None:
+            return find_with(None)
+        teacher = examples if isinstance(examples, Words) else Words(examples, read_only=True)
+        return teacher._read(find_with, WORD_INDEXES)
+
+    def words(self) -> list[str]:
+        """List what `find` knows here.
+
+        Returns:
+            The ways to say each movement that has a rule, then the commonest words of names, labels and tags.
+        """
+        from limbseek.library.read.finding import known_words
+
+        return self._read(known_words, indexes=None)
+
+    def describe(self, span: SpanLike) -> list[Phrase]:
+        """Say what happens in a stored clip or span. It is `limbseek.describe`, from what the library has stored.
+
+        Args:
+            span: A clip's name, a `Clip`, a `Span` or a `Hit`.
+
+        Returns:
+            Phrases that cover it without gaps. Their times are from its start.
+
+        Raises:
+            QueryError: The library holds plain channels, or the span is outside its clip.
+            LibraryError: No clip has that name.
+        """
+        from limbseek.library.read.describing import described
+
+        return self._read(lambda snapshot: described(snapshot, self._stored(snapshot, span)), WORD_INDEXES)
 
     def recognizer(self, fps: float, parts: Parts = None, method: str = "auto") -> Recognizer:
         """Make a recogniser for one stream, from labels and tags: `feed` it frames as they arrive, then `finish`.

@@ -1,77 +1,160 @@
-"""`find`: the rules' spans and the labelled clips, as one ranking."""
+"""`find`: from a text to hits, by names, examples and rules."""
 
 from __future__ import annotations
 
-from collections import Counter
+import difflib
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from limbseek.compute.types import Array
 from limbseek.errors import QueryError
-from limbseek.library.hits import Hit
+from limbseek.library.hits import Hits, Wording
+from limbseek.library.read import lessons
 from limbseek.library.read.results import hits_of
 from limbseek.library.read.snapshot import Snapshot
+from limbseek.motion.motion import Motion
 from limbseek.retrieval.matches import Matches
-from limbseek.retrieval.scope import clip_keys
-from limbseek.retrieval.words import keywords
-from limbseek.retrieval.words.keyword_rules import KEYWORDS
+from limbseek.retrieval.search import MAX_COUNT, Request, kind_of
+from limbseek.retrieval.words import evidence
+from limbseek.retrieval.words.language.grammar import Sentence, Token, parse
+from limbseek.retrieval.words.language.texts import FIELDS, TextMatch
+from limbseek.retrieval.words.language.tokens import words_of
+from limbseek.retrieval.words.teaching import Meaning
+from limbseek.retrieval.words.vocabulary import WORDS
 
-_LISTED_WORDS = 30
-# Shorter words, such as "a" and "to", are suggested only when they are a whole label.
-_SHORTEST_LISTED = 3
-
-
-def _unknown(word: str, labels: list[str], has_rules: bool) -> QueryError:
-    """An error that lists the words which would find something."""
-    counts: Counter[str] = Counter()
-    for label in labels:
-        counts.update(one for one in keywords.words_of(label) if len(one) >= _SHORTEST_LISTED or one == label)
-    listed = [one for one, _ in counts.most_common(_LISTED_WORDS)]
-    if len(counts) > _LISTED_WORDS:
-        listed.append("…")
-
-    sentences = [f"unknown word {word!r}."]
-    if has_rules:
-        sentences.append(f"The known words are {', '.join(KEYWORDS)}.")
-    else:
-        sentences.append("Plain channels have only labels.")
-    if listed:
-        sentences.append(f"Labels have {', '.join(listed)}")
-    return QueryError(" ".join(sentences))
+LONGEST_TEXT = 1000
+# Less evidence than this is not given as a reason, unless it is all that there is.
+LEAST_REASON = 0.3
+_SUGGESTIONS = 5
+_WORDS_COMPARED = 3000
+_USUAL_WORDS = ("walk", "run", "jump", "wave", "kick", "punch", "sit down", "turn left")
 
 
-def _combined(by_rule: Matches, whole_clips: Array, has_rule: bool) -> Matches:
-    """The rule's spans and the places of the labelled clips, scored so that labelled clips rank above the others."""
-    rule_keys = clip_keys(by_rule.places)
-    labelled_keys = clip_keys(whole_clips)
-    floor = keywords.LABELLED if len(whole_clips) else 1.0
-    is_labelled = np.isin(rule_keys, labelled_keys)
-    rule_scores = np.where(is_labelled, floor + (1 - floor) * by_rule.scores, floor * by_rule.scores)
-
-    label_only = whole_clips[~np.isin(labelled_keys, rule_keys)]
-    label_scores = np.full(len(label_only), floor if has_rule else 1.0)
-
-    places = np.vstack([label_only, by_rule.places])
-    scores = np.append(label_scores, rule_scores)
-    return Matches(places, scores, scores[:, None], np.zeros(len(scores), np.bool_))
+def checked_text(text: object) -> str:
+    """A text to find. One that is empty or very long is a `QueryError`."""
+    if not isinstance(text, str):
+        raise QueryError(f"find takes text, not a {type(text).__name__}")
+    if not text.strip():
+        raise QueryError('there are no words to find. Try a phrase such as "walk backwards".')
+    if len(text) > LONGEST_TEXT:
+        raise QueryError(f"the text has {len(text):,} characters, past the limit of {LONGEST_TEXT:,}")
+    return text
 
 
-def find(snapshot: Snapshot, word: str, top: int, per_clip: int | None) -> list[Hit]:
-    """Search by a word. A clip labelled with it is a hit as a whole, unless the rule finds where in it that happens."""
-    layout = snapshot.layout
-    rule = keywords.rule_for(word) if layout.is_body else None
-    with snapshot.catalogue() as catalogue:
-        clips = catalogue.labelled_slots()
-    labels = list(dict.fromkeys(clip.label for clip in clips))
-    matching = {label for label in labels if keywords.label_has(label, word)}
-    if not rule and not matching:
-        raise _unknown(word, labels, layout.is_body)
+def known_words(snapshot: Snapshot) -> list[str]:
+    """The vocabulary's ways of saying, if the library holds bodies; then the words of its texts."""
+    vocabulary = [way for word in WORDS.values() for way in word.said] if snapshot.layout.is_body else []
+    return list(dict.fromkeys([*vocabulary, *lessons.texts_of(snapshot).words[:_WORDS_COMPARED]]))
 
-    by_shard = snapshot.map(keywords.spans_in_shard, rule) if rule else []
-    by_rule = Matches.joined([Matches.none(1), *by_shard])
-    places = [
-        (clip.shard, clip.slot, 0, np.ceil(clip.duration * layout.rate)) for clip in clips if clip.label in matching
-    ]
-    whole_clips = np.array(places, np.int64).reshape(-1, 4)
-    best = _combined(by_rule, whole_clips, bool(rule)).best(top, per_clip)
-    return hits_of(snapshot, best, [{} for _ in range(len(best))])
+
+def _not_understood(text: str, libraries: Sequence[Snapshot]) -> QueryError:
+    known = [word for snapshot in libraries for word in known_words(snapshot)]
+    close = [near for word in words_of(text)[:_SUGGESTIONS] for near in difflib.get_close_matches(word, known, 3, 0.7)]
+    shown = text if len(text) <= 60 else f"{text[:60]}…"
+    lead = f"unknown word{'s' if len(words_of(text)) > 1 else ''} {shown!r}."
+    if close:
+        return QueryError(f"{lead} Did you mean {', '.join(list(dict.fromkeys(close))[:_SUGGESTIONS])}?")
+    own = [word for snapshot in libraries for word in lessons.texts_of(snapshot).words[: 2 * _SUGGESTIONS]]
+    if not libraries[0].layout.is_body:
+        return QueryError(
+            f"{lead} Plain channels are found by names, labels and tags: {', '.join(own) or 'none has any'}."
+        )
+    return QueryError(f"{lead} Try {', '.join(dict.fromkeys([*_USUAL_WORDS, *own]))}. `limbseek words` lists more.")
+
+
+def _sentence(text: str, is_body: bool) -> Sentence:
+    sentence = parse(text)
+    if not is_body:
+        sentence = Sentence(wanted=sentence.wanted, unwanted=sentence.unwanted)
+    if sentence.steps:
+        # In "takes 10 steps", the number is no clip's name.
+        sentence.wanted = [token for token in sentence.wanted if not token.text.isdigit()]
+    elif not sentence.unwanted:
+        # With no action it is no sentence, and any of its words may be a name's.
+        sentence.wanted = sentence.wanted or [Token(word, place) for place, word in enumerate(words_of(text))]
+    return sentence
+
+
+def _match(snapshot: Snapshot, sentence: Sentence, tokens: Sequence[Token], whole: str = "") -> TextMatch:
+    known = {place: sentence.meanings.get(place) for place in sentence.understood}
+    return lessons.texts_of(snapshot).match(tokens, known, whole)
+
+
+def _meaning(
+    snapshot: Snapshot, teacher: Snapshot | None, sentence: Sentence, matches: list[TextMatch]
+) -> Meaning | None:
+    sources = []
+    if lesson := lessons.lesson_of(snapshot, matches[0], sentence):
+        sources.append(lessons.own_windows(snapshot, lesson))
+    if teacher is not None and (lesson := lessons.lesson_of(teacher, matches[1], sentence)):
+        sources.append(lessons.taught_windows(teacher, snapshot, lesson))
+    return lessons.meaning_from(snapshot, sources) if sources else None
+
+
+def _why(row: Sequence[float]) -> str:
+    rule = "part of the rule" if row[evidence.IS_PARTIAL] else "rule"
+    degrees = {
+        FIELDS[int(row[evidence.FIELD])]: row[evidence.TEXT],
+        "example": row[evidence.EXAMPLE],
+        rule: row[evidence.RULE],
+    }
+    reasons = [reason for reason, degree in degrees.items() if degree >= LEAST_REASON]
+    return ", ".join(reasons) or f"{max(degrees, key=degrees.__getitem__)} (weak)"
+
+
+def _wording(sentence: Sentence, text_places: set[int], is_exact: bool) -> Wording:
+    tokens = sorted(
+        [*sentence.wanted, *(token for clause in sentence.unwanted for token in clause)], key=lambda one: one.place
+    )
+    used = sentence.understood | {token.place: token.text for token in tokens if is_exact or token.place in text_places}
+    ignored = [token.text for token in tokens if token.place not in used]
+    return Wording(str(sentence), tuple(used[place] for place in sorted(used)), tuple(dict.fromkeys(ignored)))
+
+
+def find(
+    snapshot: Snapshot, teacher: Snapshot | None, text: str, request: Request, clip_motion: Callable[[str], Motion]
+) -> Hits:
+    """Search by words. Of `request`, only the limits on hits count.
+
+    Raises:
+        QueryError: No word is understood, or the teacher holds another kind of clip.
+    """
+    title = f"“{text}”"
+    if not snapshot.shard_rows:
+        return Hits([], clip_motion, title)
+    if teacher is not None and not teacher.shard_rows:
+        raise QueryError(f"{teacher.folder} has no clips to teach with")
+    if teacher is not None and len(teacher.layout.centre) != len(snapshot.layout.centre):
+        kinds = (kind_of(len(one.layout.centre)) for one in (teacher, snapshot))
+        raise QueryError(
+            "{} cannot teach this library: its clips have {}, and these have {}".format(teacher.folder, *kinds)
+        )
+    libraries = [snapshot] if teacher is None else [snapshot, teacher]
+    sentence = _sentence(text, snapshot.layout.is_body)
+    matches = [_match(library, sentence, sentence.wanted, text) for library in libraries]
+    if not sentence.steps and not any(match.degrees.any() for match in matches):
+        if sentence.forbidden:
+            raise QueryError(f'{text!r} only says what to leave out. Say what to find too, as in "move, not walk".')
+        raise _not_understood(text, libraries)
+
+    weights = {place: weight for match in matches for place, weight in match.weights.items()}
+    explained = sum(weight for place, weight in weights.items() if place in sentence.understood)
+    rule_share = (explained / sum(weights.values()) if explained else 1.0) if sentence.steps else 0.0
+    texts = lessons.texts_of(snapshot)
+    unwanted = [_match(snapshot, sentence, clause) for clause in sentence.unwanted]
+    excluded = [place for match in unwanted for place in lessons.named_by(texts, match, lessons.EXAMPLE_DEGREE).places]
+    meaning = _meaning(snapshot, teacher, sentence, matches)
+    top = request.top or MAX_COUNT
+    named = lessons.named_by(texts, matches[0])
+    sought = evidence.Sought(
+        sentence, rule_share, named, meaning, request.scope.without(excluded), top, request.per_clip
+    )
+
+    best = Matches.joined(snapshot.map(evidence.matches_in_shard, sought)).best(top, request.per_clip)
+    best = best[best.scores.round(6) >= request.min_score]
+    plain = hits_of(snapshot, best, [{} for _ in range(len(best))])
+    hits = [replace(hit, why=_why(row)) for hit, row in zip(plain, best.node_scores.tolist())]
+    text_places = {place for match in (*matches, *unwanted) for place in match.weights}
+    wording = _wording(sentence, text_places, is_exact=bool(np.any(matches[0].degrees == 1)))
+    return Hits(hits, clip_motion, title, wording=wording)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import itertools
+from collections import Counter
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from limbseek.errors import QueryError
 from limbseek.hierarchy import tree
 from limbseek.hierarchy.parts import canonical_part
 from limbseek.library.hits import Hit, Pattern, PatternPhrase
+from limbseek.library.read.describing import name_of
 from limbseek.library.read.results import SCORE_DECIMALS, hits_of
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.patterns.phrases import NO_SYMBOL
@@ -18,6 +21,7 @@ from limbseek.retrieval.occurrences import PhraseMatches, commonest, phrases_in,
 from limbseek.retrieval.scope import START, STOP
 
 ORDERS = ("count", "variety")
+_OCCURRENCES_DESCRIBED = 3
 
 
 def _nodes(snapshot: Snapshot, part: str) -> tuple[str, ...]:
@@ -43,6 +47,13 @@ def _summary(snapshot: Snapshot, matches: Matches, node: str) -> tuple[int, floa
     return len(matches), duration, example, commonest([row.label for row in snapshot.rows_at(matches.places)])
 
 
+def _description(snapshot: Snapshot, matches: Matches, node: str) -> str:
+    """The words that fit most of the most typical occurrences. One alone may happen to be in something else."""
+    places = [tuple(place) for place in matches.places[:_OCCURRENCES_DESCRIBED].tolist()]
+    names = [name_of(snapshot, place, node) for place in places]
+    return Counter(filter(None, names)).most_common(1)[0][0] if 2 * names.count("") <= len(names) else ""
+
+
 def _patterns_of_node(snapshot: Snapshot, node: str) -> list[Pattern]:
     """In the order of variety."""
     string = spelt(snapshot, node)
@@ -53,8 +64,10 @@ def _patterns_of_node(snapshot: Snapshot, node: str) -> list[Pattern]:
     patterns = []
     for pattern in variety_order(symbols, counts):
         family = int(symbols.families[pattern]) + 1
-        summary = _summary(snapshot, string.occurrences(pattern), node)
-        patterns.append(Pattern(node, pattern + 1, family, *summary, still=pattern >= symbols.movements))
+        matches = string.occurrences(pattern)
+        is_still = pattern >= symbols.movements
+        summary = _summary(snapshot, matches, node)
+        patterns.append(Pattern(node, pattern + 1, family, *summary, is_still, _description(snapshot, matches, node)))
     return patterns
 
 
@@ -62,7 +75,10 @@ def patterns_of(snapshot: Snapshot, part: str, order: str) -> list[Pattern]:
     """The patterns of a part that occur in the library, in one of the ORDERS."""
     if order not in ORDERS:
         raise QueryError(f"unknown order {order!r}. The orders are {' and '.join(ORDERS)}.")
-    by_node = [_patterns_of_node(snapshot, node) for node in _nodes(snapshot, part)]
+    by_node = [
+        snapshot.remember(("patterns", node), partial(_patterns_of_node, snapshot, node))
+        for node in _nodes(snapshot, part)
+    ]
     if order == "count":
         return sorted(itertools.chain(*by_node), key=lambda pattern: (-pattern.count, pattern.part, pattern.number))
     in_turn = [pattern for patterns in itertools.zip_longest(*by_node) for pattern in patterns if pattern]
@@ -90,7 +106,13 @@ def _phrase_matches(snapshot: Snapshot, node: str) -> list[PhraseMatches]:
 def phrases_of(snapshot: Snapshot, part: str) -> list[PatternPhrase]:
     """The recurring phrases of a part, the most telling first."""
     phrases = [
-        PatternPhrase(node, number, tuple(family + 1 for family in families), *_summary(snapshot, matches, node))
+        PatternPhrase(
+            node,
+            number,
+            tuple(family + 1 for family in families),
+            *_summary(snapshot, matches, node),
+            _description(snapshot, matches, node),
+        )
         for node in _nodes(snapshot, part)
         for number, (families, matches) in enumerate(_phrase_matches(snapshot, node), 1)
     ]

@@ -17,7 +17,7 @@ import limbseek
 from limbseek import Library, LibraryError
 from limbseek.library.storage import locking
 from limbseek.library.write import adding, compaction, ingest
-from limbseek.retrieval.words import keywords
+from limbseek.retrieval.words import tracks
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
@@ -25,7 +25,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and signa
 KILLER = """
 import os, shutil, signal, sqlite3, sys
 import limbseek
-from limbseek.retrieval.words import keywords
+from limbseek.retrieval.words import tracks
 from limbseek.library.write import adding
 source, work, change = sys.argv[1:]
 adding.BATCH_VALUES = 5000
@@ -105,7 +105,7 @@ def test_a_kill_at_any_write_leaves_the_old_state_or_the_new(small, files, tmp_p
 
 def test_an_interrupted_add_does_not_redo_finished_work(empty, files, monkeypatch):
     calls = []
-    for module, name in ((ingest, "read_takes"), (compaction, "fit_model"), (keywords, "encode")):
+    for module, name in ((ingest, "read_takes"), (compaction, "fit_model"), (tracks, "encode")):
         call = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *a, call=call, name=name: (calls.append(name), call(*a))[1])
     monkeypatch.setattr(adding, "BATCH_VALUES", 1)

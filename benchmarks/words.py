@@ -1,0 +1,61 @@
+"""`find` beside a search by example, and what its index adds to `add`: python benchmarks/words.py [FOLDER]
+
+It uses the 10-hour library of speed.py, and makes it if need be.
+"""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from augment import hours_of, real_clips
+from speed import library_of, queries_from
+from timing import median_seconds, seconds
+
+from limbseek import Library
+from limbseek.retrieval.words import tracks
+
+PHRASES = (
+    "jump",
+    "wave the right hand while walking backwards",
+    "a person walks forward, turns around, then kicks with the left leg, not running",
+)
+
+
+def cost_of_adding(sources: list, folder: Path) -> None:
+    library = Library.create(folder / "adding.lib")
+    motions = list(hours_of(sources, 3))
+    whole = seconds(lambda: library.add(motions))
+    corpus = library._read(lambda snapshot: snapshot.map(lambda shard: shard.corpus), [])[0]
+    own = median_seconds(lambda _: tracks.tracks_of(corpus), [0] * 3)
+    size = sum(file.stat().st_size for file in library.folder.glob("*/*"))
+    own_size = tracks.tracks_of(corpus).degrees.nbytes
+    print(
+        f"adding 3 h: the tracks add {own / (whole - own):.1%} to the time, {own_size / (size - own_size):.1%} to disk"
+    )
+
+
+def main(folder: Path, scratch: Path) -> None:
+    sources, held_out = real_clips()
+    library = Library.open(shutil.copytree(library_of(folder, 10, sources).folder, scratch / "labelled.lib"))
+    queries = queries_from(held_out)
+
+    def report(text: str) -> None:
+        own = median_seconds(library.find, [text] * 15)
+        plain = median_seconds(library.search, queries)
+        print(f"{text}: {1000 * own:.1f} ms, {own / plain:.1f} times a search by example")
+
+    for phrase in PHRASES:
+        report(phrase)
+    library.set_labels({name: ("salsa", "jump", "other")[n % 3] for n, name in enumerate(list(library.clips)[:1500])})
+    print(f"with 1,500 labels, the first phrase takes {1000 * seconds(lambda: library.find('salsa')):.0f} ms; then")
+    for phrase in ("salsa", "jump"):
+        report(phrase)
+    cost_of_adding(sources, scratch)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(Path(sys.argv[1] if len(sys.argv) > 1 else temporary), Path(temporary))
