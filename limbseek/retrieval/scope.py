@@ -69,7 +69,7 @@ class Scope:
 
     within: Array | None
     excluded: Array
-    _clips: dict[int, Array] = field(default_factory=dict)
+    _clips: dict[tuple[int, int], Array] = field(default_factory=dict)
 
     @classmethod
     def of(cls, within: Sequence[Place] | Array | None, excluded: Sequence[Place] | Array) -> Scope:
@@ -94,14 +94,14 @@ class Scope:
 
     def clips(self, shard: int, count: int) -> Array:
         """Which of a shard's `count` clips can hold a hit."""
-        if shard not in self._clips:
+        if (shard, count) not in self._clips:
             allowed = np.full(count, self.within is None)
             if self.within is not None:
                 allowed[self.within[self.within[:, SHARD] == shard, CLIP]] = True
             is_whole = (self.excluded[:, SHARD] == shard) & (self.excluded[:, STOP] == CLIP_END)
             allowed[self.excluded[is_whole, CLIP]] = False
-            self._clips[shard] = allowed
-        return self._clips[shard]
+            self._clips[shard, count] = allowed
+        return self._clips[shard, count]
 
     def allows(self, places: Array) -> Array:
         """Which of (n, 4) places can be hits."""

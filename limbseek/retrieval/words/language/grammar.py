@@ -104,9 +104,19 @@ _UNBROKEN = [keys for keys in (*lexicon.MODIFIERS, *lexicon.ACTIONS) if "and" in
 _IDIOMS = [lexicon.keys_of(idiom) for idiom in lexicon.IDIOMS]
 
 
+def _without_articles(words: Sequence[str]) -> list[Token]:
+    """The tokens, less articles and the things that would be taken for actions."""
+    tokens = []
+    for place, word in enumerate(words):
+        is_thing = word in lexicon.THINGS and lexicon.ARTICLES.intersection(words[max(place - 3, 0) : place])
+        if word not in lexicon.ARTICLES and not is_thing:
+            tokens.append(Token(word, place))
+    return tokens
+
+
 def _clauses(text: str) -> Iterator[_Clause]:
     """The runs of words between links and punctuation."""
-    tokens = [Token(word, place) for place, word in enumerate(tokens_of(text)) if word not in ("a", "an", "the")]
+    tokens = _without_articles(tokens_of(text))
     clause = _Clause([], [], [])
     place = 0
     while place < len(tokens):
@@ -193,6 +203,26 @@ def _resolved(term: Term) -> Term:
     return term
 
 
+def _attached(
+    modifiers: Sequence[tuple[range, Modifier]], actions: Sequence[tuple[list[int], Word]], keys: Sequence[str]
+) -> tuple[list[list[Modifier]], set[int]]:
+    """Each modifier given to the nearest action that it suits, and the places of the words that this used."""
+    own: list[list[Modifier]] = [[] for _ in actions]
+    used: set[int] = set()
+    for places, modifier in modifiers:
+        limb = next((key for key in keys[places.stop : places.stop + 1] if key in ("arm", "leg")), None)
+        # One that follows its action is the usual order, so that wins a tie.
+        distances = {
+            number: min((abs(places.start - place - 0.5) for place in named_at), default=0)
+            for number, (named_at, word) in enumerate(actions)
+            if _suits(modifier, word, limb)
+        }
+        if distances:
+            own[min(distances, key=distances.__getitem__)].append(modifier)
+            used.update([*places, *([places.stop] if limb else [])])
+    return own, used
+
+
 def _terms(clause: _Clause, previous: Term | None, sentence: Sentence) -> list[Term]:
     """A clause's actions, each with the modifiers that are nearest to it. The tokens that were used are noted."""
     tokens = clause.tokens
@@ -210,18 +240,8 @@ def _terms(clause: _Clause, previous: Term | None, sentence: Sentence) -> list[T
         # "Walks forwards, then backwards" says the action once. With none at all, any travel will do.
         actions = [([], previous.word if previous else WORDS["move"])]
 
-    own: list[list[Modifier]] = [[] for _ in actions]
-    for places, modifier in modifiers:
-        limb = next((key for key in keys[places.stop : places.stop + 1] if key in ("arm", "leg")), None)
-        suited = [number for number, (_, word) in enumerate(actions) if _suits(modifier, word, limb)]
-        if suited:
-            # One that follows its action is the usual order, so that wins a tie.
-            nearest = min(
-                suited, key=lambda number: min((abs(places.start - at - 0.5) for at in actions[number][0]), default=0)
-            )
-            own[nearest].append(modifier)
-            taken.update([*places, *([places.stop] if limb else [])])
-
+    own, used = _attached(modifiers, actions, keys)
+    taken |= used
     terms = []
     for (named_at, word), found in zip(actions, own):
         limbs = [place for place, key in enumerate(keys) if key == ("arm" if word.kind.is_of_arms else "leg")]

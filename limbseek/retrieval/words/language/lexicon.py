@@ -43,6 +43,9 @@ class Link(Enum):
 
 # These are taken out first, so that their words are not read one by one.
 IDIOMS = ("back and forth", "to and fro", "left and right", "right and left", "as if", "as though", "right away")
+# Soon after an article these are things, as in "lifts a large box".
+THINGS = frozenset({"box", "boxes"})
+ARTICLES = frozenset({"a", "an", "the"})
 _FILLERS = """
     a an the this that these those is are was were be been being do does did doing done has have had having
     he she it they them his her hers its their him himself herself itself themselves i me my we you one

@@ -223,7 +223,9 @@ class Body:
         """Runners are fast, bounce, step quickly and keep their knees bent. Most of that will do."""
         straight_knees = (self.legs[0].straightness + self.legs[1].straightness).mean(0.8) / 2
         signs = self.pace.ramp(1.7, 2.9) + self.bounce.ramp(0.12, 0.3) + straight_knees.ramp(0.78, 0.62)
-        return (signs + self.cadence.ramp(1.9, 2.6) - self.vaulting * 1.3).ramp(1.3, 2.4)
+        # Past a Froude number of about 1, a body cannot stay on the ground as it vaults.
+        too_fast_to_walk = self.pace.ramp(3.0, 3.5)
+        return (signs + self.cadence.ramp(1.9, 2.6) - self.vaulting * 1.3).ramp(1.3, 2.4) | too_fast_to_walk
 
     @cue
     def jogging(self) -> Signal:
