@@ -27,6 +27,15 @@ def real():
 
 
 @pytest.fixture(scope="session")
+def blender_python():
+    """A Python that has the package bpy, which needs an environment of its own."""
+    python = os.environ.get("LIMBSEEK_BLENDER_PYTHON")
+    if not python:
+        pytest.skip("LIMBSEEK_BLENDER_PYTHON is not set")
+    return python
+
+
+@pytest.fixture(scope="session")
 def library(tmp_path_factory):
     """Every pairing of legs and arms by two performers, labelled by legs. Tests must not change it."""
     made = limbseek.Library.create(tmp_path_factory.mktemp("shared") / "moves.lib")

@@ -11,6 +11,8 @@ from scipy.spatial.transform import Rotation
 
 from limbseek.datasets.synthetic import synthetic_bvh
 from limbseek.formats.readers.bvh import parse_bvh
+from limbseek.formats.writers.bvh import animation_bvh
+from limbseek.formats.writers.plain_rig import fitted_animation
 
 BVH = synthetic_bvh("walk", "wave", 1, 0.4)
 FILE = parse_bvh(BVH.encode(), "fixture")
@@ -148,3 +150,7 @@ def renamed_bvh(pattern):
         )
 
     return re.sub(r"JOINT (Left|Right)(\w+)", rename, BVH)
+
+
+def plain_bvh(motion):
+    return animation_bvh(fitted_animation(motion), motion.fps)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import limbseek
+from limbseek.cli.exporting import Export
 from limbseek.cli.output import Output, counted, tell, write_new
 
 _MAIN_PARTS = ("torso", "left_arm", "right_arm", "left_leg", "right_leg", "path")
@@ -46,7 +47,7 @@ def keep_hits(
     library: limbseek.Library,
     hits: limbseek.Hits,
     tag: str | None,
-    export: Path | None,
+    export: Export,
     html: Path | None,
     overwrite: bool,
 ) -> None:
@@ -55,8 +56,7 @@ def keep_hits(
         tell(f"note: {note}")
     if html:
         write_new(html, hits.html(), overwrite)
-    if export:
-        paths = library.export(hits, export, overwrite=overwrite)
-        tell(f"Wrote {counted(len(paths), 'hit')} and hits.csv to {export}")
+    if export.folder:
+        tell(export.write(library, hits, "hit", overwrite))
     if tag is not None:
         tell(f"Tagged {counted(library.tag(hits, tag), 'new span')} as {tag}")

@@ -42,7 +42,15 @@ Within = Annotated[
 ]
 Exclude = Annotated[list[str] | None, typer.Option(metavar="X", help="Leave this out; written as for --within.")]
 TagName = Annotated[str | None, typer.Option("--tag", metavar="NAME", help="Keep the hits under this tag.")]
-ExportFolder = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write each hit as BVH, with hits.csv.")]
+ExportFolder = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write each hit as a file, with hits.csv.")]
+ExportFormat = Annotated[str | None, typer.Option("--format", metavar="F", help="Export as bvh, the default, or glb.")]
+ExportFps = Annotated[float | None, typer.Option(metavar="N", help="Export at this frame rate.")]
+InPlace = Annotated[bool, typer.Option("--in-place", help="Export with the hips kept over one spot.")]
+Pad = Annotated[float, typer.Option(metavar="S", help="Export this many seconds more, before and after.")]
+Plain = Annotated[
+    bool, typer.Option("--plain", help="Export on one skeleton in metres, from the origin and facing +Z.")
+]
+Unmirror = Annotated[bool, typer.Option("--unmirror", help="Export mirrored hits on the example's side.")]
 HtmlFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Write one page that plays the hits.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that are in the way.")]
 

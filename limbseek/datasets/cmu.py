@@ -25,7 +25,8 @@ TERMS = (
 MOST_TRIALS = 100
 
 _TRIAL = re.compile(r"([0-9]{1,3})_([0-9]{1,3})")
-_SUBJECTS_AT_60 = {33, 34, 42, 60, 61, 62, 74, 75, 77, 79, 80, 87, 88, 89}
+# Subject 84 is listed at 120, but its files are byte for byte those of 74.
+_SUBJECTS_AT_60 = {33, 34, 42, 60, 61, 62, 74, 75, 77, 79, 80, 84, 87, 88, 89}
 _TRIALS_AT_60 = {"136_19"}
 
 

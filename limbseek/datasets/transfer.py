@@ -14,8 +14,20 @@ from limbseek.library.records import Progress
 from limbseek.library.storage.array_files import checksum
 
 # Tries in a row that bring no new bytes before giving up.
-TRIES = 3
+TRIES = 6
 PAUSE_SECONDS = 1.0
+_MOST_PAUSES = 120
+# A server that answers one of these may well serve the next request.
+_PASSING_FAULTS = (408, 429, 500, 502, 503, 504)
+
+
+class _BusyError(httpx.HTTPError):
+    """The server asks for patience, perhaps for so many `seconds`."""
+
+    def __init__(self, response: httpx.Response) -> None:
+        super().__init__(f"the server answered {response.status_code} {response.reason_phrase}")
+        asked = response.headers.get("Retry-After", "")
+        self.seconds = int(asked[:9]) if asked.isdecimal() else 0
 
 
 def _size(path: Path) -> int:
@@ -37,6 +49,8 @@ def _continue(client: httpx.Client, url: str, partial: Path, stage: str, progres
         if is_past_end or (resumes and not re.match(f"bytes {have}-", stated)):
             partial.unlink(missing_ok=True)
             raise httpx.ProtocolError("the server could not resume")
+        if response.status_code in _PASSING_FAULTS:
+            raise _BusyError(response)
         if not resumes and response.status_code != HTTPStatus.OK:
             raise LimbseekError(f"{url}: the server answered {response.status_code} {response.reason_phrase}")
         if response.headers.get("Content-Type", "").startswith("text/html"):
@@ -73,7 +87,8 @@ def fetch(url: str, target: Path, sha256: str | None, progress: Progress) -> Non
                     failures += 1
                 if failures == TRIES:
                     raise LimbseekError(f"{url}: {error}. Run the command again to resume.") from error
-                time.sleep(PAUSE_SECONDS * failures)
+                asked = error.seconds if isinstance(error, _BusyError) else 0
+                time.sleep(PAUSE_SECONDS * min(max(2**failures // 2, asked), _MOST_PAUSES))
     if sha256 and (found := checksum(partial)) != sha256.lower():
         partial.unlink()
         raise LimbseekError(

@@ -78,7 +78,7 @@ def read_options(fps: float | None, skeleton: PathLike | None, take: str | None,
 
 def read_takes(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
     """Every take of a file of any format, each under a name of its own."""
-    refuse_side_file(source)
+    refuse_side_file(content, source)
     if not content:
         raise FormatError(f"{source}: the file is empty")
     reader = reader_for(content, source)
@@ -118,7 +118,9 @@ def interpret(take: Take, takes: list[Take], source: Source, options: ReadOption
     # Overflow in a damaged file is caught by `Motion`, as values out of range.
     with np.errstate(all="ignore"):
         if isinstance(take.content, Skeleton):
-            skeleton = with_hip_centres(take.content) if take.content.is_cloud else take.content
+            skeleton = (
+                with_hip_centres(take.content) if take.content.is_cloud and not take.content.joints else take.content
+            )
             body = find_body(skeleton, options.rig, fps or BODY_FPS, where)
             nodes = skeleton.names
         motion, notes = _motion_of(take, body, fps or BODY_FPS, where)
@@ -200,7 +202,7 @@ def load(
 ) -> Motion:
     """Read every frame of a recording.
 
-    The format is told by the file's suffix or, if that is unknown, by its first bytes.
+    The format is told by the file's first bytes or, where those do not tell, by its suffix.
 
     Args:
         path: The file. It may lie inside a zip, as in `takes.zip/day1/walk.bvh`.

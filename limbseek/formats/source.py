@@ -7,6 +7,7 @@ import os
 import zipfile
 import zlib
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path, PurePath, PurePosixPath
@@ -16,6 +17,15 @@ from limbseek.formats import limits
 
 PathLike = str | os.PathLike[str]
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+_UTF8_FLAG = 0x800
+
+
+def _member_name(entry: zipfile.ZipInfo) -> str:
+    """macOS and many other tools write UTF-8 without the flag that says so."""
+    if not entry.flag_bits & _UTF8_FLAG:
+        with suppress(UnicodeError):
+            return entry.filename.encode("cp437").decode()
+    return entry.filename
 
 
 class _Archive:
@@ -26,7 +36,10 @@ class _Archive:
         entries = [entry for entry in self.file.infolist() if not entry.is_dir()]
         limits.check(str(path), "files in the zip", len(entries), limits.ZIP_MEMBERS)
         limits.check(str(path), "unpacked bytes", sum(e.file_size for e in entries), limits.ZIP_BYTES)
-        self.members = sorted(entry.filename for entry in entries)
+        named = {_member_name(entry): entry for entry in entries}
+        self.members = sorted(named)
+        # Libraries may hold a member's name as it was read in code page 437.
+        self.entries = {entry.filename: entry for entry in entries} | named
         self.folders: dict[str, list[str]] = defaultdict(list)
         for member in self.members:
             self.folders[member.rpartition("/")[0]].append(member)
@@ -36,6 +49,11 @@ class _Archive:
 def _cached_archive(path: Path, stamp: tuple[int, ...]) -> _Archive:
     """`stamp` is there to key the cache: a changed zip, or a forked process, opens the file anew."""
     return _Archive(path)
+
+
+def close_archives() -> None:
+    """Let go of the zips that were kept open. Each closes when its last reader is done with it."""
+    _cached_archive.cache_clear()
 
 
 def _archive(path: Path) -> _Archive:
@@ -95,17 +113,37 @@ class Source:
                     raise FormatError(f"{self}: not a file")
                 limits.check(str(self), "bytes", size, limits.FILE_BYTES)
                 return self.path.read_bytes()
-            archive = _archive(self.path).file
-            size = archive.getinfo(self.member).file_size
-            limits.check(str(self), "bytes", size, limits.FILE_BYTES)
-            with archive.open(self.member) as file:
-                return file.read(size + 1)
+            archive = _archive(self.path)
+            entry = archive.entries[self.member]
+            limits.check(str(self), "bytes", entry.file_size, limits.FILE_BYTES)
+            with archive.file.open(entry) as file:
+                return file.read(entry.file_size + 1)
         except (FileNotFoundError, KeyError) as error:
             raise FormatError(f"{self}: no such file") from error
         except OSError as error:
             raise FormatError(f"{self}: {error.strerror or error}") from error
         except ZIP_ERRORS as error:
             raise FormatError(f"{self}: cannot be read ({error})") from error
+
+    def opening(self, count: int) -> bytes:
+        """The first `count` bytes; none if it cannot be read."""
+        with suppress(OSError, KeyError, FormatError, *ZIP_ERRORS):
+            if self.member is not None:
+                archive = _archive(self.path)
+                with archive.file.open(archive.entries[self.member]) as member:
+                    return member.read(count)
+            if self.path.is_file():
+                with self.path.open("rb") as file:
+                    return file.read(count)
+        return b""
+
+    def exists(self) -> bool:
+        """Whether a file is there."""
+        if self.member is None:
+            return os.path.isfile(self.path)
+        with suppress(FormatError):
+            return self.member in _archive(self.path).folders.get(self.member.rpartition("/")[0], ())
+        return False
 
     def siblings(self, suffix: str) -> list[Source]:
         """The files in the same folder whose names end in `suffix`, in any letter case."""
@@ -116,7 +154,7 @@ class Source:
                 return []
             found = [Source(self.path.parent / name) for name in names]
         else:
-            members = _archive(self.path).folders[self.member.rpartition("/")[0]]
+            members = _archive(self.path).folders.get(self.member.rpartition("/")[0], [])
             found = [Source(self.path, member) for member in members if member.lower().endswith(suffix)]
         return [source for source in found if not source.location.name.startswith(".")]
 

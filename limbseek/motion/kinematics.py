@@ -10,6 +10,7 @@ import numpy as np
 
 from limbseek.compute.kernels import kernel
 from limbseek.compute.types import Array
+from limbseek.motion.animation import Animation, Poses
 
 
 class _Nodes(NamedTuple):
@@ -62,6 +63,19 @@ class EulerRig:
             position_columns=self.position_columns,
         )
         return _forward(skeleton, np.flatnonzero(needed), self.values, self.radians_per_unit, frames, nodes)
+
+    def animation(self, names: list[str], frames: Array) -> Animation:
+        """Compute every node's position and rotation in `frames`."""
+        values = self.values[frames]
+        unturned = np.tile(np.eye(3), (1, len(names), 1, 1))
+        rotations = np.repeat(self.bases[None], len(frames), axis=0)
+        for node, step in np.argwhere(self.rotation_columns >= 0):
+            angles = values[:, self.rotation_columns[node, step]] * self.radians_per_unit
+            rotations[:, node] = rotations[:, node] @ axis_rotation(self.rotation_axes[node, step], angles)
+        positions = np.where(self.position_columns >= 0, values[:, self.position_columns], self.offsets)
+        parents = self.parents.tolist()
+        rest = Poses(self.offsets[None].astype(np.float64), unturned).in_world(parents)
+        return Animation(names, parents, rest, Poses(positions, rotations @ self.bases.mT).in_world(parents))
 
 
 @kernel
@@ -131,13 +145,13 @@ def _forward(
     return result
 
 
-def axis_rotation(axis: int, angle: float) -> Array:
-    """The 3 × 3 matrix that turns by `angle` radians about X, Y or Z, numbered 0 to 2."""
+def axis_rotation(axis: int, angle: float | Array) -> Array:
+    """The 3 × 3 matrix that turns by `angle` radians about X, Y or Z, numbered 0 to 2; or one for each angle."""
     first = (axis + 1) % 3
     second = (axis + 2) % 3
-    matrix = np.eye(3)
-    matrix[first, first] = math.cos(angle)
-    matrix[first, second] = -math.sin(angle)
-    matrix[second, first] = math.sin(angle)
-    matrix[second, second] = math.cos(angle)
+    matrix = np.zeros((*np.shape(angle), 3, 3))
+    matrix[..., axis, axis] = 1
+    matrix[..., first, first] = matrix[..., second, second] = np.cos(angle)
+    matrix[..., second, first] = np.sin(angle)
+    matrix[..., first, second] = -np.sin(angle)
     return matrix

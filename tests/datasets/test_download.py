@@ -25,6 +25,8 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.ranges.append(self.headers["Range"])
         content = (FILES | {"allasfamc.zip": ZIP}).get(self.path[1:])
+        if self.server.faults:
+            return self.send_error(self.server.faults.pop())
         if content is None:
             return self.send_error(404)
         start = int(self.headers["Range"][6:-1]) if self.headers["Range"] and self.server.resumes else 0
@@ -43,6 +45,7 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch):
     with HTTPServer(("127.0.0.1", 0), Handler) as http:
         http.ranges, http.cuts, http.resumes = [], [], True
+        http.faults = []
         monkeypatch.setattr(cmu, "BASE_URL", f"http://127.0.0.1:{http.server_port}")
         monkeypatch.setattr(transfer, "PAUSE_SECONDS", 0)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -66,10 +69,16 @@ def test_a_cut_connection_resumes_and_add_reads_the_zip(run, server, tmp_path, r
 
 
 def test_a_later_run_goes_on_from_a_failed_one(run, server, tmp_path):
-    server.cuts = [1000, 0, 0, 0]
+    server.cuts = [1000, *[0] * transfer.TRIES]
     assert "again to resume" in run("download", "cmu", tmp_path, "--sha256", SHA256)[2]
     assert run("download", "cmu", tmp_path, "--sha256", SHA256)[0] == 0
     assert server.ranges[-1] == "bytes=1000-"
+
+
+def test_a_busy_server_is_asked_again(run, server, tmp_path):
+    server.faults = [503, 502]
+    assert run("download", "cmu", tmp_path, "--sha256", SHA256)[0] == 0
+    assert len(server.ranges) == 3
 
 
 def test_a_wrong_checksum_leaves_no_zip(run, server, tmp_path):

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import zipfile
 
+import field_writers as field
 import numpy as np
 import pygltflib
 import pytest
@@ -47,10 +48,13 @@ def originals(tmp_path_factory):
     texts = {"bvh": writers.BVH, "trc": writers.trc(POINTS), "csv": writers.joint_csv(POINTS), "fbx": writers.fbx()}
     texts |= {"gltf": json.dumps(json.loads(embedded.to_json())), "tsv": (FIXTURES / "glove.csv").read_text()}
     texts |= {"amc": (FIXTURES / "puppet_01.amc").read_text(), "asf": (FIXTURES / "puppet.asf").read_text()}
+    texts |= {"mvnx": field.mvnx(3), "skeleton": field.ntu(2, 3)}
     return {kind: text.encode() for kind, text in texts.items()} | {
         "glb": b"".join(writers.gltf().save_to_bytes()),
         "npy": writers.npy(np.tile(WALK.data, (1, 2, 1))[:2, :22]),
         "npz": writers.npy(WALK.data[:2], fps=30),
+        "mat": field.mat(skeleton=field.points("kinect20")[:3], fps=30),
+        "xlsx": field.workbook(positions=field.named_rows()[:5]),
         "c3d": writers.c3d(tmp_path_factory.mktemp("c3d") / "a.c3d", POINTS).read_bytes(),
     }
 
@@ -70,14 +74,16 @@ def check(folder, kind, content, changes, cut):
         assert np.isfinite(features_of(motion, fit_layout([motion])).values).all()
 
 
-@pytest.mark.parametrize("kind", ["bvh", "amc", "asf", "trc", "csv", "tsv", "gltf", "glb", "npy", "npz"])
+@pytest.mark.parametrize(
+    "kind", ["bvh", "amc", "asf", "trc", "csv", "tsv", "gltf", "glb", "npy", "npz", "mvnx", "skeleton"]
+)
 @settings(max_examples=150)
 @given(changes=edits, cut=st.just(1) | st.floats(0, 1))
 def test_altered_files(originals, tmp_path, kind, changes, cut):
     check(tmp_path, kind, originals[kind], changes, cut)
 
 
-@pytest.mark.parametrize("kind", ["fbx", "c3d"])
+@pytest.mark.parametrize("kind", ["fbx", "c3d", "mat", "xlsx"])
 @settings(max_examples=12)
 @given(changes=edits, cut=st.just(1) | st.floats(0, 1))
 def test_altered_files_of_native_readers(originals, tmp_path, kind, changes, cut):

@@ -49,8 +49,10 @@ def _tell_notes_and_problems(report: limbseek.AddReport) -> None:
         tell(f"note: {len(report.notes) - _LISTED_NOTES} earlier notes are shown by --json")
     for note in report.notes[-_LISTED_NOTES:]:
         tell(f"note: {note}")
-    for reason in report.skipped.values():
+    for reason in list(report.skipped.values())[:_LISTED_NOTES]:
         tell(f"skipped: {reason}")
+    if len(report.skipped) > _LISTED_NOTES:
+        tell(f"skipped: {len(report.skipped) - _LISTED_NOTES:,} more, which --json shows")
     for reason in report.failed.values():
         tell(f"error: {reason}")
 

@@ -8,14 +8,27 @@ from typing import Annotated
 import typer
 
 import limbseek
-from limbseek.cli.options import LibraryFolder, Overwrite, Within, examples
-from limbseek.cli.output import counted, printable
+from limbseek.cli.exporting import Export
+from limbseek.cli.options import (
+    ExportFormat,
+    ExportFps,
+    InPlace,
+    LibraryFolder,
+    Overwrite,
+    Pad,
+    Plain,
+    Within,
+    examples,
+)
+from limbseek.cli.output import printable
 
 command = typer.Typer()
 
 
 @command.command(
-    epilog=examples("export moves.lib out 86_01@16.8-17.7 10_02", "export moves.lib kicks --within tag:kick")
+    epilog=examples(
+        "export moves.lib out 86_01@16.8-17.7 10_02", "export moves.lib kicks --within tag:kick --format glb --in-place"
+    )
 )
 def export(
     folder: LibraryFolder,
@@ -24,6 +37,11 @@ def export(
         list[str] | None, typer.Argument(metavar="SPAN...", help="Clips, perhaps with seconds: 86_01@2-4.5.")
     ] = None,
     within: Within = None,
+    format: ExportFormat = None,
+    export_fps: ExportFps = None,
+    in_place: InPlace = False,
+    pad: Pad = 0,
+    plain: Plain = False,
     overwrite: Overwrite = False,
 ) -> None:
     """Write spans, clips or a tag's spans as files."""
@@ -31,5 +49,5 @@ def export(
         raise typer.BadParameter("say what to export: SPAN, or --within")
     library = limbseek.Library.open(folder)
     chosen: list[str | limbseek.Span] = [*(spans or []), *library.spans(within or [])]
-    paths = library.export(chosen, target, overwrite)
-    print(printable(f"Wrote {counted(len(paths), 'span')} and hits.csv to {target}"))
+    exporting = Export(target, format, export_fps, in_place, pad, plain, unmirror=False)
+    print(printable(exporting.write(library, chosen, "span", overwrite)))

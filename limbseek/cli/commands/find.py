@@ -8,19 +8,26 @@ from typing import Annotated
 import typer
 
 import limbseek
+from limbseek.cli.exporting import Export
 from limbseek.cli.hits import keep_hits, show_hits
 from limbseek.cli.options import (
     DEFAULT_TOP,
     Csv,
     Exclude,
     ExportFolder,
+    ExportFormat,
+    ExportFps,
     HtmlFile,
+    InPlace,
     Json,
     LibraryFolder,
     Overwrite,
+    Pad,
     PerClip,
+    Plain,
     TagName,
     Top,
+    Unmirror,
     Within,
     examples,
 )
@@ -61,6 +68,12 @@ def find(
     exclude: Exclude = None,
     tag: TagName = None,
     export: ExportFolder = None,
+    format: ExportFormat = None,
+    export_fps: ExportFps = None,
+    in_place: InPlace = False,
+    pad: Pad = 0,
+    plain: Plain = False,
+    unmirror: Unmirror = False,
     html: HtmlFile = None,
     overwrite: Overwrite = False,
     json: Json = False,
@@ -68,6 +81,7 @@ def find(
 ) -> None:
     """Find spans by describing them. `limbseek words` lists the vocabulary."""
     output = Output(json, csv)
+    exporting = Export(export, format, export_fps, in_place, pad, plain, unmirror)
     library = limbseek.Library.open(folder)
     if top is None and min_score is None:
         top = DEFAULT_TOP
@@ -80,7 +94,7 @@ def find(
         exclude=exclude,
         examples=teacher,
     )
-    keep_hits(library, hits, tag, export, html, overwrite)
+    keep_hits(library, hits, tag, exporting, html, overwrite)
     show_hits(hits, output)
     if hits.wording:
         _tell_how_it_was_read(hits.wording)

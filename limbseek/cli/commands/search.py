@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import limbseek
+from limbseek.cli.exporting import Export
 from limbseek.cli.hits import keep_hits, show_hits, tell_how_it_was_read
 from limbseek.cli.inputs import FileOptions, weighted_parts
 from limbseek.cli.options import (
@@ -14,19 +15,25 @@ from limbseek.cli.options import (
     Csv,
     Exclude,
     ExportFolder,
+    ExportFormat,
+    ExportFps,
     Fps,
     HtmlFile,
+    InPlace,
     Json,
     LibraryFolder,
     Overwrite,
+    Pad,
     PartNames,
     PerClip,
+    Plain,
     RigFile,
     Scheduler,
     SkeletonFile,
     TagName,
     TakeName,
     Top,
+    Unmirror,
     Within,
     examples,
 )
@@ -104,6 +111,12 @@ def search(
     mirror: Annotated[bool, typer.Option("--mirror", help="Also find the left-right mirror image.")] = False,
     tag: TagName = None,
     export: ExportFolder = None,
+    format: ExportFormat = None,
+    export_fps: ExportFps = None,
+    in_place: InPlace = False,
+    pad: Pad = 0,
+    plain: Plain = False,
+    unmirror: Unmirror = False,
     html: HtmlFile = None,
     overwrite: Overwrite = False,
     fps: Fps = None,
@@ -116,6 +129,7 @@ def search(
 ) -> None:
     """Find the spans most like an example."""
     output = Output(json, csv)
+    exporting = Export(export, format, export_fps, in_place, pad, plain, unmirror)
     parts = weighted_parts(part)
     by_part = _by_part(with_parts or [])
     like = like or []
@@ -147,6 +161,6 @@ def search(
         exclude=exclude,
         scheduler=scheduler,
     )
-    keep_hits(library, hits, tag, export, html, overwrite)
+    keep_hits(library, hits, tag, exporting, html, overwrite)
     show_hits(hits, output, [*(parts or ()), *by_part])
     tell_how_it_was_read(hits, bool(by_part) or any((parts or {}).values()), start or 0.0)

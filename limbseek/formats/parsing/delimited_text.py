@@ -7,7 +7,7 @@ import math
 import re
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,12 +28,14 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _COMMENT = re.compile(r"\s*(%|//|#(?!N/A|[A-Z/0]+[!?]))")  # #N/A and #DIV/0! are cells
+_COMMENT_MARKS = re.compile(r"^ *[#%/]+ *")
 _PLAIN_DIGITS = str.maketrans({"−": "-", "'": None, "’": None, "\xa0": None, "\u202f": None})
 _SNIFFED_LINES = 120
 _SNIFFED_BYTES = 2 * 2**20
 _LINES_FOR_DELIMITER = 12
 _CHARACTERS_FOR_DELIMITER = 4000  # of each line
 _ROWS_FOR_DECIMAL_MARK = 20
+_MOST_HEADER_ROWS = 6
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Grid:
     values: Array  # (rows, columns); NaN where a cell is empty
     text_columns: list[int]
     notes: list[Note]
+    texts: Callable[[int], list[str]]  # a column's cells, one for each row of `values`
 
 
 def split_rows(lines: Iterable[str], delimiter: str, where: str) -> Iterator[list[str]]:
@@ -191,6 +194,10 @@ def _data_rows(rows: list[list[str]], where: str) -> list[int]:
     rows_of_length = Counter(len(rows[place]) for place in numeric)
     commonest = max(rows_of_length, key=lambda length: (rows_of_length[length], length))
     data = [place for place in numeric if len(rows[place]) == commonest]
+    # A rate or a row of IDs is numbers too, but the row that names the axes is still to come.
+    opening = range(data[0], min(data[0] + _MOST_HEADER_ROWS, data[-1]))
+    if axis_rows := [place for place in opening if sum(cell.lower() in ("x", "y", "z") for cell in rows[place]) >= 3]:
+        data = [place for place in data if place > axis_rows[-1]]
     if len(data) > 1 and _is_numbered_header(rows[data[0]], rows[data[1]]):
         data = data[1:]
     if sum(any(row) for row in rows[data[0] :]) > 2 * len(data) + 1:
@@ -208,6 +215,8 @@ def read_grid(content: bytes, where: str) -> Grid:
     content = narrowed(content, where)
     if len(content) > 2 * limits.FRAMES:
         limits.check(where, "rows", content.count(b"\n"), limits.FRAMES)
+    blank_lines = len(content) - len(content.lstrip(b"\n"))
+    content = content[blank_lines:]
     raw_lines = content[:_SNIFFED_BYTES].split(b"\n", _SNIFFED_LINES)[:_SNIFFED_LINES]
     lines = decoded(b"\n".join(raw_lines)).split("\n")
     delimiter = _delimiter(lines, where)
@@ -227,6 +236,16 @@ def read_grid(content: bytes, where: str) -> Grid:
     notes: list[Note] = []
     values = compiled_values(body, delimiter, mark, width)
     if values is None:
-        numbered_rows = enumerate(split_rows(decoded(body).split("\n"), delimiter, where), first + 1)
+        numbered_rows = enumerate(split_rows(decoded(body).split("\n"), delimiter, where), blank_lines + first + 1)
         values, notes = careful_values(numbered_rows, mark, width, text_columns, where)
-    return Grid([row for row in rows[:first] if any(row)], values, text_columns, notes)
+
+    def texts(column: int) -> list[str]:
+        return [
+            row[column]
+            for row in split_rows(decoded(body).split("\n"), delimiter, where)
+            if any(row) and len(row) >= width
+        ]
+
+    # numpy writes the names of the columns as a comment.
+    head = split_rows((_COMMENT_MARKS.sub("", line) for line in lines[:first]), delimiter, where)
+    return Grid([row for row in head if any(row)], values, text_columns, notes, texts)

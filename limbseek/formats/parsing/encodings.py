@@ -71,3 +71,10 @@ def number(word: str, where: str) -> float:
     if not math.isfinite(value):
         raise FormatError(f"{where}: expected a number, found {word[:40]!r}")
     return value
+
+
+def decoded_names(content: bytes) -> str:
+    """As `decoded`, but Shift JIS is known by its characters for left and right, which any such skeleton has."""
+    if all(side.encode("cp932") in content for side in "左右") and in_unknown_code_page(content):
+        return content.decode("cp932", errors="replace")
+    return decoded(content)

@@ -13,6 +13,8 @@ from limbseek.compute.types import Array
 from limbseek.errors import FormatError
 from limbseek.formats import limits
 from limbseek.formats.take import Skeleton
+from limbseek.motion.animation import Animation, Poses
+from limbseek.motion.notes import Note, warning
 
 PATHS = ("translation", "rotation", "scale")
 # A few sparse keys must not make hours of frames.
@@ -20,6 +22,7 @@ MOST_FRAMES = 1_000_000
 _FRAMES_AT_ONCE = 4096
 _QUATERNION_SIZE = 4
 _IN_TANGENT, _VALUE, _OUT_TANGENT = range(3)
+_NOTICED_SHIFT = 0.25  # seconds; many exporters start at frame 1
 _STILL = 1e-7  # values within this range do not move
 _KEY_TIME_SLACK = 1e-6  # seconds; key times are stored in single precision
 
@@ -89,7 +92,7 @@ def _rotations(quaternions: Array) -> Array:
     return np.moveaxis(np.array(rows), 2, 0)
 
 
-def _lineage(nodes: Sequence[SceneNode], wanted: Sequence[int], where: str) -> list[int]:
+def lineage(nodes: Sequence[SceneNode], wanted: Sequence[int], where: str) -> list[int]:
     """`wanted` and their ancestors, parents first."""
     depths: dict[int, int] = {-1: 0}
     for node in wanted:
@@ -120,26 +123,52 @@ def _local_transform(node: SceneNode, index: int, tracks: Mapping[tuple[int, str
     return _Transform(_rotations(rotation) * scale[:, None], translation)
 
 
+def _world_transforms(
+    nodes: Sequence[SceneNode], order: Sequence[int], tracks: Mapping[tuple[int, str], Track], times: Array
+) -> dict[int, _Transform]:
+    """Those of the nodes in `order`, in which parents come first."""
+    world = {-1: _Transform(np.eye(3)[None], np.zeros((1, 3)))}
+    for node in order:
+        local = _local_transform(nodes[node], node, tracks, times)
+        parent = world[nodes[node].parent]
+        shift = parent.shift + (parent.linear @ local.shift[..., None])[..., 0]
+        world[node] = _Transform(parent.linear @ local.linear, shift)
+    return world
+
+
+def _poses(world: Mapping[int, _Transform], order: Sequence[int], frames: int) -> Poses:
+    """Rigid poses: scale and shear stay in the positions, and leave the rotations."""
+    linear = np.stack([np.broadcast_to(world[node].linear, (frames, 3, 3)) for node in order], axis=1)
+    shifts = np.stack([np.broadcast_to(world[node].shift, (frames, 3)) for node in order], axis=1)
+    y = unit(linear[..., 1])
+    x = unit(np.cross(y, linear[..., 2]))
+    rotations = np.stack([x, y, np.cross(x, y)], axis=-1)
+    rotations[~(np.linalg.det(rotations) > 0.5)] = np.eye(3)
+    return Poses(shifts, rotations)
+
+
+def clock_notes(start: float) -> list[Note]:
+    """Say so if a take's first frame is not at the file's time 0."""
+    text = f"its clock starts at {start:.3f} s; times here count from its first frame"
+    if abs(start) < _KEY_TIME_SLACK:
+        return []
+    return [warning(text) if abs(start) > _NOTICED_SHIFT else Note(text)]
+
+
 def animated_skeleton(
     nodes: Sequence[SceneNode], bones: Sequence[int], tracks: Mapping[tuple[int, str], Track], times: Array, where: str
 ) -> Skeleton:
-    """The `bones` of a scene, with their ancestors, at `times`. `tracks` is keyed by node and one of `PATHS`."""
-    order = _lineage(nodes, bones, where)
+    """The `bones` of a Y-up scene, with their ancestors, at `times`. `tracks` is keyed by node and one of `PATHS`."""
+    order = lineage(nodes, bones, where)
     limits.check(where, "joints", len(order), limits.JOINTS)
 
     def positions(frames: Array, chosen: Array) -> Array:
         wanted = [order[slot] for slot in chosen]
-        needed = _lineage(nodes, wanted, where)
+        needed = lineage(nodes, wanted, where)
         result = np.empty((len(frames), len(chosen), 3))
         for first in range(0, len(frames), _FRAMES_AT_ONCE):
             batch = slice(first, first + _FRAMES_AT_ONCE)
-            batch_times = times[frames[batch]]
-            world = {-1: _Transform(np.eye(3)[None], np.zeros((1, 3)))}
-            for node in needed:
-                local = _local_transform(nodes[node], node, tracks, batch_times)
-                parent = world[nodes[node].parent]
-                shift = parent.shift + (parent.linear @ local.shift[..., None])[..., 0]
-                world[node] = _Transform(parent.linear @ local.linear, shift)
+            world = _world_transforms(nodes, needed, tracks, times[frames[batch]])
             for slot, node in enumerate(wanted):
                 result[batch, slot] = world[node].shift
         return result
@@ -147,7 +176,13 @@ def animated_skeleton(
     slots = {node: slot for slot, node in enumerate(order)} | {-1: -1}
     names = [nodes[node].name for node in order]
     parents = [slots[nodes[node].parent] for node in order]
-    return Skeleton(names, parents, len(times), positions)
+
+    def animation(frames: Array) -> Animation:
+        rest = _poses(_world_transforms(nodes, order, {}, times[:1]), order, 1)
+        poses = _poses(_world_transforms(nodes, order, tracks, times[frames]), order, len(frames))
+        return Animation(names, parents, rest, poses)
+
+    return Skeleton(names, parents, len(times), positions, up="+Y", animation=animation)
 
 
 def frame_times(start: float, end: float, fps: float, where: str) -> Array:

@@ -22,8 +22,8 @@ def read_in_subprocess(kind: str, package: str, content: bytes, where: str) -> d
     """The arrays that `subprocess_main` extracts from a file's content.
 
     Args:
-        kind: The format, which is also the name of its extractor and of the extra that installs `package`.
-        package: The Python package that the extractor imports.
+        kind: The format, which is also the name of the extra that installs `package`.
+        package: The Python package that reads it, which names its extractor.
         content: The file's bytes.
         where: The file's name, for messages.
 
@@ -34,9 +34,12 @@ def read_in_subprocess(kind: str, package: str, content: bytes, where: str) -> d
     if importlib.util.find_spec(package) is None:
         raise missing_extra(package, kind, f"{where}: reading {kind.upper()}")
     seconds = SECONDS + SECONDS_PER_MEGABYTE * len(content) / 2**20
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, filter(None, sys.path))),
+        "OPENBLAS_NUM_THREADS": "1",
+    }
     try:
-        command = [sys.executable, "-P", "-m", WORKER, kind]
+        command = [sys.executable, "-P", "-m", WORKER, package]
         done = subprocess.run(
             command, input=content, capture_output=True, timeout=seconds, env=environment, check=False
         )

@@ -6,7 +6,8 @@ import io
 import os
 import sys
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import chdir, suppress
 from pathlib import Path
 from typing import Any
 
@@ -78,32 +79,116 @@ def extract_fbx(content: bytes) -> dict[str, Any]:
     return arrays
 
 
+def _c3d_arrays(
+    labels: list[str], outputs: set[str], positions: Any, fps: float, prefixes: list[str]
+) -> dict[str, Any]:
+    count = positions.shape[1]
+    labels = labels[:count] + [f"point{place}" for place in range(len(labels), count)]
+    kept = [place for place, label in enumerate(labels) if label not in outputs]
+    names = np.array(labels, str)[kept]
+    return {"names": names, "positions": positions[:, kept], "fps": fps, "prefixes": np.array(prefixes, str)}
+
+
 def extract_c3d(content: bytes) -> dict[str, Any]:
-    """The markers' names, their (frames, markers, 3) positions, and the frame rate."""
+    """The markers' names, their (frames, markers, 3) positions, the frame rate, and the subjects' prefixes."""
     import ezc3d
 
-    with tempfile.TemporaryDirectory() as folder:  # ezc3d reads only from a path
-        Path(folder, "take.c3d").write_bytes(content)
-        file = ezc3d.c3d(os.path.join(folder, "take.c3d"), ignore_bad_formatting=True)
+    # ezc3d reads only from a path, and on Windows only from an ASCII one. A user's temporary folder may not be that.
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        Path("take.c3d").write_bytes(content)
+        file = ezc3d.c3d("take.c3d", ignore_bad_formatting=True)
 
-    def listed(keys: tuple[str, ...]) -> list[str]:
-        return [label for key in keys for label in file["parameters"]["POINT"].get(key, {}).get("value", ())]
+    def listed(group: str, *keys: str) -> list[str]:
+        return [label for key in keys for label in file["parameters"].get(group, {}).get(key, {}).get("value", ())]
 
     positions = file["data"]["points"][:3].T
-    point_count = positions.shape[1]
-    labels = listed(_C3D_LABEL_KEYS)[:point_count]
-    labels += [f"point{place}" for place in range(len(labels), point_count)]
-    outputs = set(listed(_C3D_OUTPUT_KEYS))
-    kept = [place for place, label in enumerate(labels) if label not in outputs]
+    labels = listed("POINT", *_C3D_LABEL_KEYS)
     fps = file["header"]["points"]["frame_rate"]
-    return {"names": np.array(labels, str)[kept], "positions": positions[:, kept], "fps": fps}
+    if not positions.size and (segments := listed("ROTATION", "LABELS")):
+        # Theia gives a 4 × 4 pose for each segment, whose origin is the joint at its start.
+        positions = file["data"]["rotations"][:3, 3].T
+        labels = [label.removesuffix("_4X4") for label in segments]
+        fps = file["header"]["rotations"]["frame_rate"] or fps
+    outputs = set(listed("POINT", *_C3D_OUTPUT_KEYS))
+    return _c3d_arrays(labels, outputs, positions, fps, listed("SUBJECTS", "LABEL_PREFIXES"))
 
 
-_EXTRACTORS = {"fbx": extract_fbx, "c3d": extract_c3d}
+def extract_unusual_c3d(content: bytes) -> dict[str, Any]:
+    """As `extract_c3d`, by a slower reader that also knows SGI's byte order and parameters of the wrong type."""
+    import c3d
+
+    reader = c3d.Reader(io.BytesIO(content))
+
+    def listed(group: str, *keys: str) -> list[str]:
+        parameters = filter(None, (reader.get(f"{group}:{key}") for key in keys))
+        return [str(label).strip() for parameter in parameters for label in np.ravel(parameter.string_array)]
+
+    frames = np.array([points for _, points, _ in reader.read_frames(analog_transform=False)])
+    positions = np.where(frames[:, :, 3:4] < 0, np.nan, frames[:, :, :3])
+    labels = listed("POINT", *_C3D_LABEL_KEYS)
+    outputs = set(listed("POINT", *_C3D_OUTPUT_KEYS))
+    return _c3d_arrays(labels, outputs, positions, reader.point_rate, listed("SUBJECTS", "LABEL_PREFIXES"))
+
+
+def _variables(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """The arrays of numbers and of text within a MATLAB variable."""
+    if not isinstance(value, np.ndarray) or not value.size:
+        return
+    if value.dtype.names:
+        for place, struct in enumerate(value.flat, 1):
+            for field in value.dtype.names:
+                yield from _variables(f"{name}{place if value.size > 1 else ''}.{field}", struct[field])
+    elif value.dtype.kind in "iufU":
+        yield name, value
+    elif value.dtype.kind == "O":
+        cells = [found for place, cell in enumerate(value.flat, 1) for found in _variables(f"{name}{place}", cell)]
+        if cells and all(cell.dtype.kind == "U" for _, cell in cells):
+            yield name, np.array([cell.flat[0] for _, cell in cells])
+        else:
+            yield from cells
+
+
+def extract_mat(content: bytes) -> dict[str, Any]:
+    """The names of a file's arrays, and each as `value0`, `value1` and so on."""
+    from scipy.io import loadmat
+
+    file: Any = io.BytesIO(content)
+    found = [one for name, value in loadmat(file).items() for one in _variables(name, value)]
+    limits.check("it", "arrays", len(found), limits.TAKES)
+    # MATLAB keeps a number as 1 × 1, which is no table.
+    arrays = {f"value{place}": value.ravel() if value.size == 1 else value for place, (_, value) in enumerate(found)}
+    return arrays | {"names": np.array([name for name, _ in found], str)}
+
+
+def _cell_text(cell: object) -> str:
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else " ".join(str(cell).split())
+
+
+def extract_workbook(content: bytes) -> dict[str, Any]:
+    """The names of the sheets, and each as the bytes of tab-separated text."""
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    limits.check("it", "sheets", len(book.sheet_names), limits.TAKES)
+    arrays: dict[str, Any] = {"names": np.array(book.sheet_names, str)}
+    for place in range(len(book.sheet_names)):
+        rows = book.get_sheet_by_index(place).to_python()
+        text = "".join("\t".join(map(_cell_text, row)) + "\n" for row in rows)
+        arrays[f"sheet{place}"] = np.frombuffer(text.encode(), np.uint8)
+    return arrays
+
+
+_EXTRACTORS = {
+    "ufbx": extract_fbx,
+    "ezc3d": extract_c3d,
+    "c3d": extract_unusual_c3d,
+    "scipy": extract_mat,
+    "python_calamine": extract_workbook,
+}
 
 
 def main() -> None:
-    """Run the extractor that the first argument names. A refusal is status 1, with its cause on standard error."""
+    """Read with the package that the first argument names. A refusal is status 1, with its cause on standard error."""
     content = sys.stdin.buffer.read()
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints stays out of the output

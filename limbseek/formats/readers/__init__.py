@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from limbseek.errors import FormatError
+from limbseek.errors import FormatError, NotMotionError
+from limbseek.formats.unread import advice_for
 
 if TYPE_CHECKING:
     from limbseek.formats.source import Source
@@ -24,10 +25,11 @@ class Reader:
         home: "module:function" of its `read`. It is imported when first used, so that a process loads only the
             readers of the files that it meets.
         suffixes: The endings of its files' names, in lower case and with the dot. A folder is searched for these.
-        magic: What its files may start with. This settles only a file whose suffix no reader claims.
+        magic: What its files may start with. This goes before a suffix, unless it is too short to be sure of.
         side_files_home: "module:function" of its `side_files`, if a reading depends on other files.
         side_suffixes: For each suffix that only its side files have, what to tell someone who tries to load one.
         is_fallback: Whether it gets the files that neither a suffix nor magic bytes settle.
+        marks: What tells its files from other XML, JSON or zips, somewhere near their start.
     """
 
     name: str
@@ -37,6 +39,7 @@ class Reader:
     side_files_home: str | None = None
     side_suffixes: Mapping[str, str] = field(default_factory=dict)
     is_fallback: bool = False
+    marks: tuple[bytes, ...] = ()
 
     def read(self, content: bytes, source: Source, options: ReadOptions) -> list[Take]:
         """The takes in `content`, which is the bytes of `source`.
@@ -79,14 +82,19 @@ REGISTRY = [
     Reader(
         "gltf",
         f"{_HERE}.gltf:read_gltf",
-        (".gltf", ".glb"),
+        (".gltf", ".glb", ".vrma", ".vrm"),
         magic=(b"glTF",),
+        marks=(b'"accessors"', b'"asset"'),
         side_files_home=f"{_HERE}.gltf:outside_buffers",
+        side_suffixes={".bin": "a .bin file may hold a glTF file's numbers. Give the .gltf file instead."},
     ),
     Reader("c3d", f"{_HERE}.c3d:read_c3d", (".c3d",), magic=(b"\x02\x50",)),
     Reader("trc", f"{_HERE}.trc:read_trc", (".trc",), magic=(b"PathFileType",)),
-    # An NPZ starts as every zip does, so only its suffix tells it.
-    Reader("npy", f"{_HERE}.npy:read_npy", (".npy", ".npz"), magic=(b"\x93NUMPY",)),
+    Reader("npy", f"{_HERE}.npy:read_npy", (".npy", ".npz"), magic=(b"\x93NUMPY",), marks=(b".npy",)),
+    Reader("mat", f"{_HERE}.mat:read_mat", (".mat",), magic=(b"MATLAB ",)),
+    Reader("mvnx", f"{_HERE}.mvnx:read_mvnx", (".mvnx",), marks=(b"<mvnx",)),
+    Reader("ntu", f"{_HERE}.ntu:read_ntu", (".skeleton",)),
+    Reader("workbook", f"{_HERE}.workbook:read_workbook", (".xlsx", ".xlsm", ".xls", ".ods"), marks=(b"xl/workbook",)),
     Reader(
         "table",
         f"{_HERE}.table:read_table",
@@ -94,7 +102,9 @@ REGISTRY = [
         is_fallback=True,
     ),
 ]
-_OPENING_BYTES = 256
+OPENING_BYTES = 4096
+_SURE_MAGIC_BYTES = 4
+_CONTAINERS = (b"<", b"{", b"PK\x03\x04")
 
 
 def motion_suffixes() -> list[str]:
@@ -102,20 +112,40 @@ def motion_suffixes() -> list[str]:
     return [suffix for reader in REGISTRY for suffix in reader.suffixes]
 
 
+def side_suffixes() -> list[str]:
+    """The suffixes of the files that only serve others."""
+    return [suffix for reader in REGISTRY for suffix in reader.side_suffixes]
+
+
+def reader_by_content(opening: bytes, least_magic: int = _SURE_MAGIC_BYTES) -> Reader | None:
+    """The reader that a file's first bytes call for, if any does."""
+    opening = opening[:OPENING_BYTES].removeprefix(codecs.BOM_UTF8).lstrip()
+    for reader in REGISTRY:
+        if opening.startswith(tuple(magic for magic in reader.magic if len(magic) >= least_magic)):
+            return reader
+    marked = (reader for reader in REGISTRY if any(mark in opening for mark in reader.marks))
+    return next(marked, None) if opening.startswith(_CONTAINERS) else None
+
+
 def reader_for(content: bytes, source: Source) -> Reader:
-    """The reader of a file: by its suffix, else by its first bytes, else the fallback."""
-    for reader in REGISTRY:
-        if source.suffix in reader.suffixes:
-            return reader
-    opening = content[:_OPENING_BYTES].removeprefix(codecs.BOM_UTF8).lstrip()
-    for reader in REGISTRY:
-        if opening.startswith(reader.magic):
-            return reader
-    return next(reader for reader in REGISTRY if reader.is_fallback)
+    """The reader of a file: by its content, else by its suffix, else the fallback.
+
+    Raises:
+        NotMotionError: It is of a known format that is not read.
+    """
+    if reader := reader_by_content(content):
+        return reader
+    by_suffix = next((reader for reader in REGISTRY if source.suffix in reader.suffixes), None)
+    # Such a reader would call the file damaged, or take a number in it for a table.
+    advice = advice_for(content[:OPENING_BYTES], "" if by_suffix else source.suffix)
+    may_be_its_own_json = by_suffix and not by_suffix.is_fallback and content[:OPENING_BYTES].lstrip().startswith(b"{")
+    if advice and not may_be_its_own_json:
+        raise NotMotionError(f"{source}: {advice}")
+    return by_suffix or reader_by_content(content, 0) or next(reader for reader in REGISTRY if reader.is_fallback)
 
 
-def refuse_side_file(source: Source) -> None:
+def refuse_side_file(content: bytes, source: Source) -> None:
     """Raise `FormatError` for a file that only serves another, such as a skeleton."""
     for reader in REGISTRY:
-        if source.suffix in reader.side_suffixes:
+        if source.suffix in reader.side_suffixes and not reader_by_content(content):
             raise FormatError(f"{source}: {reader.side_suffixes[source.suffix]}")

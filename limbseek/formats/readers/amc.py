@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import partial
 
 import numpy as np
 
@@ -136,9 +137,20 @@ def _skeleton(asf: AsfSkeleton, values: Array, radians_per_unit: float) -> Skele
             rotations[index, step] = columns[freedom]
         if index == 0:
             positions[0] = [columns.get(f"t{axis}", -1) for axis in "xyz"]
+            # The root's `position` moves the whole motion.
+            is_driven = positions[0] >= 0
+            values[:, positions[0, is_driven]] += bone.vector[is_driven]
     rig = EulerRig(np.array(parents), offsets, bases, axes, rotations, positions, values, radians_per_unit)
     names = [bone.name for bone in bones] + [bones[tip].name + END_SUFFIX for tip in tips]
-    return Skeleton(names, parents, len(values), rig.positions)
+    return Skeleton(
+        names,
+        parents,
+        len(values),
+        rig.positions,
+        up="+Y",
+        rest_offsets=offsets,
+        animation=partial(rig.animation, names),
+    )
 
 
 def read_amc(content: bytes, source: Source, options: ReadOptions) -> list[Take]:

@@ -19,6 +19,7 @@ from limbseek.formats.take import ReadOptions
 from limbseek.motion.kinematics import axis_rotation
 
 _DEGREES_OF_FREEDOM = {"tx", "ty", "tz", "rx", "ry", "rz", "l"}
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 _SKELETON_BYTES = 4 * 2**20
 
 
@@ -65,12 +66,21 @@ def skeleton_files(content: bytes, source: Source, options: ReadOptions) -> list
     return [options.skeleton or find_skeleton(source)]
 
 
+def _words(line: str) -> list[str]:
+    """Brackets and commas count as blanks, unless a comma can only be a decimal mark."""
+    words: list[str] = []
+    for word in line.partition("#")[0].replace("(", " ").replace(")", " ").split():
+        word = word.strip(",")
+        words += [word] if _DECIMAL_COMMA.fullmatch(word) else filter(None, word.split(","))
+    return words
+
+
 def _sections(text: str, where: str) -> dict[str, list[_Line]]:
     """The lines under each `:keyword`, without comments and brackets."""
     sections: dict[str, list[_Line]] = {}
     current: list[_Line] = []
     for place, line in enumerate(text.split("\n"), 1):
-        words = line.partition("#")[0].replace("(", " ").replace(")", " ").split()
+        words = _words(line)
         if words and words[0].startswith(":"):
             current = sections.setdefault(words.pop(0)[1:].lower(), [])
         if words:

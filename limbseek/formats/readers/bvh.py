@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from limbseek.compute.types import Array
 from limbseek.errors import FormatError
 from limbseek.formats import limits
-from limbseek.formats.parsing.encodings import decoded, narrowed, number
+from limbseek.formats.parsing.encodings import decoded, decoded_names, narrowed, number
 from limbseek.formats.parsing.number_rows import Rows, parse_rows
 from limbseek.formats.source import Source
 from limbseek.formats.take import END_SUFFIX, ReadOptions, Skeleton, Take
+from limbseek.formats.writers.bvh_excerpt import bvh_excerpt
 from limbseek.motion.kinematics import EulerRig
 from limbseek.motion.notes import Note, warning
 
@@ -25,6 +27,8 @@ _KEYWORDS = {"root", "joint", "end", "offset", "channels", "{", "}"}
 _MOST_CHANNELS = len(_CHANNELS)
 # Position channels that stay within this share of the bone's length are placeholders.
 _PLACEHOLDER_SHARE = 0.02
+# No other rig has these together. Our own exports on a plain skeleton are always Y up.
+_OWN_NODES = {"Chest", "LeftHipJoint", "RightHipJoint"}
 
 
 @dataclass
@@ -167,7 +171,7 @@ def parse_bvh(content: bytes, where: str) -> BvhFile:
             raise FormatError(f"{where}: not a BVH file: it does not start with HIERARCHY")
         limits.check(where, "bytes before MOTION", len(content), _HEADER_BYTES)
         raise FormatError(f"{where}: no MOTION section with 'Frames:' and 'Frame Time:'; it may be cut off")
-    hierarchy = decoded(content[: motion.start()])
+    hierarchy = decoded_names(content[: motion.start()])
     nodes = _HierarchyParser(hierarchy, where).parse()
     stated = number(decoded(motion[1]), f"{where}: Frames")
     frame_time = number(decoded(motion[2]), f"{where}: Frame Time")
@@ -234,14 +238,20 @@ def read_bvh(content: bytes, source: Source, options: ReadOptions) -> list[Take]
     rig = _rig(file)
     roots = [index for index, node in enumerate(file.nodes) if node.parent < 0]
 
-    def take(first: int, stop: int) -> Take:
-        nodes = file.nodes[first:stop]
-        skeleton = Skeleton(
-            names=[node.name for node in nodes],
-            parents=[max(node.parent - first, -1) for node in nodes],
-            frames=len(file.values),
-            positions=lambda frames, chosen: rig.positions(frames, chosen + first),
-        )
-        return Take(nodes[0].name, skeleton, frame_rate(file.frame_time), file.notes)
-
-    return [take(first, stop) for first, stop in zip(roots, [*roots[1:], len(file.nodes)])]
+    names = [node.name for node in file.nodes]
+    whole = Skeleton(
+        names=names,
+        parents=[node.parent for node in file.nodes],
+        frames=len(file.values),
+        positions=rig.positions,
+        up="+Y" if _OWN_NODES.issubset(names) else None,
+        rest_offsets=rig.offsets,
+        animation=partial(rig.animation, names),
+    )
+    fps = frame_rate(file.frame_time)
+    takes = []
+    for first, stop in zip(roots, [*roots[1:], len(names)]):
+        skeleton = whole if len(roots) == 1 else whole.part(range(first, stop))
+        excerpt = partial(bvh_excerpt, file.nodes[first:stop], file.values)
+        takes.append(Take(names[first], skeleton, fps, file.notes, bvh_excerpt=excerpt))
+    return takes

@@ -1,9 +1,12 @@
-"""C3D marker files, through ezc3d."""
+"""C3D marker files, through ezc3d, or through the package c3d where that refuses."""
 
 from __future__ import annotations
 
+import importlib.util
 import struct
+from contextlib import suppress
 
+from limbseek.compute.types import Array
 from limbseek.errors import FormatError
 from limbseek.formats.parsing.points import point_takes
 from limbseek.formats.parsing.reader_subprocess import read_in_subprocess
@@ -29,12 +32,24 @@ def _stated_frames(content: bytes, where: str) -> int:
     return int(last - first + 1)
 
 
+def _extracted(content: bytes, where: str) -> dict[str, Array]:
+    try:
+        return read_in_subprocess("c3d", "ezc3d", content, where)
+    except FormatError:
+        if importlib.util.find_spec("c3d"):
+            with suppress(FormatError):
+                return read_in_subprocess("c3d", "c3d", content, where)
+        raise
+
+
 def read_c3d(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
     """One take for each subject's markers."""
     where = str(source)
     stated = _stated_frames(content, where)
-    file = read_in_subprocess("c3d", "ezc3d", content, where)
+    file = _extracted(content, where)
     frames = len(file["positions"])
     notes = [warning(f"the header states {stated} frames, but {frames} were read")] if frames < stated else []
     fps = round(float(file["fps"]), 4) or None
-    return point_takes(file["names"].tolist(), file["positions"], fps, notes, source)
+    return point_takes(
+        file["names"].tolist(), file["positions"], fps, notes, source, options.rig, file["prefixes"].tolist()
+    )

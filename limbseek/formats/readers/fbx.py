@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from limbseek.compute.types import Array
 from limbseek.errors import NotMotionError
 from limbseek.formats import limits
-from limbseek.formats.parsing.keyframes import PATHS, SceneNode, Track, animated_skeleton, frame_times
+from limbseek.formats.parsing.keyframes import PATHS, SceneNode, Track, animated_skeleton, clock_notes, frame_times
 from limbseek.formats.parsing.reader_subprocess import read_in_subprocess
+from limbseek.formats.rigs.characters import takes_by_character
 from limbseek.formats.source import Source
 from limbseek.formats.take import ReadOptions, Take
 
@@ -42,7 +45,7 @@ def _moving_span(moving: list[Track], stack_start: float, stack_end: float) -> t
 
 
 def read_fbx(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
-    """One take for each animation stack that moves."""
+    """One take for each character that moves in each animation stack."""
     where = str(source)
     scene = read_in_subprocess("fbx", "ufbx", content, where)
     limits.check(where, "takes", len(scene["stacks"]), limits.TAKES)
@@ -56,7 +59,9 @@ def read_fbx(content: bytes, source: Source, options: ReadOptions) -> list[Take]
         if moving := [track for track in tracks.values() if track.moves]:
             first, last = _moving_span(moving, start, end)
             times = frame_times(first, last, fps, where)
-            takes.append(Take(name, animated_skeleton(nodes, bones, tracks, times, where), fps))
+            skeleton = animated_skeleton(nodes, bones, tracks, times, where)
+            notes = tuple(clock_notes(first))
+            takes += [replace(take, notes=notes) for take in takes_by_character(name, skeleton, fps)]
     if not takes:
         raise NotMotionError(f"{where}: nothing in it moves; it may be a model with no animation")
     return takes

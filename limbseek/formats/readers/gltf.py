@@ -6,6 +6,7 @@ import base64
 import json
 import os
 import struct
+from dataclasses import replace
 from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
@@ -16,9 +17,19 @@ import numpy as np
 from limbseek.compute.types import Array
 from limbseek.errors import FormatError, NotMotionError
 from limbseek.formats import limits
-from limbseek.formats.parsing.keyframes import PATHS, SceneNode, Track, animated_skeleton, frame_times
+from limbseek.formats.parsing.keyframes import (
+    PATHS,
+    SceneNode,
+    Track,
+    animated_skeleton,
+    clock_notes,
+    frame_times,
+    lineage,
+)
+from limbseek.formats.rigs.characters import takes_by_character
 from limbseek.formats.source import Source
 from limbseek.formats.take import ReadOptions, Take
+from limbseek.motion.joints import SIDES
 from limbseek.motion.notes import Note
 
 _FLOAT = 5126
@@ -29,6 +40,8 @@ _SPARSE_KEYS_FPS = 30.0
 _LEAST_DENSE_FPS = 20
 _MOST_FPS = 240
 _WHOLE_RATE_SLACK = 0.02
+_VRM_BONES = {"shoulder": "UpperArm", "elbow": "LowerArm", "wrist": "Hand", "hand": "MiddleProximal"}
+_VRM_BONES |= {"hip": "UpperLeg", "knee": "LowerLeg", "ankle": "Foot", "toe": "Toes"}
 _GLB_JSON_START = 20  # past the file's header and the first chunk's
 _GLB_CHUNK_HEADER = 8
 # JSON may hold anything at any key, and every such fault means the same to the user.
@@ -103,7 +116,8 @@ class _Document:
         """(count, size) values, from the buffer view and offset that the JSON object `place` gives."""
         view = self.item("bufferViews", place["bufferView"])
         dtype = np.dtype(_COMPONENTS[component])
-        if view.get("extensions"):
+        # An optional extension leaves plain data beside its own. One that is required may not.
+        if set(view.get("extensions", ())) & set(self.json.get("extensionsRequired", ())):
             raise FormatError(f"{self.where}: its animation is compressed. Export it without meshopt compression.")
         row_bytes = size * dtype.itemsize
         start = view.get("byteOffset", 0) + place.get("byteOffset", 0)
@@ -145,6 +159,19 @@ class _Document:
             nodes.append(SceneNode(name, parents.get(index, -1), rest, matrix))
         return nodes
 
+    def humanoid(self) -> dict[str, int]:
+        """The node of each joint, by the bone map of VRM or VRMA. A plain glTF file has none."""
+        extensions = self.json.get("extensions", {})
+        own: Any = next(
+            (extensions[name] for name in ("VRMC_vrm_animation", "VRMC_vrm", "VRM") if name in extensions), {}
+        )
+        bones = own.get("humanoid", {}).get("humanBones", {})
+        if isinstance(bones, list):  # as before version 1
+            bones = {entry["bone"]: entry for entry in bones}
+        names = {"pelvis": "hips", "neck": "neck", "head": "head"}
+        names |= {f"{side}_{joint}": side + bone for side in SIDES for joint, bone in _VRM_BONES.items()}
+        return {joint: bones[name]["node"] for joint, name in names.items() if name in bones}
+
     def tracks(self, animation: Any) -> dict[tuple[int, str], Track]:
         """An animation's tracks by node and path. Those of anything else, such as morph weights, are left out."""
         tracks = {}
@@ -183,6 +210,7 @@ def _takes(document: _Document) -> list[Take]:
     animations = document.json.get("animations", [])
     limits.check(document.where, "takes", len(animations), limits.TAKES)
     skinned = [joint for skin in document.json.get("skins", ()) for joint in skin["joints"]]
+    humanoid = document.humanoid()
     takes = []
     for animation in animations:
         tracks = document.tracks(animation)
@@ -192,20 +220,27 @@ def _takes(document: _Document) -> list[Take]:
         start = min(track.times[0] for track in tracks.values())
         end = max(track.times[-1] for track in tracks.values())
         animated = [node for node, _ in tracks]
-        bones = skinned + animated if skinned else list(range(len(nodes)))
+        bones = [*skinned, *animated, *humanoid.values()] if skinned else list(range(len(nodes)))
         for bone in bones:
             document.item("nodes", bone)
         times = frame_times(start, end, fps, document.where)
-        skeleton = animated_skeleton(nodes, bones, tracks, times, document.where)
+        skeleton = replace(animated_skeleton(nodes, bones, tracks, times, document.where), metres_per_unit=1.0)
         name = str(animation.get("name") or "")
-        takes.append(Take(name, skeleton, fps, (Note(f"keys sampled at {fps:g} fps"),)))
+        if humanoid:
+            order = lineage(nodes, bones, document.where)
+            joints = {joint: (order.index(node),) for joint, node in humanoid.items()}
+            found = [Take(name, replace(skeleton, joints=joints), fps)]
+        else:
+            found = takes_by_character(name, skeleton, fps)
+        notes = (Note(f"keys sampled at {fps:g} fps"), *clock_notes(start))
+        takes += [replace(take, notes=notes) for take in found]
     if not takes:
         raise NotMotionError(f"{document.where}: it has no animation of a skeleton")
     return takes
 
 
 def read_gltf(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
-    """One take for each animation that moves a node."""
+    """One take for each character that moves in each animation."""
     try:
         return _takes(_Document(content, source))
     except _MALFORMED as error:

@@ -13,12 +13,14 @@ from limbseek.formats.parsing.delimited_text import careful_values, compiled_val
 from limbseek.formats.parsing.encodings import decoded, narrowed, number
 from limbseek.formats.parsing.points import point_takes
 from limbseek.formats.source import Source
+from limbseek.formats.tables.clocks import evenly_timed, rises
 from limbseek.formats.take import ReadOptions, Take
 from limbseek.motion.notes import Note, warning
 
-_LABEL_ROW = re.compile(rb'(?im)^[ \t"]*Frame\s*#?"?([\t;, ])[^\n]*\n(?:[^\n]*\bX1?\b[^\n]*\n)?')
+_LABEL_ROW = re.compile(rb'(?im)^[ \t"]*Frame\s*#?"?([\t;, ])[^\n]*\n(?:[ \t;,"\r\n]*X\d*\b[^\n]*\n)?')
 _HEADER_BYTES = 2**20
 _SNIFFED_BYTES = 4096
+_CLOCK_SLACK = 0.02
 _CLOCK_COLUMNS = 2  # the frame number and the time come before the markers
 
 
@@ -45,6 +47,27 @@ def _values(body: bytes, first_line: int, delimiter: str, width: int, where: str
     return careful_values(enumerate(rows, first_line), mark, width, [], where)
 
 
+def _marker_names(label_row: list[str], first_row: bytes, delimiter: str) -> list[str]:
+    """A name may hold a space. But some writers part the names by spaces, as the width of the data then shows."""
+    names = [name for name in label_row[_CLOCK_COLUMNS:] if name]
+    words = " ".join(label_row).split()[_CLOCK_COLUMNS:]
+    cells = first_row.rstrip().count(delimiter.encode()) + 1
+    return words if cells > _CLOCK_COLUMNS + 3 * len(names) and cells <= _CLOCK_COLUMNS + 3 * len(words) else names
+
+
+def _without_skips(values: Array, fps: float | None, where: str) -> tuple[Array, float | None, list[Note]]:
+    """Rows at one rate. Frame numbers are exact where times are rounded, so they serve if the two agree."""
+    numbers, times = values[:, :_CLOCK_COLUMNS].T
+    if (np.diff(numbers) == 1).all():
+        return values, fps, []
+    counted = (numbers - numbers[0]) / fps if fps and rises(numbers) else None
+    if counted is not None and not (rises(times) and abs(np.ptp(times) / counted[-1] - 1) > _CLOCK_SLACK):
+        return evenly_timed(values, counted, where)
+    if rises(times):
+        return evenly_timed(values, times, where)
+    return values, fps, [warning("neither its frame numbers nor its times rise; the rows were taken as evenly timed")]
+
+
 def read_trc(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
     """One take for each subject's markers."""
     where = str(source)
@@ -56,7 +79,8 @@ def read_trc(content: bytes, source: Source, options: ReadOptions) -> list[Take]
         limits.check(where, "frames", content.count(b"\n"), limits.FRAMES)
     delimiter = labels[1].decode()
     label_row = next(split_rows(decoded(labels[0]).split("\n"), delimiter, where))
-    names = [name for name in label_row[_CLOCK_COLUMNS:] if name]
+    first_row = content[labels.end() : labels.end() + _HEADER_BYTES].lstrip().partition(b"\n")[0]
+    names = _marker_names(label_row, first_row, delimiter)
     limits.check(where, "markers", len(names), limits.JOINTS)
 
     first_line = content.count(b"\n", 0, labels.end()) + 1
@@ -65,8 +89,7 @@ def read_trc(content: bytes, source: Source, options: ReadOptions) -> list[Take]
     if not len(values):
         raise FormatError(f"{where}: no whole frame follows the header; the file is cut off")
     fps = _stated_rate(decoded(content[: labels.start()]), delimiter, where)
-    frame_numbers = values[:, 0]
-    if (np.diff(frame_numbers) != 1).any():
-        notes.append(warning("its frame numbers skip; the rows were taken as evenly timed"))
+    values, fps, timing_notes = _without_skips(values, fps, where)
+    notes += timing_notes
     positions = values[:, _CLOCK_COLUMNS:].reshape(len(values), len(names), 3)
-    return point_takes(names, positions, fps, notes, source)
+    return point_takes(names, positions, fps, notes, source, options.rig)

@@ -10,7 +10,7 @@ from limbseek.compute.arrays import runs_of, unit
 from limbseek.compute.types import Array
 from limbseek.errors import FormatError
 from limbseek.formats import limits
-from limbseek.formats.rigs import orientation
+from limbseek.formats.rigs import layouts, orientation, vertical
 from limbseek.formats.rigs.by_markers import joints_by_label
 from limbseek.formats.rigs.by_name import limbs_by_name, trunk_joints
 from limbseek.formats.rigs.by_shape import head_by_shape, limbs_by_shape
@@ -31,6 +31,8 @@ _UPRIGHT_COSINE = 0.6  # between the spine and the legs
 _SHORTEST_FORELEG = 0.4  # in lengths of the hind leg
 _UPRIGHT_BULK = 0.8  # the sine of the slope from a creature's first fork to its bulk
 _LEAST_BRANCH_NODES = 3
+# A briefer take may be of someone who leans.
+_LEVELLING_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -55,14 +57,15 @@ def _tracks(skeleton: Skeleton, found: JointMap, frames: Array) -> dict[str, Arr
     return tracks
 
 
-def _whole_limbs(found: JointMap) -> list[list[str]]:
+def whole_limbs(found: JointMap) -> list[list[str]]:
+    """The joints of each arm and leg that has both its long bones."""
     return [limb for limb in _LIMBS if all(joint in found for joint in limb[:_JOINTS_OF_LONG_BONES])]
 
 
 def _plausible(tree: RigTree, found: JointMap) -> JointMap:
     """Without the limbs whose two long bones are far from equal."""
     dropped = set()
-    for limb in _whole_limbs(found):
+    for limb in whole_limbs(found):
         upper = tree.distance(found[limb[0]], found[limb[1]])
         lower = tree.distance(found[limb[1]], found[limb[2]])
         if not _SHORTEST_UPPER_BONE * lower < upper < _LONGEST_UPPER_BONE * lower:
@@ -82,8 +85,10 @@ def _on_all_fours(tree: RigTree, found: JointMap) -> bool:
     return bool(np.median(cosines) < _UPRIGHT_COSINE and has_forelegs)
 
 
-def _guess(skeleton: Skeleton) -> tuple[JointMap, Note]:
+def guess_joints(skeleton: Skeleton) -> tuple[JointMap, Note]:
     """The joints of a human body, or none, and a note on how they were found."""
+    if skeleton.joints:
+        return dict(skeleton.joints), Note("joints found by the file's own map or order")
     tree = RigTree(skeleton)
     if skeleton.is_cloud:
         return _plausible(tree, joints_by_label(skeleton)), Note("joints found by the points' labels")
@@ -91,7 +96,7 @@ def _guess(skeleton: Skeleton) -> tuple[JointMap, Note]:
     by_name = True
     if len(limbs) < len(_LIMBS) * _JOINTS_OF_LONG_BONES:
         shaped = _plausible(tree, limbs_by_shape(tree))
-        if len(_whole_limbs(shaped)) == len(_LIMBS):
+        if len(whole_limbs(shaped)) == len(_LIMBS):
             limbs = shaped
             by_name = False
     found = limbs | trunk_joints(tree, limbs)
@@ -147,12 +152,50 @@ def _turned_upright(joints: dict[str, Array], up: str, left_handed: bool) -> dic
     return {joint: track @ turn for joint, track in joints.items()}
 
 
+def _rest_axis(skeleton: Skeleton, found: JointMap) -> str | None:
+    if skeleton.rest_offsets is None:
+        return None
+
+    def place(node: int) -> Array:
+        lineage = [node]
+        while skeleton.parents[lineage[-1]] >= 0:
+            lineage.append(skeleton.parents[lineage[-1]])
+        return np.asarray(offsets[lineage].sum(axis=0, keepdims=True))
+
+    offsets = skeleton.rest_offsets
+    upright = [joint for joint in found if joint.endswith(("pelvis", "neck", "hip", "ankle"))]
+    return vertical.rest_axis({joint: place(found[joint][0]) for joint in upright})
+
+
+def _up(skeleton: Skeleton, found: JointMap, sample: dict[str, Array]) -> tuple[str, list[Note]]:
+    up, doubt = vertical.up_axis(sample, skeleton.up, _rest_axis(skeleton, found), not skeleton.is_from_camera)
+    advice = 'If that is wrong, give --rig a file such as {"up": "+Z"}'
+    return up, [warning(f"up was taken as {up}, but {doubt}. {advice}")] if doubt else []
+
+
+def _levelled(joints: dict[str, Array]) -> tuple[dict[str, Array], list[Note]]:
+    found = vertical.tilt(orientation.sampled(joints))
+    if found is None:
+        return joints, []
+    turn, angle = found
+    note = Note(f"it was tilted by {np.degrees(angle):.0f}°, as by a camera, and was levelled")
+    return {joint: track @ turn.T for joint, track in joints.items()}, [note]
+
+
+def _rigidity_notes(sample: dict[str, Array]) -> list[Note]:
+    share = layouts.wobble(sample)
+    if share <= layouts.MOST_WOBBLE:
+        return []
+    causes = "the tracking may be poor, depth may be guessed or missing, or the values may be rotations"
+    return [warning(f"its bones change length by {share:.0%}, so it is no rigid body: {causes}")]
+
+
 def find_body(skeleton: Skeleton, rig: Rig | None, fps: float, where: str) -> Body | None:
     """Find the human body in a skeleton; None if it has no whole arm or leg.
 
     Whatever `rig` states replaces the guess. `fps` serves only to tell short gaps from long ones.
     """
-    found, note = _guess(skeleton)
+    found, note = guess_joints(skeleton)
     notes = [note]
     if rig:
         given = _given(skeleton, rig, where)
@@ -161,21 +204,28 @@ def find_body(skeleton: Skeleton, rig: Rig | None, fps: float, where: str) -> Bo
             notes.append(warning("the rig file names none of its joints, so it was not used"))
         else:
             found = {joint: nodes for joint, nodes in (found | given).items() if nodes}
-            notes = [Note("joints from the rig file")]
-    if not _whole_limbs(found):
+            notes = [Note("joints from the rig file") if given else note]
+    if not whole_limbs(found):
         return None
     limits.check(where, "frames", skeleton.frames, limits.FRAMES)
     joints = _tracks(skeleton, found, np.arange(skeleton.frames))
     notes += _bridge_short_gaps(joints, fps)
 
     sample = orientation.sampled(joints)
-    up = rig.up if rig and rig.up else orientation.up_axis(sample)
+    up, doubts = (rig.up, []) if rig and rig.up else _up(skeleton, found, sample)
     left_handed = rig.left_handed if rig and rig.left_handed is not None else orientation.is_left_handed(sample)
-    notes += [Note(f"up is {up}"), orientation.unit_note(sample)]
+    notes += [Note(f"up is {up}"), *doubts, orientation.unit_note(sample)]
+    if skeleton.is_cloud:
+        notes += _rigidity_notes(sample)
     if left_handed:
         notes.append(Note("its axes are left-handed, so X was flipped"))
     mapping = {joint: tuple(skeleton.names[node] for node in found[joint]) for joint in joints}
-    return Body(_turned_upright(joints, up, left_handed), Rig(mapping, up, left_handed), notes)
+    joints = _turned_upright(joints, up, left_handed)
+    may_be_tilted = skeleton.is_cloud and skeleton.is_from_camera and (rig is None or rig.level)
+    if may_be_tilted and skeleton.frames >= _LEVELLING_SECONDS * fps:
+        joints, tilts = _levelled(joints)
+        notes += tilts
+    return Body(joints, Rig(mapping, up, left_handed), notes)
 
 
 def _first_fork(parents: list[int]) -> int | None:

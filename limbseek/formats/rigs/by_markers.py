@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,36 +18,48 @@ from limbseek.motion.joints import ARM_JOINTS, LEG_JOINTS, SIDES
 # Limbs named after their bones come second, since in a marker set `Thigh` is halfway down the bone.
 _ARMS = (
     (
-        "sjc hup shoulderjc shoulder sho saj sae sap acr acromion fsh+bsh shouldertop",
-        "ejc huo hle+hme lelbow+melbow elb+elbm elb+melb latelbow+medelbow elbow elb hle lelbow elbowout latelbow",
-        "wjc rao wra+wrb rsp+usp rsp+uhe iwr+owr lwrist+mwrist wristin+wristout wrist wri wra rsp wrb",
+        "sjc hup shoulderjc shoulder sho saj sae sap acr acromion fsh+bsh shouldertop acromium headhum ac aa "
+        "acrom shld shl cap shouldercenter shouldercentre",
+        "ejc huo hle+hme lelbow+melbow elb+elbm elb+melb latelbow+medelbow elbowlat+elbowmed epilat+epimed "
+        "lepi+medepi elbl+elbm lel+mel elbow elb hle lelbow elbowout latelbow elbowlat epilat elbl lel",
+        "wjc rao wra+wrb rsp+usp rsp+uhe iwr+owr lwrist+mwrist wristin+wristout wristmed+wristlat "
+        "wristrad+wristuln wristradius+wristulna medwrist+latwrist wrr+wru wrl+wrm rad+uln "
+        "wrist wri wra rsp wrb wristlat wristrad wristradius wrist1 wr",
         "hm2+hm5 fin hm2 hand index+pinky ihand+ohand handout index finger",
     ),
     (
         "upperarm uparm uarm arm shldr humerus shoulder",
-        "forearm lowerarm lowarm farm radius",
+        "forearm lowerarm lowarm farm larm radius",
         "hand wrist",
         "handmiddle1 middle01 middle1 handend fingers",
     ),
 )
 _LEGS = (
     (
-        "hjc fep hipjc hip hipcentre ftc gtr gtro troc trochanter gt asi asis ias fwt waistfront",
+        "hjc fep hipjc hip hipcentre ftc gtr gtro troc trochanter gt grtroc greatertrochanter "
+        "asi asis ias fwt waistfront",
         "kjc feo fle+fme kne+knm kne+mkne kne+kni knee+mknee latknee+medknee kneelat+kneemed knee kne fle kneelat "
-        "latknee kneeout lek",
+        "latknee kneeout lek lknee lfc lepc knl",
         "ajc tio fal+tam ank+med ank+mank ankle+mankle latankle+medankle anklelat+anklemed ankle ank fal anklelat "
-        "latankle ankleout latmal lma",
-        "fm1+fm5 toe bigtoe+smalltoe bigtoe fm2 mt1+mt5 toein+toeout toetip footindex foot mt2 mt5",
+        "latankle ankleout latmal lma lankle lmal malleolus anl",
+        "fm1+fm5 toe bigtoe+smalltoe bigtoe fm2 mt1+mt5 toein+toeout toetip footindex foot mt2 mt5 "
+        "footmed+footlat toemed+toelat 5meta mth1+mth5 meta1+meta5",
     ),
-    ("upleg upperleg thigh femur hip", "lowerleg lowleg calf shin tibia leg", "foot ankle", "toebase toe toes ball"),
+    (
+        "upleg upperleg thigh femur hip",
+        "lowerleg lowleg calf shin shank tibia leg",
+        "foot ankle",
+        "toebase toe toes ball",
+    ),
 )
-_PELVIS_FRONT = "asi asis ias fwt waistfront"
-_PELVIS_BACK = "psi psis ips bwt waistback"
+_PELVIS_FRONT = "asi asis ias eias fwt waistfront"
+_PELVIS_BACK = "psi psis ips eips bwt waistback"
 _SACRUM = "sacr sacrum vsacral sacral s2"
 _TRUNK = {
     "pelvis": "pelvis hips spinebase midhip chip hip",
     "neck": "neck neck1 neck01 spineshoulder c7+clav cv7+snj cv7+sjn c7+sjn",
-    "head": "head lfhd+rfhd+lbhd+rbhd lhdf+rhdf+lhdb+rhdb lah+rah+lph+rph lear+rear leftear+rightear headtop tophead",
+    "head": "head lfhd+rfhd+lbhd+rbhd lhdf+rhdf+lhdb+rhdb lah+rah+lph+rph lear+rear leftear+rightear headtop tophead "
+    "ltemple+rtemple",
 }
 # The hip's centre from the middle of the front pelvis markers, in their distance apart: out, up and forwards.
 # These are Bell's proportions.
@@ -58,15 +71,18 @@ _BETWEEN = {"pelvis": ("left_hip", "right_hip"), "neck": ("left_shoulder", "righ
 _SAMPLED_FRAMES = 200
 _LEAST_SEEN = 0.3  # the share of frames in which a marker must be seen to be used
 _SUBJECT_PREFIX_SHARE = 0.7  # a prefix on more of the labels than this names the subject
+_UNLABELLED = re.compile(r"unlabel|marker_?\d|\*\d")
+_SIDE_WORD = re.compile(r"(?:^|_)(?:l|r|left|right)_")
 
 
 def _without_subject(labels: list[str]) -> list[str]:
-    """Lower-case labels without `Subject:` or `subject_` before them, or OpenCap's `_study` after them."""
+    """Lower-case labels without `Subject:` or `subject_1_` before them, or OpenCap's `_study` after them."""
     names = [label.rpartition(":")[2].lower().removesuffix("_study") for label in labels]
-    ((prefix, count),) = Counter(name.rpartition("_")[0].partition("_")[0] for name in names).most_common(1)
-    if prefix and count > _SUBJECT_PREFIX_SHARE * len(names) and prefix not in ("l", "r", "left", "right"):
-        return [name.removeprefix(prefix) for name in names]
-    return names
+    labelled = [name for name in names if not _UNLABELLED.match(name)]
+    prefixes = Counter(name[: mark.end()] for name in labelled for mark in re.finditer("_", name[:100]))
+    shared = [prefix for prefix, count in prefixes.items() if count > _SUBJECT_PREFIX_SHARE * len(labelled)]
+    subject = max((prefix for prefix in shared if not _SIDE_WORD.search(prefix)), key=len, default="")
+    return [name.removeprefix(subject) for name in names]
 
 
 def _without_side(name: str, plain: str, side: str) -> set[str]:
@@ -125,7 +141,8 @@ def with_hip_centres(cloud: Skeleton) -> Skeleton:
             result[:, chosen == point] = (centre + sign * _HIP_OUT * leftwards)[:, None]
         return result
 
-    return Skeleton([*cloud.names, "left hip centre", "right hip centre"], [-1] * (count + 2), cloud.frames, positions)
+    names = [*cloud.names, "left hip centre", "right hip centre"]
+    return replace(cloud, names=names, parents=[-1] * len(names), positions=positions)
 
 
 def joints_by_label(cloud: Skeleton) -> JointMap:

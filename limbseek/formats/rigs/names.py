@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -33,6 +34,19 @@ _HELPERS = {"ik", "pole", "target", "ctrl", "mch", "twist", "roll", "helper", "a
 _TIPS = {"end", "nub", "tip", "top", "leaf", "site"}
 _SIDES = {"l": "left", "left": "left", "lt": "left", "lft": "left"}
 _SIDES |= {"r": "right", "right": "right", "rt": "right", "rgt": "right"}
+# MikuMikuDance's names. Of those that start alike, the longer comes first.
+_JAPANESE = {
+    "左": "left",
+    "右": "right",
+    "手首": "wrist",
+    "足首": "ankle",
+    "つま先": "toe",
+    "足先": "toe",
+    "首": "neck",
+}
+_JAPANESE |= {"頭": "head", "肩": "collar", "腕": "arm", "ひじ": "elbow", "肘": "elbow", "ひざ": "knee", "膝": "knee"}
+_JAPANESE |= {"足": "thigh", "親指": "thumb", "指": "finger", "捩": "twist", "先": "tip"}
+_JAPANESE_WORD = re.compile("|".join(_JAPANESE))
 _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 
 
@@ -47,6 +61,8 @@ class JointName:
 
 def tokens(name: str) -> list[str]:
     """Lower-case words, without a namespace, digits or punctuation."""
+    if not name.isascii():
+        name = _JAPANESE_WORD.sub(lambda word: f" {_JAPANESE[word[0]]} ", unicodedata.normalize("NFKC", name))
     return [token.lower() for token in _TOKEN.findall(re.split(r"[:|]", name.strip(":|"))[-1])]
 
 

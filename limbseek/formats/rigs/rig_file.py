@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from limbseek.errors import FormatError
 from limbseek.formats.parsing.encodings import decoded, narrowed
+from limbseek.formats.rigs.layouts import LAYOUTS, NO_LAYOUT
 from limbseek.formats.rigs.orientation import TO_Y_UP
 from limbseek.formats.source import Source
 from limbseek.motion.joints import JOINTS
@@ -23,6 +24,8 @@ class Rig:
     joints: Mapping[str, tuple[str, ...]]  # no names drops the joint; a joint that is left out is guessed
     up: str | None = None
     left_handed: bool | None = None
+    layout: str | None = field(default=None, repr=False)  # of points that have no names
+    level: bool = field(default=True, repr=False)  # whether a tilt may be corrected
 
 
 def read_rig(source: Source) -> Rig:
@@ -34,8 +37,10 @@ def read_rig(source: Source) -> Rig:
         raise FormatError(f"{where}: not a rig file, which is JSON: {error}") from error
     if not isinstance(document, dict) or not isinstance(joints := document.get("joints", {}), dict):
         raise FormatError(f'{where}: expected {{"joints": {{"left_knee": "NAME", …}}}}')
-    if unknown := set(document) - {"joints", "up", "left_handed", "available"}:
-        raise FormatError(f"{where}: unknown key {min(unknown)!r}; the keys are joints, up and left_handed")
+    if unknown := set(document) - {"joints", "up", "left_handed", "layout", "level", "available"}:
+        raise FormatError(
+            f"{where}: unknown key {min(unknown)!r}; the keys are joints, up, left_handed, layout and level"
+        )
     mapping = {}
     for joint, given in joints.items():
         names = [given] if isinstance(given, str) else given or []
@@ -49,10 +54,13 @@ def read_rig(source: Source) -> Rig:
         up = str(up).upper().rjust(2, "+")  # "z" means "+Z"
         if up not in TO_Y_UP:
             raise FormatError(f"{where}: up must be one of {', '.join(TO_Y_UP)}")
-    left_handed = document.get("left_handed")
-    if not isinstance(left_handed, bool | None):
-        raise FormatError(f"{where}: left_handed must be true or false")
-    return Rig(mapping, up, left_handed)
+    for key in ("left_handed", "level"):
+        if not isinstance(document.get(key), bool | None):
+            raise FormatError(f"{where}: {key} must be true or false")
+    layout = document.get("layout")
+    if layout not in (None, NO_LAYOUT, *LAYOUTS):
+        raise FormatError(f"{where}: layout must be one of {', '.join(LAYOUTS)} or {NO_LAYOUT}")
+    return Rig(mapping, up, document.get("left_handed"), layout, document.get("level") is not False)
 
 
 def rig_text(rig: Rig, available: Sequence[str]) -> str:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-import numpy as np
+from typing import TYPE_CHECKING
 
-from limbseek.formats.readers.bvh import BvhNode, parse_bvh
+from limbseek.compute.types import Array
 from limbseek.formats.take import END_SUFFIX
 from limbseek.formats.writers.bvh import bvh_text
+
+if TYPE_CHECKING:
+    from limbseek.formats.readers.bvh import BvhNode
 
 
 def _hierarchy(nodes: list[BvhNode]) -> str:
@@ -26,14 +29,7 @@ def _hierarchy(nodes: list[BvhNode]) -> str:
     return "\n".join(lines)
 
 
-def bvh_excerpt(content: bytes, where: str, root: int, frames: range, fps: float, stray: int) -> str:
-    """The text of a BVH file that holds some `frames` of one ROOT of the file `content`.
-
-    `root` counts the file's ROOTs. The first `stray` frames are a calibration pose, and the next one stands in.
-    """
-    file = parse_bvh(content, where)
-    roots = [index for index, node in enumerate(file.nodes) if node.parent < 0] + [len(file.nodes)]
-    nodes = file.nodes[roots[root] : roots[root + 1]]
+def bvh_excerpt(nodes: list[BvhNode], values: Array, frames: Array, fps: float) -> str:
+    """The text of a BVH file that holds some `frames` of a file's `values`, for the `nodes` of one ROOT."""
     columns = [node.first_column + step for node in nodes for step in range(len(node.channels))]
-    rows = np.clip(np.array(frames), stray, len(file.values) - 1)
-    return bvh_text(_hierarchy(nodes), file.values[rows[:, None], columns], fps, "%.10g")
+    return bvh_text(_hierarchy(nodes), values[frames[:, None], columns], fps, "%.10g")

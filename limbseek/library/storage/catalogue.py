@@ -239,8 +239,8 @@ class Catalogue:
 
     def set_reading(self, name: str, reading: ClipRow) -> None:
         """Record what a clip's source file is now like and how it was read, when the clip's own motion is unchanged."""
-        values = [reading.fingerprint, reading.takes, reading.options, name]
-        self._execute("UPDATE clips SET fingerprint = ?, takes = ?, options = ? WHERE name = ?", values)
+        values = [reading.fingerprint, reading.take, reading.takes, reading.options, name]
+        self._execute("UPDATE clips SET fingerprint = ?, take = ?, takes = ?, options = ? WHERE name = ?", values)
 
     def relocate(self, rows: Iterable[ClipRow]) -> None:
         """Record each row's `file` and `start` as the new place of its clip's motion."""

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from limbseek.compute.threads import thread_map
 from limbseek.errors import LibraryError, MissingRateError, NotMotionError
 from limbseek.formats.labels import ClipFacts, clip_key
-from limbseek.formats.source import PathLike
+from limbseek.formats.source import PathLike, close_archives
 from limbseek.formats.take import ReadOptions
 from limbseek.library.cluster.workers import Workers
 from limbseek.library.records import AddReport, Progress
@@ -90,8 +90,11 @@ def _earlier_version(catalogue: Catalogue, row: ClipRow) -> ClipRow | None:
         return row
     if not row.source:
         return None
-    same_take = [other for other in catalogue.clips_from_source(row.source) if other.take == row.take]
-    return same_take[-1] if same_take else None
+    earlier = catalogue.clips_from_source(row.source)
+    same_take = [other for other in earlier if other.take == row.take]
+    # A file's only take has no name until the file has a second.
+    renamed = [other for other in earlier if other.take is None and _same_motion(other, row)]
+    return next(reversed(same_take or renamed), None)
 
 
 def _same_motion(one: ClipRow, other: ClipRow) -> bool:
@@ -123,6 +126,9 @@ class Addition:
             discovery.explore(path)
         files = list(discovery.found.values())
         self.report.failed.update(discovery.failed)
+        self.report.skipped.update(discovery.skipped)
+        if discovery.passed_over:
+            self.report.notes.append(discovery.passed_over_note())
         with writing(self.folder, self.progress):
             self._check_names(motions)
             for clip in thread_map(prepare, motions):
@@ -131,6 +137,7 @@ class Addition:
             self._stage()
             with transaction(self.folder, write=True) as catalogue:
                 self._publish(catalogue, files)
+        close_archives()
         for note, count in self._common_notes.items():
             noun = "file" if count == 1 else "files"
             self.report.notes.append(f"{count} {noun}: {note}")

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import os
+import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
 from limbseek.errors import FormatError
 from limbseek.formats.labels import AUTOMATIC_TABLE, ClipFacts, clip_key, read_labels
-from limbseek.formats.readers import motion_suffixes
+from limbseek.formats.readers import OPENING_BYTES, motion_suffixes, reader_by_content, side_suffixes
 from limbseek.formats.source import PathLike, Source
+from limbseek.formats.unread import advice_for
 from limbseek.library.storage import catalogue
 
 Table = Mapping[str, ClipFacts]
+# A backup has the content of a motion file, and would double its clip.
+_BACKUP = re.compile(r"(~|\.(bak|backup|old|orig|tmp|part)\d*)$", re.IGNORECASE)
+_LISTED_SUFFIXES = 8
 
 
 @dataclass(frozen=True)
@@ -51,11 +57,15 @@ class Discovery:
         given: The user's own table, which goes before any that is found beside the files.
         found: The files, in the order in which they were met.
         failed: For each folder or zip that gave nothing, the reason.
+        skipped: For each file that holds motion in a form that is not read, the reason and a way forward.
+        passed_over: How many other files were left out, by suffix.
     """
 
     given: Table
     found: dict[Source, Found] = field(default_factory=dict)
     failed: dict[str, str] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+    passed_over: Counter[str] = field(default_factory=Counter)
     _tables: dict[Source, Table] = field(default_factory=dict)
 
     def _table(self, source: Source) -> Table:
@@ -66,6 +76,30 @@ class Discovery:
 
     def _keep(self, source: Source, named: bool, tables: tuple[Table, ...]) -> None:
         self.found.setdefault(source, Found(source, named, (self.given, *tables)))
+
+    def _is_wanted(self, source: Source) -> bool:
+        """Whether a file that was met in a folder or a zip is to be read. If it is not, note why."""
+        name = source.location.name
+        if name == AUTOMATIC_TABLE or source.suffix in side_suffixes():
+            return False
+        if source.suffix in motion_suffixes() or (source.suffix == ".zip" and source.member is None):
+            return True
+        is_backup = _BACKUP.search(name) is not None
+        opening = b"" if is_backup else source.opening(OPENING_BYTES)
+        if reader_by_content(opening):
+            return True
+        advice = "it is a zip inside a zip. Unpack the outer one." if source.suffix == ".zip" else None
+        if advice := advice or advice_for(opening, source.suffix):
+            self.skipped[str(source)] = f"{source}: {advice}"
+        else:
+            self.passed_over[source.suffix or "no suffix"] += 1
+        return False
+
+    def passed_over_note(self) -> str:
+        """A line on the files that were left out as holding no motion."""
+        kinds = [f"{suffix} ({count:,})" for suffix, count in self.passed_over.most_common(_LISTED_SUFFIXES)]
+        more = " and others" if len(self.passed_over) > _LISTED_SUFFIXES else ""
+        return f"files of other kinds were left out: {', '.join(kinds)}{more}"
 
     def explore(self, path: PathLike) -> None:
         """Take in a file, or every motion file in a folder or zip, at any depth."""
@@ -93,7 +127,7 @@ class Discovery:
             member.location.parent: self._table(member) for member in members if member.location.name == AUTOMATIC_TABLE
         }
         for member in members:
-            if _is_motion_file(member.location.name):
+            if self._is_wanted(member):
                 inner_tables = [table_in[folder] for folder in member.location.parents if folder in table_in]
                 self._keep(member, False, (*inner_tables, *tables))
 
@@ -112,15 +146,14 @@ class Discovery:
             return
         tables = (self._table(Source(Path(real, AUTOMATIC_TABLE))), *tables)
         for entry in entries:
-            if entry.is_dir():
-                yield from self._walk(Path(entry.path), tables, seen)
-            elif _is_motion_file(entry.name) or entry.name.lower().endswith(".zip"):
-                yield Source(Path(entry.path)), tables
+            source = Source(Path(entry.path))
+            if os.path.isdir(entry.path):  # unlike the entry's own test, this takes a loop of links calmly
+                yield from self._walk(source.path, tables, seen)
+            elif entry.is_symlink() and not os.path.exists(entry.path) and source.suffix not in motion_suffixes():
+                self.skipped[entry.path] = f"{entry.path}: it is a link that leads nowhere"
+            elif self._is_wanted(source):
+                yield source, tables
 
 
 def _hidden(name: str) -> bool:
     return name.startswith(".") or name == "__MACOSX"
-
-
-def _is_motion_file(name: str) -> bool:
-    return name != AUTOMATIC_TABLE and os.path.splitext(name)[1].lower() in motion_suffixes()

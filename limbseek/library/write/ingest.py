@@ -14,6 +14,9 @@ from limbseek.library.storage.catalogue import storable
 from limbseek.library.storage.motions import Unwritten, prepare
 from limbseek.library.write.reading_options import options_text
 
+# Raised when a release corrects readings, so that adding a file again reads it again.
+READERS_VERSION = 2
+
 
 @dataclass(frozen=True)
 class Job:
@@ -40,14 +43,16 @@ def content_digest(content: bytes) -> str:
 
 
 def _fingerprint(content: bytes, job: Job) -> str:
-    """The content's digest, then that of all else that its reading depends on.
+    """The content's digest, then that of all else that its reading depends on, then the readers' version.
 
     Libraries store these, so any change here, or in the `repr` of a rig, makes `add` read their files again.
     """
     digest = hashlib.sha256(repr((job.options.fps, job.options.rig)).encode())
+    if (rig := job.options.rig) and (rig.layout or not rig.level):
+        digest.update(repr((rig.layout, rig.level)).encode())
     for side_file in reader_for(content, job.source).side_files(content, job.source, job.options):
         digest.update(side_file.read())
-    return content_digest(content) + digest.hexdigest()[:32]
+    return f"{content_digest(content)}{digest.hexdigest()[:32]}-{READERS_VERSION}"
 
 
 def ingest(job: Job) -> Outcome:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from limbseek.formats.rigs.rig_file import Rig
 from limbseek.formats.source import Source
 from limbseek.formats.take import ReadOptions
+from limbseek.library.storage.catalogue import ClipRow
 
 
 def options_text(options: ReadOptions) -> str:
@@ -30,3 +31,9 @@ def stored_options(text: str | None) -> ReadOptions:
         rig = Rig(joints, **stated["rig"])
     skeleton = Source.of(stated["skeleton"]) if "skeleton" in stated else None
     return ReadOptions(stated.get("fps"), skeleton, stated.get("take"), rig)
+
+
+def options_to_repeat(row: ClipRow) -> ReadOptions:
+    """Those that read a clip's file as it was read before. Format 1 kept only the rate that came of them."""
+    options = replace(stored_options(row.options), take=row.take)
+    return options if row.options else replace(options, fps=row.source_fps)

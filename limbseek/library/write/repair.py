@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
 from limbseek.compute.threads import thread_map
@@ -20,7 +20,7 @@ from limbseek.library.storage.locking import writing
 from limbseek.library.storage.motions import is_intact, move_motions
 from limbseek.library.write.compaction import Compaction
 from limbseek.library.write.ingest import Job, ingest
-from limbseek.library.write.reading_options import stored_options
+from limbseek.library.write.reading_options import options_to_repeat
 
 _MOST_NAMED = 5
 
@@ -56,8 +56,7 @@ def _read_from_source(row: ClipRow) -> Array | None:
     """A clip's values, if its source file still gives exactly those that were stored."""
     if not row.source:
         return None
-    options = replace(stored_options(row.options), fps=row.source_fps, take=row.take)
-    job = Job(Source.of(row.source), options, frozenset())
+    job = Job(Source.of(row.source), options_to_repeat(row), frozenset())
     for again, data in ingest(job).clips:
         if again.crc == row.crc and again.shape == row.shape:
             return data

@@ -104,12 +104,11 @@ def test_an_unknown_suffix_is_settled_by_the_first_bytes(tmp_path, name, make):
     assert limbseek.inspect(tmp_path / "take.bak", fps=30)[0].format == name
 
 
-def test_a_known_suffix_goes_before_magic_bytes(tmp_path):
-    with pytest.raises(limbseek.FormatError, match="not a C3D"):
-        load(tmp_path, "a.c3d", writers.BVH)
+def test_magic_bytes_go_before_a_suffix(tmp_path):
+    assert load(tmp_path, "a.c3d", writers.BVH).joints == limbseek.JOINTS
 
 
-def test_folders_and_zips_are_searched_by_suffix_alone(tmp_path, empty):
+def test_backups_in_folders_and_zips_are_left_out(tmp_path, empty):
     folder = tmp_path / "takes"
     folder.mkdir()
     (folder / "a.bvh").write_text(writers.BVH)
@@ -151,5 +150,6 @@ def test_fingerprints_are_those_that_libraries_already_hold(tmp_path, name, cont
     (tmp_path / "rig.json").write_text('{"up": "z"}')
     settings = b"(60.0, Rig(joints={}, up='+Z', left_handed=None))"
     expected = hashlib.sha256(content).hexdigest()[:32] + hashlib.sha256(settings + side_content).hexdigest()[:32]
+    expected += "-2"
     options = read_options(60, None, None, tmp_path / "rig.json")
     assert ingest(Job(Source(tmp_path / name), options, frozenset([expected]))).fingerprint == expected

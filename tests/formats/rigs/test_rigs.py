@@ -9,7 +9,6 @@ from scipy.spatial.transform import Rotation
 from support import LEG_JOINTS, clip, rebuilt
 
 import limbseek
-from limbseek.formats.writers.plain_rig import plain_bvh
 
 WALK = clip("walk", "wave", 1, 0.4)
 POINTS = {joint: WALK.joint(joint) for joint in WALK.joints}
@@ -43,7 +42,7 @@ def test_rigs_are_mapped_by_name(tmp_path, pattern):
 
 
 def test_a_collar_bone_called_shoulder_is_not_the_shoulder(tmp_path):
-    (tmp_path / "a.bvh").write_text(plain_bvh(WALK))
+    (tmp_path / "a.bvh").write_text(writers.plain_bvh(WALK))
     (reading,) = limbseek.inspect(tmp_path / "a.bvh")
     assert "LeftShoulder" in reading.nodes
     assert reading.mapping["left_shoulder"] == ("LeftArm",)
@@ -56,7 +55,7 @@ def nameless(text):
 
 @pytest.mark.parametrize("mirror", [False, True])
 def test_meaningless_names_are_mapped_by_shape(tmp_path, mirror):
-    named = load(tmp_path, "a.bvh", plain_bvh(WALK.mirrored()) if mirror else writers.BVH)
+    named = load(tmp_path, "a.bvh", writers.plain_bvh(WALK.mirrored()) if mirror else writers.BVH)
     motion = load(tmp_path, "b.bvh", nameless((tmp_path / "a.bvh").read_text()))
     np.testing.assert_allclose(motion.data, named.data)
 
@@ -114,7 +113,7 @@ def test_lying_on_the_floor_is_not_taken_for_z_up(tmp_path):
         "y", -np.arctan2(*(still.joint("left_toe") - still.joint("left_ankle"))[0, ::2])
     ).as_matrix().T
     lying = lying @ Rotation.from_euler("x", -90, degrees=True).as_matrix().T + [0, 15, 0]
-    assert "up is +Y" in load(tmp_path, "a.bvh", plain_bvh(rebuilt(still, lying))).notes
+    assert "up is +Y" in load(tmp_path, "a.bvh", writers.plain_bvh(rebuilt(still, lying))).notes
 
 
 @pytest.mark.parametrize(

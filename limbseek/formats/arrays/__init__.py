@@ -1,0 +1,1 @@
+"""Arrays of numbers as motions: which axis is time, and whether they hold a body."""
