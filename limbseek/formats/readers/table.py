@@ -43,13 +43,14 @@ class _Table:
 
 
 def _column_names(grid: Grid) -> list[str]:
-    """The last header row, unless it holds the units of a row above it that names the time."""
+    """The last header row, unless it holds the units of a row above it that names the time or the frame."""
     width = grid.values.shape[1]
     nearest_first = reversed(grid.head[-_HEADER_ROWS:])
     headers = [row[:width] for row in nearest_first if len(row) >= width and sum(map(bool, row)) > width / 2]
     if not headers:
         return [""] * width
     timed = [row for row in headers if any(clocks.TIME.fullmatch(cell.lower()) for cell in row)]
+    timed = timed or [row for row in headers if clocks.COUNTER.fullmatch(row[0].lower())]
     if not timed or headers[0] is timed[-1]:
         return headers[0]
     units = [cell.strip("()[]") for cell in headers[0]]
@@ -62,7 +63,7 @@ def _table_of(grid: Grid, notes: list[Note], where: str) -> _Table:
     lab_exports.refuse_local_bones(grid.head, where)
     fps = lab_exports.stated_rate(grid.head)
     notes = notes + grid.notes
-    if names := lab_exports.qualisys_names(grid.head, grid.values.shape[1], grid.text_columns):
+    if names := lab_exports.qualisys_names(grid.head, grid.values.shape[1], grid.text_columns, where):
         return _Table([], names, grid.values, set(grid.text_columns), notes, fps)
     names = _column_names(grid)
     text_columns = set(grid.text_columns)

@@ -14,7 +14,7 @@ from limbseek.motion.notes import Note
 Head = Sequence[Sequence[str]]
 
 _VICON_TITLES = "Trajectories|Devices|Joints|Model Outputs|Segments|Events"
-_VICON_SECTION = re.compile(rf'(?im)^"?({_VICON_TITLES})"?[,;\t ]*\r?$'.encode())
+_VICON_SECTION = re.compile(rf'(?im)^"?({_VICON_TITLES})[",;\t ]*\r?$'.encode())
 _RATE_WORDS = r"fps|frame ?rate|sampl\w+ (?:rate|frequency)|frequency|datarate"
 _RATE = re.compile(rf"(?i)\b(?:{_RATE_WORDS}|{_VICON_TITLES})(?: \(hz\))?[\s:=]+(\d+(?:[.,]\d+)?)\b")
 _OPENSIM_END = re.compile(rb"(?im)^endheader[^\n]*\n\s*([^\n]*)\n")
@@ -49,13 +49,15 @@ def marker_section(content: bytes) -> tuple[bytes, list[Note]]:
     return section, [Note(f"of its {len(titles)} sections, {names[place]} was read")]
 
 
-def qualisys_names(head: Head, width: int, text_columns: list[int]) -> list[str] | None:
+def qualisys_names(head: Head, width: int, text_columns: list[int], where: str) -> list[str] | None:
     """Column names from the row MARKER_NAMES. The rows may or may not start with a frame and a time."""
     markers = next((list(filter(None, row[1:])) for row in head if row[0].upper() == "MARKER_NAMES"), None)
     numeric = [column for column in range(width) if column not in text_columns]
     clocks = len(numeric) - 3 * len(markers or ())
-    if not markers or clocks not in range(3):
+    if not markers:
         return None
+    if clocks not in range(3):
+        raise FormatError(f"{where}: it names {len(markers)} markers, but its rows have {len(numeric)} numbers")
     own = [*["frame", "time"][:clocks], *(f"{marker}_{axis}" for marker in markers for axis in "xyz")]
     by_column = dict(zip(numeric, own))
     return [by_column.get(column, "") for column in range(width)]

@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import re
 import zipfile
 
 import field_writers as field
@@ -102,7 +103,12 @@ def joint_rows(lead):
 
 
 @pytest.mark.parametrize(
-    "rows", [[["frame", "joint", *"xyz"], *joint_rows(lambda f, j: [f, j])], joint_rows(lambda f, j: [])]
+    "rows",
+    [
+        [["frame", "joint", *"xyz"], *joint_rows(lambda f, j: [f, j])],
+        [["frame", "joint", *"xyz"], [*"--mmm"], *joint_rows(lambda f, j: [f, j])],
+        joint_rows(lambda f, j: []),
+    ],
 )
 def test_one_joint_a_row(saved, rows):
     assert_walker(limbseek.load(saved("a.csv", field.text(rows)), fps=30))
@@ -144,6 +150,7 @@ def qualisys():
 
 FILES = {
     "vicon.csv": vicon,
+    "quoted_vicon.csv": lambda: re.sub(r"(?m)(^|,)([^,\n]*)(?=[,\n])", r'\1"\2"', vicon()),
     "qualisys.tsv": qualisys,
     "commented.csv": lambda: "# " + field.text(field.named_rows()),
     "a.skeleton": field.ntu,
