@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import importlib
+import re
+import shlex
+import sys
 from types import ModuleType
 
 
@@ -61,3 +64,14 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise missing_extra(module.partition(".")[0], extra, purpose) from error
+
+
+def command_line(*words: object) -> str:
+    """A command that the user may paste, quoted for this system's shells."""
+    texts = [str(word) for word in words]
+    if sys.platform != "win32":
+        return shlex.join(texts)
+    # Double quotes are the only ones that both cmd and PowerShell know.
+    return " ".join(
+        text if re.fullmatch(r"\w[\w@=:./\\-]*|[./\\-][\w=:./\\-]*", text) else f'"{text}"' for text in texts
+    )

@@ -7,7 +7,7 @@ import os
 import sys
 from functools import cache
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -44,6 +44,7 @@ COMMANDS = (
     "segment",
     "serve",
 )
+_NEED_FEW_KERNELS = ("inspect", "segment", "describe", "export")
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
@@ -80,15 +81,16 @@ for _name in COMMANDS:
     app.add_typer(_command)
 
 
-@cache
-def _explain_the_wait() -> None:
-    tell("Compiling for this machine. That happens once for each kind of work, and can take half a minute.")
+def _on_missing_kernel(home: str, signature: Any) -> bool:
+    from limbseek.cli.first_run.compiling import compile_missing
+
+    return compile_missing(home, signature, with_the_rest=sys.argv[1] not in _NEED_FEW_KERNELS)
 
 
 def script() -> None:
     """`main` as a process. Collecting garbage during imports and tearing down after take longer than a search."""
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
-    compile_listeners.append(_explain_the_wait)
+    compile_listeners.append(_on_missing_kernel)
     code = 0
     try:
         main()
@@ -110,7 +112,8 @@ def main() -> None:
     """Run the command in `sys.argv`, and exit: with 1 and a message for bad input, or with 2 for wrong usage."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a name that the terminal cannot spell must not stop a command
-            stream.reconfigure(errors="backslashreplace")
+            # Windows would write a file or a pipe in its legacy code page.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
         app(prog_name="limbseek")
     except limbseek.LimbseekError as error:

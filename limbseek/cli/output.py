@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 Record = Mapping[str, object]
 _REORDERING = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 _SECONDS_COLUMNS = ("start", "end", "duration")
+_shown_progress: list[Callable[[str, int, int], None]] = []
 
 
 def _spelled_out(character: str) -> str:
@@ -152,7 +153,23 @@ class Output:
 
 @contextmanager
 def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
-    """Bars on a terminal; elsewhere, one line for each stage. A stage with a total of 0 is a message."""
+    """Bars on a terminal; elsewhere, one line for each stage. A stage with a total of 0 is a message.
+
+    Within another such block, the stages join its display.
+    """
+    if _shown_progress:
+        yield _shown_progress[-1]
+        return
+    with _new_bars() as update:
+        _shown_progress.append(update)
+        try:
+            yield update
+        finally:
+            _shown_progress.clear()
+
+
+@contextmanager
+def _new_bars() -> Iterator[Callable[[str, int, int], None]]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeElapsedColumn
 

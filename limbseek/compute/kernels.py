@@ -17,9 +17,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered so that they vectorise, but infinities keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz", "nnan"}
+_SAVE_SECONDS = 10
 
 
-def _streamline(cache: Any) -> None:
+def _streamline(cache: Any, name: str) -> None:
     """Load cached code without first importing numba's whole compiler, which takes longer than a search.
 
     This reaches into numba, so anything unexpected falls back to its own way. A cache that cannot be written,
@@ -27,6 +28,7 @@ def _streamline(cache: Any) -> None:
     """
     load = cache.load_overload
     save = cache.save_overload
+    folder = cache.cache_path
 
     def load_overload(signature: Any, context: Any) -> Any:
         found = None
@@ -35,16 +37,23 @@ def _streamline(cache: Any) -> None:
             found = cache._load_overload(signature, context)
         with suppress(Exception):
             found = found or load(signature, context)
-        if found is None:
-            for listener in compile_listeners:
-                listener()
+        return found
+
+    def load_or_tell(signature: Any, context: Any) -> Any:
+        found = load_overload(signature, context)
+        for listener in compile_listeners:
+            if found is None and listener(name, signature):
+                found = load_overload(signature, context)
         return found
 
     def save_overload(signature: Any, compiled: Any) -> None:
-        with suppress(OSError):
+        from filelock import FileLock
+
+        # Two processes that save at once could each file their code under the other's signature.
+        with suppress(OSError), FileLock(Path(folder, "kernels.lock"), timeout=_SAVE_SECONDS):
             save(signature, compiled)
 
-    cache.load_overload = load_overload
+    cache.load_overload = load_or_tell
     cache.save_overload = save_overload
 
 
@@ -80,13 +89,13 @@ def _watch_imported_kernels(cache: Any, module: str) -> None:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
         compiled = numba.njit(**options)(function)
     with suppress(AttributeError):
-        _streamline(compiled._cache)
+        _streamline(compiled._cache, f"{function.__module__}:{function.__qualname__}")
     with suppress(AttributeError, KeyError, OSError, TypeError):  # numba has changed, or the source is not in a file
         _watch_imported_kernels(compiled._cache, function.__module__)
     return cast(Function, compiled)

@@ -1,6 +1,8 @@
 """A way for a front end to hear of slow steps, without importing numba itself."""
 
 from collections.abc import Callable
+from typing import Any
 
-# Each is called whenever a kernel is not in the cache and has to be compiled.
-compile_listeners: list[Callable[[], None]] = []
+# Each is called with "module:function" and the argument types of a kernel that is not in the cache. It returns whether
+# it has put the kernel there.
+compile_listeners: list[Callable[[str, Any], bool]] = []

@@ -24,13 +24,14 @@ class Record(Protocol):
 Stored = TypeVar("Stored", bound=Record)
 
 
-def _names(kind: Any, scope: str) -> list[str]:
+def stored_names(kind: Any, scope: str = "") -> list[str]:
+    """The names under which a kind of record has its arrays, in the order of its fields."""
     return [f"{kind.__name__}.{scope}.{field}" for field in kind._fields]
 
 
 def pack(record: Record, scope: str = "") -> dict[str, Array]:
     """Name a record's arrays for storing. `scope`, such as a part's name, tells records of one type apart."""
-    return dict(zip(_names(type(record), scope), record))
+    return dict(zip(stored_names(type(record), scope), record))
 
 
 def pack_all(records: Iterable[tuple[str, Record | None]]) -> dict[str, Array]:
@@ -44,11 +45,11 @@ def pack_all(records: Iterable[tuple[str, Record | None]]) -> dict[str, Array]:
 
 def unpack(kind: type[Stored], arrays: Arrays, scope: str = "") -> Stored:
     """The record that `pack` stored. It must be there."""
-    return kind(*(arrays[name] for name in _names(kind, scope)))
+    return kind(*(arrays[name] for name in stored_names(kind, scope)))
 
 
 def unpack_if_stored(kind: type[Stored], arrays: Arrays, scope: str = "") -> Stored | None:
     """The record that `pack` stored, or None if there was too little to learn it from."""
-    if _names(kind, scope)[0] not in arrays:
+    if stored_names(kind, scope)[0] not in arrays:
         return None
     return unpack(kind, arrays, scope)

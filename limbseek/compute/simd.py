@@ -14,6 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from limbseek.compute.halves import MAGNITUDE, MORE_BIAS, MORE_MANTISSA, SIGN
+
 LANES = 16
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _FAST = ("nnan", "nsz", "contract")
@@ -40,6 +42,18 @@ def _call(builder: Any, name: str, *operands: Any) -> Any:
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, pointee: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     return builder.bitcast(builder.gep(data, [arguments[1]]), pointee.as_pointer())
+
+
+def _floats_at(builder: Any, data: Any, dtype: Any) -> Any:
+    """The vector at an address, of floats or of halves as `halves.to_halves` gives them."""
+    if dtype == types.float32:
+        return builder.load(builder.bitcast(data, _VECTOR.as_pointer()), align=4)
+    narrow = ir.VectorType(ir.IntType(16), LANES)
+    bits = builder.zext(builder.load(builder.bitcast(data, narrow.as_pointer()), align=2), _indices([0] * LANES).type)
+    sign = builder.shl(builder.and_(bits, _indices([SIGN] * LANES)), _indices([16] * LANES))
+    magnitude = builder.shl(builder.and_(bits, _indices([MAGNITUDE] * LANES)), _indices([MORE_MANTISSA] * LANES))
+    unbiased = builder.bitcast(builder.or_(sign, magnitude), _VECTOR)
+    return builder.fmul(unbiased, ir.Constant(_VECTOR, [2.0**MORE_BIAS] * LANES))
 
 
 def _load(typing_context: Any, array: Any, index: Any) -> Any:
@@ -112,22 +126,22 @@ def _interleaving(first: int) -> Any:
 
 
 def _transpose(typing_context: Any, source: Any, index: Any, stride: Any, target: Any, at: Any, step: Any) -> Any:
-    """16 rows of 16 floats, `stride` apart from `source[index]`, become 16 columns, `step` apart from `target[at]`."""
+    """16 rows of floats or halves, `stride` apart from `source[index]`, become columns `step` apart at `target[at]`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         def addresses(array_argument: int) -> list[Any]:
             array, start, gap = arguments[array_argument : array_argument + 3]
             data = context.make_array(signature.args[array_argument])(context, builder, array).data
             places = (builder.add(start, builder.mul(gap, gap.type(row))) for row in range(LANES))
-            return [builder.bitcast(builder.gep(data, [place]), _VECTOR.as_pointer()) for place in places]
+            return [builder.gep(data, [place]) for place in places]
 
-        rows = [builder.load(address, align=4) for address in addresses(0)]
+        rows = [_floats_at(builder, address, source.dtype) for address in addresses(0)]
         half = LANES // 2
         orders = [_interleaving(0), _interleaving(half)]
         for _ in range(4):  # each round of interleaving moves one bit of the row number into the column number
             rows = [builder.shuffle_vector(rows[n], rows[n + half], order) for n in range(half) for order in orders]
         for row, address in zip(rows, addresses(3)):
-            builder.store(row, address, align=4)
+            builder.store(row, builder.bitcast(address, _VECTOR.as_pointer()), align=4)
 
     return types.void(source, types.intp, types.intp, target, types.intp, types.intp), generate
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from limbseek.errors import FormatError, MissingRateError
+from limbseek.errors import FormatError, MissingRateError, NotMotionError
 from limbseek.formats import limits
 from limbseek.formats.readers import reader_for, refuse_side_file
 from limbseek.formats.rigs.body import Body, find_body, plain_channels
@@ -79,9 +79,10 @@ def read_options(fps: float | None, skeleton: PathLike | None, take: str | None,
 def read_takes(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
     """Every take of a file of any format, each under a name of its own."""
     refuse_side_file(content, source)
-    if not content:
-        raise FormatError(f"{source}: the file is empty")
     reader = reader_for(content, source)
+    if not content:
+        # An empty table may be anybody's note; an empty BVH is a recording that was lost.
+        raise (NotMotionError if reader.is_fallback else FormatError)(f"{source}: the file is empty")
     with np.errstate(all="ignore"):
         found = reader.read(content, source, options)
     takes: dict[str, Take] = {}

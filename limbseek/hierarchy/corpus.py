@@ -3,15 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Protocol
 
 import numpy as np
 
 from limbseek.compute.arrays import concatenated_ranges, offsets_of
-from limbseek.compute.types import Array, Arrays
+from limbseek.compute.halves import to_halves
+from limbseek.compute.types import Array
 from limbseek.hierarchy.features import Features
 from limbseek.hierarchy.layout import Layout
+
+
+class StoredFrames(Protocol):
+    """Features as a library keeps them: in half precision, and verified when they are first read."""
+
+    def halves(self) -> Array:
+        """All of them, as `to_halves` gave them."""
+
+    def gather(self, regions: Array) -> tuple[Array, Array]:
+        """Some regions (start, stop) in single precision, end to end, and where each lies in those."""
 
 
 @dataclass(frozen=True)
@@ -20,13 +32,13 @@ class Corpus:
 
     Attributes:
         layout: Which columns belong to which part.
-        features: (frames, columns), of all clips.
+        values: (frames, columns), of all clips.
         offsets: Clip c has the frames `offsets[c]:offsets[c + 1]`.
         present: (clips, blocks): which blocks each clip has.
     """
 
     layout: Layout
-    features: Array
+    values: Array | StoredFrames
     offsets: Array
     present: Array
 
@@ -38,14 +50,33 @@ class Corpus:
         present = np.array([clip.present for clip in clips])
         return cls(layout, features, offsets, present)
 
-    @classmethod
-    def from_arrays(cls, arrays: Arrays, layout: Layout) -> Corpus:
-        """The corpus that `arrays()` was taken from."""
-        return cls(layout, arrays["features"], arrays["offsets"], arrays["present"])
-
     def arrays(self) -> dict[str, Array]:
         """The arrays to store, by name."""
-        return {"features": self.features, "offsets": self.offsets, "present": self.present}
+        return {"features": to_halves(self.features), "offsets": self.offsets, "present": self.present}
+
+    @property
+    def frames(self) -> int:
+        """How many all clips have together."""
+        return int(self.offsets[-1])
+
+    @property
+    def features(self) -> Array:
+        """(frames, columns), of all clips. Stored ones are copied at each use, so a search takes only what it needs."""
+        return self.between(0, self.frames)
+
+    def between(self, start: int, stop: int) -> Array:
+        """The features of some frames in a row."""
+        if isinstance(self.values, np.ndarray):
+            return self.values[start:stop]
+        return self.values.gather(np.array([[start, stop]]))[0]
+
+    def around(self, regions: Array) -> tuple[Array, Array]:
+        """Features that include some regions (start, stop), and where each lies in those."""
+        return (self.values, regions) if isinstance(self.values, np.ndarray) else self.values.gather(regions)
+
+    def in_memory(self) -> Corpus:
+        """The same clips, for work that goes over all of their `features` several times."""
+        return replace(self, values=self.features)
 
     def __len__(self) -> int:
         return len(self.present)
@@ -56,7 +87,7 @@ class Corpus:
         return self.layout.bits(self.present)
 
     def narrowed(self, blocks: Array) -> tuple[Array, int]:
-        """Features that include the blocks' columns, and which column they start at.
+        """Features that include the blocks' columns, as floats or halves, and which column they start at.
 
         Scanning one limb out of whole frames wastes most of the memory's speed, so the last few narrow choices
         are kept as copies.
@@ -65,17 +96,23 @@ class Corpus:
         start = int(columns[0])
         stop = int(columns[-1]) + 1
         if stop - start > self.layout.width // 4:
-            return self.features, 0
+            return (self.values if isinstance(self.values, np.ndarray) else self.values.halves()), 0
         return self._copies(start, stop), start
 
     @cached_property
     def _copies(self) -> Callable[[int, int], Array]:
-        features = self.features
-        return lru_cache(maxsize=2)(lambda start, stop: np.ascontiguousarray(features[:, start:stop]))
+        values = self.values
+
+        def copy(start: int, stop: int) -> Array:
+            if isinstance(values, np.ndarray):
+                return np.ascontiguousarray(values[:, start:stop])
+            return np.ascontiguousarray(values.halves()[:, start:stop])
+
+        return lru_cache(maxsize=2)(copy)
 
     def clip(self, index: int) -> Array:
         """The features of one clip; (frames, columns)."""
-        return self.features[self.offsets[index] : self.offsets[index + 1]]
+        return self.between(self.offsets[index], self.offsets[index + 1])
 
     def clip_at(self, frames: Array) -> Array:
         """The clip that each of `frames` belongs to."""

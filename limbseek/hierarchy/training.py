@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from limbseek.compute.types import Arrays
 from limbseek.hierarchy.corpus import Corpus
 
 
@@ -18,11 +17,8 @@ class Training:
         corpus: The features of the sampled clips.
         labels: Each sampled clip's label, or None.
         settings: What the user chose with `reindex`, by option name.
-        earlier: The model so far, when the library refits unasked. An index whose entries users refer to by number
-            keeps those; it is None when the user asked to learn everything again.
     """
 
     corpus: Corpus
     labels: Sequence[str | None]
     settings: Mapping[str, Any] = field(default_factory=dict)
-    earlier: Arrays | None = None

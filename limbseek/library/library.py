@@ -18,7 +18,7 @@ class Library(Upkeep, Labelling, Searching, Words, Patterns, Exporting):
     """A folder of searchable clips. Get one from `Library.create` or `Library.open`.
 
     Every call sees the latest committed state, and a change happens whole or not at all. Threads may share one
-    `Library`, and processes one folder. There is nothing to close.
+    `Library`, and processes one folder. `close`, or a `with` block, lets go of its files.
 
     Args:
         folder: The folder of an existing library.

@@ -21,6 +21,8 @@ _FADED_STEP_RATIO = 2
 _STRAY_SHARE_OF_SIZE = 0.1
 # No body's joints all move this fast, in its sizes a second. A smeared pose that does need stand out less.
 _IMPOSSIBLE_SPEED = 12
+# At this many of its sizes from the origin, single precision places a body to a thirty-thousandth of its size.
+_FAR_SIZES = 500
 
 
 def stray_frames(positions: Array, fps: float) -> int:
@@ -40,12 +42,23 @@ def stray_frames(positions: Array, fps: float) -> int:
     return count if distance > _STRAY_SHARE_OF_SIZE * size else 0
 
 
+def far_origin(motion: Motion) -> Array:
+    """What is taken from a body's positions so that single precision can hold them. It is zero for nearly all."""
+    if not motion.joints:
+        return np.zeros(3)
+    first_pose = fill_gaps(motion.data)[0] if np.isnan(motion.data[0]).any() else motion.data[0]
+    is_far = np.abs(first_pose[0]) > _FAR_SIZES * np.ptp(first_pose, axis=0).max()
+    return np.where(is_far & (len(motion.joints) > 1), first_pose[0], 0.0)
+
+
 def conditioned(motion: Motion) -> Motion:
-    """Single precision, with no gaps and no stray first pose, and every n-th frame of a fast recording.
+    """Single precision near the origin, with no gaps and no stray first pose, and every n-th frame of a fast take.
 
     Queries and stored clips both pass through here, so a clip and its source file compare as equal.
     """
     data = fill_gaps(motion.data)
+    if (origin := far_origin(motion)).any():
+        data = data - origin
     least_fps = BODY_FPS if motion.joints else CHANNEL_FPS
     step = max(1, int(motion.fps / least_fps + _RATE_SLACK))
     kept = data[::step].astype(np.float32)

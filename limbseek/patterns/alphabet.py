@@ -219,12 +219,11 @@ def _fit_symbols(vectors: Array, is_still: Array, poses: Array, still_share: flo
 
 
 def fit(training: Training) -> dict[str, Array]:
-    """Learn every group's alphabet. Those of an earlier model are kept, since users refer to patterns by number."""
+    """Learn every group's alphabet."""
     groups = groups_of(training.corpus.layout)
 
     def fit_group(group: str) -> dict[str, Array]:
-        alphabet = None if training.earlier is None else Alphabet.load(training.earlier, group, groups[group])
-        alphabet = alphabet or Alphabet.fit(training.corpus, groups[group])
+        alphabet = Alphabet.fit(training.corpus, groups[group])
         return {} if alphabet is None else alphabet.arrays(group)
 
     return {name: array for arrays in thread_map(fit_group, groups) for name, array in arrays.items()}

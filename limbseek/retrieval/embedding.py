@@ -31,6 +31,7 @@ class Embedder:
 
     def vectors(self, corpus: Corpus) -> Array:
         """(clips, dimensions) of unit rows. A clip that lacks a chosen part has a row of zeros."""
+        corpus = corpus.in_memory()
         layout = corpus.layout
         starts, stops = corpus.windows(layout.frames(WINDOW_SECONDS), layout.frames(HOP_SECONDS))
         windows = Windows.of(corpus.features, starts, stops, layout)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 # Every index is built on the features, so raising this rebuilds them all.
 FEATURES = "features"
-FEATURES_VERSION = 2
+FEATURES_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class Index:
 
 INDEXES = [
     Index("background", 1, "limbseek.index.background"),
+    Index("coverage", 1, "limbseek.index.coverage"),
     Index("windows", 2, "limbseek.index.windows.encoding"),
     Index("poses", 1, "limbseek.index.windows.poses"),
     Index("trees", 3, "limbseek.index.svd.trees", learns_from_labels=True),

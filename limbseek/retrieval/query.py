@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from limbseek.compute.records import Stored, unpack
+from limbseek.compute.records import Stored, stored_names, unpack
 from limbseek.compute.types import Array, Arrays
 from limbseek.errors import QueryError
 from limbseek.hierarchy.corpus import Corpus
@@ -17,10 +17,22 @@ from limbseek.hierarchy.features import Features
 from limbseek.hierarchy.layout import Layout
 from limbseek.hierarchy.mirror import mirrored_features
 from limbseek.hierarchy.parts import Selection
+from limbseek.index.windows.encoding import WindowTable
 from limbseek.retrieval.emphasis import Emphasis
 from limbseek.retrieval.scope import CLIP, EVERYWHERE, SHARD, START, Place, Scope
 
 Result = TypeVar("Result")
+_WINDOW_VECTORS = stored_names(WindowTable)[WindowTable._fields.index("vectors")]
+
+
+class Piecewise(Protocol):
+    """Stored arrays whose rows are verified as they are needed, rather than all at once."""
+
+    def unverified(self, name: str) -> Array:
+        """An array of which no row may be used before it is verified."""
+
+    def verify_rows(self, name: str, starts: Array, stops: Array) -> None:
+        """Raise an error if any of these runs of rows is damaged."""
 
 
 @dataclass(frozen=True)
@@ -33,8 +45,7 @@ class Shard:
         index: What the indexes encoded for these clips.
         model: What the indexes learned from the whole library.
         alive: (clips,): False for a removed clip.
-        fetch: In a large library, reads (n, 2) regions of features without mapping them. It returns their frames, and
-            where each region lies in those.
+        piecewise: How a stored index gives a large array of which a search needs few rows.
         cache: For whatever a method works out from this shard and wants to keep.
     """
 
@@ -43,7 +54,7 @@ class Shard:
     index: Arrays
     model: Arrays
     alive: Array
-    fetch: Callable[[Array], tuple[Array, Array]] | None = None
+    piecewise: Piecewise | None = None
     cache: dict[Any, Any] = field(default_factory=dict, compare=False)
 
     def stored(self, kind: type[Stored], scope: str = "") -> Stored:
@@ -52,6 +63,22 @@ class Shard:
             self.cache[kind, scope] = unpack(kind, self.index, scope)
         record: Stored = self.cache[kind, scope]
         return record
+
+    @cached_property
+    def windows(self) -> WindowTable:
+        """Its windows. Their vectors may be read only after `verify_windows`."""
+        if self.piecewise is None:
+            return self.stored(WindowTable)
+        arrays = (
+            self.piecewise.unverified(name) if name == _WINDOW_VECTORS else self.index[name]
+            for name in stored_names(WindowTable)
+        )
+        return WindowTable(*arrays)
+
+    def verify_windows(self, windows: Array) -> None:
+        """Raise an error if the vectors of any of these windows are damaged."""
+        if self.piecewise:
+            self.piecewise.verify_rows(_WINDOW_VECTORS, windows, windows + 1)
 
     def places(self, spans: Array) -> Array:
         """(n, 4) places from (n, 2) spans in the shard's flat frames."""

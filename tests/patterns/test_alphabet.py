@@ -79,11 +79,8 @@ def test_a_hold_is_one_symbol_however_long(seconds):
     assert times == pytest.approx([3, 3 + seconds], abs=0.5)
 
 
-def test_a_model_keeps_its_alphabets_and_spells_only_the_nodes_that_have_one(corpus):
+def test_a_model_spells_only_the_nodes_that_have_one(corpus):
     model = alphabet.fit(Training(corpus_of([legs_only()]), [None]))
-    refitted = alphabet.fit(Training(corpus, [None] * len(corpus), earlier=model))
-    np.testing.assert_equal({name: refitted[name] for name in model}, model)
-    assert Alphabet.load(refitted, GROUPS["right_arm"], RIGHT_ARM) is not None
     shard = alphabet.encode(corpus, model)
     assert unpack(PatternString, shard, GROUPS["left_leg"]).stops[-1] == len(corpus.features)
     with pytest.raises(KeyError):

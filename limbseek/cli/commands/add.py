@@ -49,6 +49,9 @@ def _tell_notes_and_problems(report: limbseek.AddReport) -> None:
         tell(f"note: {len(report.notes) - _LISTED_NOTES} earlier notes are shown by --json")
     for note in report.notes[-_LISTED_NOTES:]:
         tell(f"note: {note}")
+    if report.replaced:
+        more = f" and {len(report.replaced) - _LISTED_NOTES:,} more" if len(report.replaced) > _LISTED_NOTES else ""
+        tell(f"replaced: {', '.join(report.replaced[:_LISTED_NOTES])}{more}")
     for reason in list(report.skipped.values())[:_LISTED_NOTES]:
         tell(f"skipped: {reason}")
     if len(report.skipped) > _LISTED_NOTES:
@@ -102,6 +105,7 @@ def add(
     except limbseek.AddError as error:
         report = error.report
     finally:
+        library.close()
         if is_new:
             discard_if_unused(library.folder)
     _tell_notes_and_problems(report)

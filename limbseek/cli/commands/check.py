@@ -17,6 +17,7 @@ from limbseek.cli.output import (
     printable,
     progress_bars,
 )
+from limbseek.errors import command_line
 
 command = typer.Typer()
 
@@ -31,7 +32,7 @@ def check(folder: LibraryFolder, json: Json = False, csv: Csv = False) -> None:
     output.show(["file", "cause", "clips"], records, [vars(problem) for problem in problems])
     if problems:
         raise limbseek.LibraryError(
-            f"{folder}: {counted(len(problems), 'file')} damaged. Run: limbseek reindex {folder}"
+            f"{folder}: {counted(len(problems), 'file')} damaged. Run: {command_line('limbseek', 'reindex', folder)}"
         )
     if output.table:
         print(printable(f"{folder}: no damage"))

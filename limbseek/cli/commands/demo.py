@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -20,6 +19,7 @@ from limbseek.cli.output import (
     printable,
     progress_bars,
 )
+from limbseek.errors import command_line
 
 command = typer.Typer()
 _HITS_SHOWN = 8
@@ -30,7 +30,7 @@ _QUESTIONS = {
 
 
 def _command_line(*words: object, program: str = "limbseek") -> str:
-    return printable(shlex.join(map(str, (program, *words))))
+    return printable(command_line(program, *words))
 
 
 def _program() -> str:

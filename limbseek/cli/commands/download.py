@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +15,7 @@ from limbseek.cli.output import (
     printable,
     progress_bars,
 )
+from limbseek.errors import command_line
 
 command = typer.Typer()
 
@@ -47,4 +47,4 @@ def download(
     with progress_bars() as progress:
         fetched = cmu.download(folder, names, base_url, sha256, progress)
     print(printable(f"{folder}: {counted(len(fetched), 'trial')}, with their frame rates in clips.tsv. Next:"))
-    print(printable(f"  limbseek add cmu.lib {shlex.quote(str(folder))}"))
+    print(printable("  " + command_line("limbseek", "add", "cmu.lib", folder)))

@@ -31,6 +31,7 @@ def serve(
     import threading
     import webbrowser
 
+    from limbseek.cli.first_run.compiling import load_everyday_kernels
     from limbseek.web import server
     from limbseek.web.guard import Access
 
@@ -41,4 +42,5 @@ def serve(
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
     library = limbseek.Library.open(folder, read_only=True)
+    load_everyday_kernels()
     server.serve(library, Access(host, token, allow_host or ()), port, on_ready)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from limbseek.compute.types import Array
-from limbseek.errors import NotMotionError
+from limbseek.errors import FormatError, NotMotionError
 from limbseek.formats.arrays.nameless import body_takes
 from limbseek.formats.parsing.delimited_text import Grid, read_grid
 from limbseek.formats.parsing.encodings import narrowed
@@ -16,11 +17,12 @@ from limbseek.formats.source import Source
 from limbseek.formats.tables import clocks, lab_exports
 from limbseek.formats.tables.joint_rows import pivoted
 from limbseek.formats.tables.point_columns import confidence_columns, is_flat, point_columns
-from limbseek.formats.take import ReadOptions, Take
+from limbseek.formats.take import ReadOptions, Skeleton, Take
 from limbseek.motion.notes import Note, warning
 
 _HEADER_ROWS = 3  # how far above the numbers the column names may be
 _LEAST_POINTS = 3
+_PROSE_BYTES = 2**16
 # A pose estimator invents the points that it is less sure of than this.
 _LEAST_CONFIDENCE = 0.1
 
@@ -112,8 +114,26 @@ def _positions(table: _Table, points: dict[str, list[int]]) -> Array:
     return positions
 
 
+def _is_prose(content: bytes) -> bool:
+    """Whether a text has more letters than digits, as a note has and no recording does."""
+    opening = content[:_PROSE_BYTES]
+    return len(re.findall(rb"[A-Za-z\x80-\xff]", opening)) > len(re.findall(rb"\d", opening))
+
+
 def read_table(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
     """One take for each subject, if the columns are the x, y and z of points; or else one of plain channels."""
+    try:
+        takes = _takes(content, source, options)
+    except FormatError as error:
+        if source.suffix == ".txt" and _is_prose(content):
+            raise NotMotionError(*error.args) from error
+        raise
+    if source.suffix == ".txt" and not (takes[0].fps or isinstance(takes[0].content, Skeleton)) and _is_prose(content):
+        raise NotMotionError(f"{source}: it is mostly words, not a table of numbers")
+    return takes
+
+
+def _takes(content: bytes, source: Source, options: ReadOptions) -> list[Take]:
     where = str(source)
     content, notes = lab_exports.marker_section(narrowed(content, where))
     content, has_quaternions = lab_exports.with_opensim_components(content)

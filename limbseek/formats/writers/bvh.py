@@ -114,4 +114,4 @@ def animation_bvh(animation: Animation, fps: float) -> str:
         if not node or slides[node]:
             columns.append(local.positions[:, node])
         columns.append(steady_angles(local.rotations[:, node]))
-    return bvh_text(hierarchy, np.hstack(columns).round(9) + 0.0, fps)
+    return bvh_text(hierarchy, np.hstack(columns).round(6) + 0.0, fps, "%.14g")

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from limbseek.compute.threads import single_threaded_blas
 from limbseek.errors import LibraryError
-from limbseek.formats.source import PathLike
+from limbseek.formats.source import PathLike, close_archives
 from limbseek.library.read.lookup import SpanLike, StoredSpan, motion_of, stored_span
 from limbseek.library.read.snapshot import Snapshot, StaleSnapshotError
 from limbseek.library.records import Clip, no_progress
@@ -35,7 +36,28 @@ class LibraryBase:
         self._clips_state: str | None = None
         self._reindexing = threading.Lock()
 
+    def close(self) -> None:
+        """Let go of every file, so that the folder can be moved or deleted, even on Windows. `with` calls this.
+
+        After it, any other method raises `LibraryError`. Motions, and the fields of hits, stay usable.
+
+        Example:
+            >>> with limbseek.Library.create("moves.lib") as library:
+            ...     report = library.add("data/examples")
+        """
+        self._connection.close_for_good()
+        self._snapshot.release()
+        close_archives()
+        gc.collect()  # a mapped file closes with its last array
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
     def _writable(self) -> Path:
+        self._connection.check_open()
         if self._read_only:
             raise LibraryError(f"{self.folder} is open read-only")
         return self.folder

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 
 from limbseek.errors import LibraryError
-from limbseek.formats.source import PathLike, Source
+from limbseek.formats.source import PathLike, Source, close_archives
 from limbseek.library.api.base import LibraryBase
 from limbseek.library.cluster.workers import workers_at
 from limbseek.library.read.lookup import clip_row
@@ -35,7 +35,8 @@ class Upkeep(LibraryBase):
         """Store and index clips.
 
         A clip is named after its file. Adding a file again does nothing, unless its content, rate or label changed:
-        then its clip is replaced. An add that was interrupted goes on from where it stopped when it is run again.
+        then its clip is replaced. It is read with the `fps`, `skeleton` and `rig` that it had, unless others are given.
+        A file that has moved keeps its clips. An interrupted add goes on from where it stopped when it is run again.
 
         Args:
             sources: A file, a folder, a zip or a named `Motion`, or several of them.
@@ -88,7 +89,10 @@ class Upkeep(LibraryBase):
             progress or no_progress,
             workers_at(scheduler),
         )
-        report = addition.run(paths, motions)
+        try:
+            report = addition.run(paths, motions)
+        finally:
+            close_archives()
         if report.failed:
             raise AddError(report)
         return report
@@ -115,7 +119,7 @@ class Upkeep(LibraryBase):
         if isinstance(names, str):
             names = [names]
         with writing(self._writable()), transaction(self.folder, write=True) as catalogue:
-            rows = [clip_row(catalogue, name) for name in dict.fromkeys(names)]
+            rows = dict.fromkeys(clip_row(catalogue, name) for name in names)
             for row in rows:
                 catalogue.delete(row)
             compaction = Compaction(self.folder, catalogue, no_progress)

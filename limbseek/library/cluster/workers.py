@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, Protocol, TypeVar
 
@@ -51,6 +52,14 @@ class Cluster:
                 f"{address}: no Dask scheduler answers there. Start one with: dask scheduler"
             ) from error
 
+    def _result(self, future: Any) -> Any:
+        """Dask itself would wait for ever for a worker to take the place of the last."""
+        while True:
+            with suppress(TimeoutError):
+                return future.result(timeout=WORKER_SECONDS)
+            if not self.client.nthreads():
+                raise TimeoutError
+
     def map(self, work: Callable[[Item], Result], items: Iterable[Item], *, heavy: bool = False) -> Iterator[Result]:
         """See `Workers.map`. Raises `LimbseekError` if the cluster has no workers, or cannot finish a task."""
         pending: deque[Any] = deque()
@@ -61,9 +70,9 @@ class Cluster:
             for item in items:
                 pending.append(self.client.submit(work, item, pure=False))
                 if len(pending) > ahead:
-                    yield pending.popleft().result()
+                    yield self._result(pending.popleft())
             while pending:
-                yield pending.popleft().result()
+                yield self._result(pending.popleft())
         except TimeoutError as error:
             raise LimbseekError(
                 f"{self.address}: it has no workers. Start some with: dask worker {self.address}"

@@ -186,7 +186,7 @@ class Question:
     ) -> Hits:
         """Search `collection`, which is `snapshot` or a cluster's view of it."""
         layout = snapshot.layout
-        notes: list[str] = []
+        notes = snapshot.notes
         if not isinstance(self.query, Mapping):
             examples = [_cut(given(snapshot, [self.query])[0], self.start, self.end, notes)]
             weights = [checked_weights(request.parts, layout)]

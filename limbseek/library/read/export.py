@@ -20,7 +20,7 @@ from limbseek.formats.writers.spans import ExportOptions, Recording, Written
 from limbseek.formats.writers.spreadsheet import csv_text
 from limbseek.library.read.lookup import StoredSpan
 from limbseek.library.storage.catalogue import ClipRow, storable
-from limbseek.library.storage.motions import read_motion
+from limbseek.library.storage.motions import read_motion, read_placed_motion
 from limbseek.library.write.ingest import content_digest
 from limbseek.library.write.reading_options import options_to_repeat
 from limbseek.motion.conditioning import conditioned
@@ -60,7 +60,7 @@ class _Recordings:
             recording = self._from_source(row) if row.source else None
         except LimbseekError:
             recording = None
-        return recording or Recording(read_motion(self._folder, row))
+        return recording or Recording(read_placed_motion(self._folder, row))
 
     def _from_source(self, row: ClipRow) -> Recording | None:
         source = Source.of(str(row.source))

@@ -157,4 +157,4 @@ def find(
     hits = [replace(hit, why=_why(row)) for hit, row in zip(plain, best.node_scores.tolist())]
     text_places = {place for match in (*matches, *unwanted) for place in match.weights}
     wording = _wording(sentence, text_places, is_exact=bool(np.any(matches[0].degrees == 1)))
-    return Hits(hits, clip_motion, title, wording=wording)
+    return Hits(hits, clip_motion, title, notes=snapshot.notes, wording=wording)

@@ -124,11 +124,11 @@ def _features_for(teacher: Snapshot, pupil: Snapshot, place: Array, seconds: flo
     """The middle of a teacher's place, as features of the pupil's layout."""
     number, slot, start, stop = place.tolist()
     corpus = teacher.shard(number).corpus
-    stop = min(stop, len(corpus.clip(slot)))
+    stop = min(stop, int(corpus.offsets[slot + 1] - corpus.offsets[slot]))
     start = min(start, stop - 1)
     spare = max(stop - start - teacher.layout.frames(seconds), 0) // 2
     if pupil.layout.is_body:
-        return Features(corpus.clip(slot)[start + spare : stop - spare], corpus.present[slot])
+        return Features(corpus.between(*(corpus.offsets[slot] + [start + spare, stop - spare])), corpus.present[slot])
     # Each library scales its channels in its own way.
     motion = read_motion(teacher.folder, teacher.rows_at(place[None])[0])
     first, last = np.array([start + spare, stop - spare]) / teacher.layout.rate

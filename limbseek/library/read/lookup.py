@@ -13,7 +13,7 @@ from limbseek.library.hits import Hit
 from limbseek.library.records import Clip
 from limbseek.library.spans import Span, parse_span
 from limbseek.library.storage.catalogue import Catalogue, ClipRow
-from limbseek.library.storage.motions import read_motion
+from limbseek.library.storage.motions import read_placed_motion
 from limbseek.motion.motion import Motion, checked_span
 from limbseek.retrieval.scope import Place
 
@@ -114,5 +114,5 @@ def stored_span(catalogue: Catalogue, item: SpanLike, lead: str = "no clip") -> 
 
 def motion_of(folder: Path, stored: StoredSpan) -> Motion:
     """The frames of a span, named after it."""
-    motion = read_motion(folder, stored.row)
+    motion = read_placed_motion(folder, stored.row)
     return motion if stored.is_whole else motion.slice(stored.start, stored.end).renamed(stored.name)

@@ -30,8 +30,9 @@ def stored_features(snapshot: Snapshot, span: StoredSpan) -> Features:
     """The features of a span, as its shard has them."""
     number, slot, start, stop = span.place(snapshot.layout)
     corpus = snapshot.shard(number).corpus
-    values = corpus.clip(slot)
-    return Features(values if span.is_whole else values[min(start, len(values) - 1) : stop], corpus.present[slot])
+    first, end = corpus.offsets[slot : slot + 2].tolist()
+    frames = (first, end) if span.is_whole else (min(first + start, end - 1), min(first + stop, end))
+    return Features(corpus.between(*frames), corpus.present[slot])
 
 
 def labelled_spans(snapshot: Snapshot) -> Known:

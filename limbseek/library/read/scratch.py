@@ -43,7 +43,7 @@ def reindexed_copy(snapshot: Snapshot) -> Snapshot:
     except OSError as error:
         raise LibraryError(
             f"{snapshot.folder}: an earlier release made its indexes, and new ones cannot be built in a temporary "
-            f"folder: {error.strerror}. Run: limbseek reindex {snapshot.folder}"
+            f"folder: {error.strerror}. {array_files.repair_advice(snapshot.folder)}"
         ) from error
     with writing(folder), transaction(folder, write=True) as catalogue:
         Compaction(folder, catalogue, no_progress).rebuild_indexes()

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property, partial
+from functools import cached_property
+from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
@@ -14,8 +14,9 @@ from limbseek.compute.threads import thread_count, thread_map
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.layout import BODY, Layout
-from limbseek.library.storage.array_files import MappedArrays
+from limbseek.library.storage.array_files import repair_advice
 from limbseek.library.storage.catalogue import Catalogue, ClipRow, Connection
+from limbseek.library.storage.mapped_arrays import MappedArrays, ShardFrames
 from limbseek.retrieval.indexes import FEATURES, index_versions
 from limbseek.retrieval.query import Result, Shard
 
@@ -30,11 +31,18 @@ class StaleSnapshotError(Exception):
     """A writer committed meanwhile; the reader starts again."""
 
 
+def reindex_advice(folder: Path) -> str:
+    """For a library that is too large to learn again unasked."""
+    return f"some clips are unlike those that the library learned from, so they rank badly. {repair_advice(folder)}"
+
+
 def layout_of(model: Arrays) -> Layout:
     """The layout of the features that a model was fitted to. A body's is fixed, so it is not stored."""
     if "layout.rate" not in model:
         return BODY
-    return Layout.for_channels(float(model["layout.rate"][0]), model["layout.centre"], model["layout.spread"])
+    return Layout.for_channels(
+        float(model["layout.rate"][0]), *(model[name].copy() for name in ("layout.centre", "layout.spread"))
+    )
 
 
 class Snapshot:
@@ -46,6 +54,7 @@ class Snapshot:
         self.state = catalogue.state
         self.model_file: str | None = catalogue.get("model")
         self._index_versions = catalogue.get("index_version")
+        self.needs_reindex: bool = catalogue.get("needs_reindex", False)
         self.shard_rows = {row.number: row for row in catalogue.shards()}
         self.vacated: dict[int, list[int]] = {number: [] for number in self.shard_rows}
         for vacated in catalogue.vacated_slots():
@@ -56,6 +65,14 @@ class Snapshot:
         self._shards: dict[int, Shard] = {}
         self._rows: dict[tuple[int, int], ClipRow] = {}
 
+    def release(self) -> None:
+        """Drop all that is mapped, and all that was worked out from it."""
+        self.reindexed = None
+        self._remembered = {}
+        self._shards = {}
+        for name in ("model", "layout"):
+            vars(self).pop(name, None)
+
     def is_outdated(self, indexes: Iterable[str]) -> bool:
         """Whether the features, or any of the named indexes, were stored by a release that computes them otherwise."""
         if self.model_file is None:
@@ -64,6 +81,11 @@ class Snapshot:
         stored = self._index_versions if isinstance(self._index_versions, dict) else {}
         current = index_versions()
         return any(stored.get(name) != current[name] for name in (FEATURES, *indexes))
+
+    @property
+    def notes(self) -> list[str]:
+        """What every search has to say about this library."""
+        return [reindex_advice(self.folder)] if self.needs_reindex else []
 
     @contextmanager
     def catalogue(self) -> Iterator[Catalogue]:
@@ -95,8 +117,8 @@ class Snapshot:
         alive = np.ones(row.slots, np.bool_)
         alive[self.vacated[number]] = False
         is_large = sum(shard.seconds for shard in self.shard_rows.values()) > MAPPED_SECONDS
-        fetch = partial(arrays.read_rows, "features") if is_large and hasattr(os, "pread") else None
-        return Shard(number, Corpus.from_arrays(arrays, self.layout), arrays, self.model, alive, fetch)
+        corpus = Corpus(self.layout, ShardFrames(arrays, is_large), arrays["offsets"], arrays["present"])
+        return Shard(number, corpus, arrays, self.model, alive, arrays)
 
     def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:
         """Run `work(shard, *arguments)` for every shard, or for those numbered."""

@@ -1,34 +1,33 @@
 """The immutable files of a library.
 
 Each is one `.npy` record whose fields are arrays, so any number of arrays takes one file, one sync, one
-checksum and one memory map.
+checksum and one memory map. A model or a shard is then padded to whole blocks, and ends with their `block_sums`.
+Motion files have none, since the catalogue has a checksum for each clip.
 """
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import os
 import re
-from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
-from limbseek.compute.arrays import offsets_of
-from limbseek.compute.types import Array, Arrays
-from limbseek.errors import LibraryError
-from limbseek.library.storage.positioned_reads import read_pieces
+from limbseek.compute.types import Arrays
+from limbseek.errors import LibraryError, command_line
 
 FOLDER = "arrays"
 _OURS = re.compile(r"(motions|shard|model|draft)-[0-9a-f]{16}\.(npy|part)")
-# A shard's header names hundreds of arrays, which is more than numpy accepts by default.
-_MAX_HEADER_BYTES = 2**20
+_BLOCKS_AT_ONCE = 256
 
 
 class DamagedFileError(LibraryError):
-    """A file that the catalogue lists is gone or unreadable. To a reader, it may just have been replaced."""
+    """A file that the catalogue lists is gone or damaged. To a reader, it may just have been replaced."""
 
 
 @dataclass(frozen=True)
@@ -40,14 +39,24 @@ class StoredFile:
     sha256: str
 
 
+def repair_advice(library: Path) -> str:
+    """The sentence that ends every report of damage."""
+    return f"Run: {command_line('limbseek', 'reindex', library)}"
+
+
 def sync_folder(folder: Path) -> None:
-    """Make the names in a folder survive a power cut. Only POSIX has a way to ask for that."""
-    if os.name == "posix":
+    """Make the names in a folder survive a power cut. Only POSIX has a way to ask, and network shares may refuse."""
+    if os.name != "posix":
+        return
+    try:
         descriptor = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+    except OSError as error:
+        if error.errno in (errno.EIO, errno.ENOSPC):  # no refusal, but a failure
+            raise
 
 
 def checksum(path: Path) -> str:
@@ -64,12 +73,16 @@ def name_for(role: str, inputs: object) -> str:
     return f"{role}-{hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]}.npy"
 
 
-def finished(library: Path, name: str) -> StoredFile | None:
-    """The file of that name, if an earlier attempt wrote it. No file has its name before it is whole."""
-    path = library / FOLDER / name
-    if not path.exists():
-        return None
-    return StoredFile(name, path.stat().st_size, checksum(path))
+def _append_block_sums(file: BinaryIO, name: str) -> None:
+    from limbseek.library.storage.block_sums import BLOCK_BYTES, BLOCK_WORDS, factors_for, sums_of
+
+    file.write(bytes(-file.tell() % BLOCK_BYTES))
+    file.seek(0)
+    factors = factors_for(name)
+    sums = []
+    while blocks := bytearray(file.read(_BLOCKS_AT_ONCE * BLOCK_BYTES)):
+        sums.append(sums_of(np.frombuffer(blocks, np.uint32).reshape(-1, BLOCK_WORDS), factors))
+    file.write(np.concatenate(sums).data)
 
 
 def write(library: Path, name: str, arrays: Arrays) -> StoredFile:
@@ -79,66 +92,19 @@ def write(library: Path, name: str, arrays: Arrays) -> StoredFile:
     record = np.dtype([(key, arrays[key].dtype, arrays[key].shape) for key in keys])
     draft = library / FOLDER / f"draft-{os.urandom(8).hex()}.part"
     draft.parent.mkdir(exist_ok=True)
-    with draft.open("xb") as file:
+    with draft.open("x+b") as file:
         header = {"descr": np.lib.format.dtype_to_descr(record), "fortran_order": False, "shape": ()}
         np.lib.format.write_array_header_2_0(file, header)
         for key in keys:
             file.write(np.ascontiguousarray(arrays[key]).reshape(-1).data)
+        if not name.startswith("motions"):
+            _append_block_sums(file, name)
         file.flush()
         os.fsync(file.fileno())
     written = StoredFile(name, draft.stat().st_size, checksum(draft))
     draft.replace(draft.with_name(name))
     sync_folder(draft.parent)
     return written
-
-
-class MappedArrays(Mapping[str, Array]):
-    """The arrays of one file by name, memory-mapped. Raises `DamagedFileError` if the file cannot be opened."""
-
-    def __init__(self, library: Path, name: str) -> None:
-        self.path = library / FOLDER / name
-        try:
-            # Copy-on-write rather than read-only, or numba would compile every kernel a second time.
-            self.mapped = np.load(self.path, mmap_mode="c", max_header_size=_MAX_HEADER_BYTES)
-            self.record = np.asarray(self.mapped)
-        except (OSError, ValueError, EOFError, SyntaxError) as error:
-            cause = "is missing" if isinstance(error, FileNotFoundError) else f"cannot be read ({error})"
-            raise DamagedFileError(f"{self.path} {cause}. Run: limbseek reindex {library}") from error
-        self.fields: Mapping[str, object] = self.record.dtype.fields or {}
-        self.arrays: dict[str, Array] = {}
-
-    def __getitem__(self, name: str) -> Array:
-        if name not in self.arrays:
-            if name not in self.fields:
-                raise KeyError(name)
-            self.arrays[name] = self.record[name]
-        return self.arrays[name]
-
-    def read_rows(self, name: str, regions: Array) -> tuple[Array, Array]:
-        """Copies of some regions (start, stop) of an array, end to end, and where each lies in the copy.
-
-        Touching a mapped page makes all around it count as this process's memory; reading does not.
-        """
-        array = self[name]
-        starts, stops = regions.T
-        offsets = offsets_of(stops - starts)
-        rows = np.empty((offsets[-1], *array.shape[1:]), array.dtype)
-        row_bytes = array.strides[0]
-        array_position = self.mapped.offset + array.ctypes.data - self.record.ctypes.data
-        positions = array_position + starts * row_bytes
-        try:
-            with open(self.path, "rb", buffering=0) as file:
-                if not read_pieces(file.fileno(), positions, offsets * row_bytes, rows.reshape(-1).view(np.uint8)):
-                    raise OSError("it is cut off")
-        except OSError as error:
-            raise DamagedFileError(f"{self.path} cannot be read ({error}). Run: limbseek reindex") from error
-        return rows, np.stack([offsets[:-1], offsets[1:]], axis=1)
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.fields)
-
-    def __len__(self) -> int:
-        return len(self.fields)
 
 
 def sweep(library: Path, listed: set[str], spare_indexes: bool) -> None:

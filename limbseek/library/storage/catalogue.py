@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import glob
 import json
 import math
 import os
 import sqlite3
 import threading
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from limbseek.errors import LibraryError
-from limbseek.library.storage.array_files import StoredFile, sync_folder
+from limbseek.library.storage.array_files import FOLDER, StoredFile, sync_folder
+from limbseek.library.storage.moves import moved_along
 from limbseek.library.storage.schema import FORMAT_VERSION, TAGS_SINCE, statements_after
 
 FILE = "catalogue.sqlite"
@@ -41,7 +45,20 @@ class ClipRow(NamedTuple):
     crc: int
     shard: int | None = None
     slot: int | None = None
-    options: str | None = None  # those that its file was read with, as JSON; format 1 has none
+    options: str | None = None  # how its file was read and its motion stored, as JSON; format 1 has none
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """What `options` holds."""
+        return dict(json.loads(self.options or "{}"))
+
+    def moved_to(self, source: str) -> ClipRow:
+        """With its file at another path. A skeleton that was given for it has likely moved with it."""
+        stated = self.stated
+        if self.source is None or "skeleton" not in stated:
+            return self._replace(source=source)
+        stated["skeleton"] = moved_along(stated["skeleton"], os.path.dirname(self.source), os.path.dirname(source))
+        return self._replace(source=source, options=json.dumps(stated))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -150,7 +167,32 @@ class Catalogue:
 
     def _select(self, condition: str, *values: object, table: str = "clips") -> list[ClipRow]:
         rows = self._execute(f"SELECT * FROM {table} WHERE {condition} ORDER BY rowid", values)
-        return [ClipRow(*row) for row in rows]
+        clips = [ClipRow(*row) for row in rows]
+        return [self._followed(clip) for clip in clips] if clips and self.move else clips
+
+    @cached_property
+    def move(self) -> tuple[str, str] | None:
+        """Where the library was at its last write and where it is now, if those differ."""
+        home = self.get("home")
+        if home is None or home == str(self.folder):
+            return None
+        here = os.path.realpath(self.folder)
+        return None if here == home else (home, here)
+
+    def _followed(self, row: ClipRow) -> ClipRow:
+        return row.moved_to(moved_along(row.source, *self.move)) if row.source and self.move else row
+
+    def settle(self) -> None:
+        """Record where the library is, and the new paths of the source files that have moved with it."""
+        if self.move:
+            self.set_sources(self.clips())
+            self.move = None
+        self.set("home", os.path.realpath(self.folder))
+
+    def set_sources(self, rows: Iterable[ClipRow]) -> None:
+        """Record the paths that these rows have for their clips' files."""
+        values = [(row.source, row.options, row.name) for row in rows]
+        self._execute_many("UPDATE clips SET source = ?, options = ? WHERE name = ?", values)
 
     def _insert(self, table: str, rows: Iterable[ClipRow]) -> None:
         self._execute_many(f"INSERT INTO {table} VALUES ({_placeholders(len(ClipRow._fields))})", rows)
@@ -160,9 +202,11 @@ class Catalogue:
         return self._select("1")
 
     def clip(self, name: str) -> ClipRow | None:
-        """The clip of that name, if there is one."""
-        rows = self._select("name = ?", storable(name))
-        return rows[0] if rows else None
+        """The clip of that name, if there is one. An accent may be spelled as a keyboard does, or as macOS does."""
+        for spelling in dict.fromkeys([name, *(unicodedata.normalize(form, name) for form in ("NFC", "NFD"))]):
+            if rows := self._select("name = ?", storable(spelling)):
+                return rows[0]
+        return None
 
     def clip_at(self, shard: int, slot: int) -> ClipRow:
         """The clip in a slot that is not vacated."""
@@ -180,6 +224,11 @@ class Catalogue:
     def clips_from_source(self, source: str) -> list[ClipRow]:
         """The clips that were read from one source file."""
         return self._select("source = ?", source)
+
+    def clips_with_content(self, digests: Sequence[str]) -> list[ClipRow]:
+        """The clips whose fingerprints start with any of some digests, which have one length."""
+        condition = "substr(fingerprint, 1, ?) IN (SELECT value FROM json_each(?))"
+        return self._select(condition, len(digests[0]), json.dumps(digests)) if digests else []
 
     def clips_in_file(self, file: str) -> list[ClipRow]:
         """The clips whose motions are stored in one array file."""
@@ -341,11 +390,26 @@ def storable(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
 
 
+def _is_damage(error: sqlite3.Error) -> bool:
+    name = getattr(error, "sqlite_errorname", "")
+    # An empty file is a sound database, of no tables.
+    return name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")) or str(error).startswith("no such table")
+
+
+def _lost_catalogue(folder: Path, fault: str) -> LibraryError:
+    return LibraryError(
+        f"{folder / FILE} {fault}. It alone has the clips' names, labels and tags.\n"
+        "Restore the folder from a backup, or add the source files to a new library."
+    )
+
+
 def _identity(folder: Path) -> tuple[int, ...]:
     """Of the catalogue's file and this process; a connection is good only while both stay the same."""
     try:
         status = os.stat(os.path.join(folder, FILE))
     except (OSError, ValueError) as error:
+        if glob.glob("*.npy", root_dir=folder / FOLDER):
+            raise _lost_catalogue(folder, "is missing") from error
         cause = f"it has no {FILE}" if os.path.isdir(folder) else "there is no such folder"
         raise LibraryError(
             f"{folder}: not a limbseek library: {cause}. Make one with: limbseek add LIBRARY PATH"
@@ -361,6 +425,7 @@ class Connection:
         self._lock = threading.RLock()
         self._connection: sqlite3.Connection | None = None
         self._identity: tuple[int, ...] = ()
+        self._is_closed = False
 
     def close(self) -> None:
         """Let go of the file. The next transaction opens it again."""
@@ -370,11 +435,23 @@ class Connection:
 
     __del__ = close
 
+    def close_for_good(self) -> None:
+        """Let go of the file, once any transaction has ended, and refuse further ones."""
+        with self._lock:
+            self._is_closed = True
+            self.close()
+
+    def check_open(self) -> None:
+        """Raise `LibraryError` after `close_for_good`."""
+        if self._is_closed:
+            raise LibraryError(f"{self.folder}: the library has been closed. Open it again with Library.open.")
+
     @contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[Catalogue]:
         """A consistent view; with `write`, committed only if the block ends without an error."""
-        identity = _identity(self.folder)
         with self._lock:
+            self.check_open()
+            identity = _identity(self.folder)
             try:
                 connection = self._connect(identity)
                 try:
@@ -385,6 +462,7 @@ class Connection:
                         # Within the write's own transaction, so that a library is migrated whole or not at all.
                         for statement in statements_after(version):
                             connection.execute(statement)
+                        catalogue.settle()
                     yield catalogue
                     if write:
                         catalogue.set("state", os.urandom(8).hex())
@@ -392,6 +470,8 @@ class Connection:
                 finally:
                     connection.rollback()
             except sqlite3.Error as error:
+                if _is_damage(error):
+                    raise _lost_catalogue(self.folder, f"is damaged ({error})") from error
                 raise LibraryError(f"{self.folder / FILE}: {error}. The library was not changed.") from error
 
     def _connect(self, identity: tuple[int, ...]) -> sqlite3.Connection:
@@ -407,6 +487,8 @@ class Connection:
 
     def _checked_version(self, catalogue: Catalogue) -> int:
         version = catalogue.get("format_version")
+        if version is None:
+            raise _lost_catalogue(self.folder, "states no format")
         if not isinstance(version, int) or not 1 <= version <= FORMAT_VERSION:
             raise LibraryError(
                 f"{self.folder}: the library has format version {version}, and this limbseek reads up to "

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import os
 import zlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +16,7 @@ from limbseek.compute.arrays import offsets_of
 from limbseek.compute.types import Array
 from limbseek.library.storage import array_files
 from limbseek.library.storage.catalogue import Catalogue, ClipRow, storable
-from limbseek.motion.conditioning import conditioned
+from limbseek.motion.conditioning import conditioned, far_origin
 from limbseek.motion.motion import Motion
 
 VALUE_BYTES = 4  # motions are float32
@@ -36,6 +38,7 @@ def prepare(motion: Motion) -> ClipData:
     """A motion as it is stored, with a row that says nothing yet of a source file or a label."""
     kept = conditioned(motion)
     data = np.ascontiguousarray(kept.data)
+    origin = far_origin(motion)
     row = ClipRow(
         name=storable(motion.name or ""),
         label=None,
@@ -52,6 +55,7 @@ def prepare(motion: Motion) -> ClipData:
         start=0,
         frames=kept.frames,
         crc=zlib.crc32(data.data),
+        options=json.dumps({"origin": origin.tolist()}) if origin.any() else None,
     )
     return ClipData(row, data)
 
@@ -68,7 +72,7 @@ def write_motions(folder: Path, clips: Sequence[ClipData]) -> tuple[array_files.
 def read_motion(folder: Path, row: ClipRow) -> Motion:
     """Read a stored clip. Raises `DamagedFileError` unless it matches its row's checksum."""
     path = folder / array_files.FOLDER / row.file
-    advice = f"Run: limbseek reindex {folder}"
+    advice = array_files.repair_advice(folder)
     size = VALUE_BYTES * row.value_count
     try:
         # Read rather than mapped, so that the clips before the cut of a truncated file still load.
@@ -85,6 +89,13 @@ def read_motion(folder: Path, row: ClipRow) -> Motion:
         raise array_files.DamagedFileError(f"{path}: the clip {row.name!r} is damaged. {advice}")
     data = np.frombuffer(content, np.float32).reshape(row.shape)
     return Motion(data, row.fps, tuple(row.joints.split()), row.name)
+
+
+def read_placed_motion(folder: Path, row: ClipRow) -> Motion:
+    """`read_motion` where it was recorded. A body far from the origin is stored near it."""
+    motion = read_motion(folder, row)
+    origin = row.stated.get("origin")
+    return replace(motion, data=motion.data + np.array(origin)) if origin else motion
 
 
 def is_intact(folder: Path, row: ClipRow) -> bool:

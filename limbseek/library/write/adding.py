@@ -17,16 +17,20 @@ from typing import NamedTuple
 from limbseek.compute.threads import thread_map
 from limbseek.errors import LibraryError, MissingRateError, NotMotionError
 from limbseek.formats.labels import ClipFacts, clip_key
-from limbseek.formats.source import PathLike, close_archives
+from limbseek.formats.source import PathLike
 from limbseek.formats.take import ReadOptions
 from limbseek.library.cluster.workers import Workers
+from limbseek.library.read.snapshot import reindex_advice
 from limbseek.library.records import AddReport, Progress
 from limbseek.library.storage.catalogue import Catalogue, ClipRow, storable, transaction
 from limbseek.library.storage.locking import writing
 from limbseek.library.storage.motions import ClipData, is_intact, prepare, write_motions
 from limbseek.library.write.compaction import Compaction
 from limbseek.library.write.find_files import Discovery, Found
+from limbseek.library.write.growth import Verdict
 from limbseek.library.write.ingest import Job, Outcome, ingest
+from limbseek.library.write.moved_sources import follow_moved_sources
+from limbseek.library.write.reading_options import options_for, options_text
 from limbseek.library.write.tagging import add_table_tags, apply_table, carried_over
 from limbseek.motion.motion import Motion
 from limbseek.motion.notes import NoteKind, kind_of_note
@@ -131,13 +135,14 @@ class Addition:
             self.report.notes.append(discovery.passed_over_note())
         with writing(self.folder, self.progress):
             self._check_names(motions)
+            if moved := follow_moved_sources(self.folder, [found.source for found in files]):
+                self._common_notes["found at a new path, which the library now has"] = moved
             for clip in thread_map(prepare, motions):
                 self._queue(None, [clip])
             self._read(files)
             self._stage()
             with transaction(self.folder, write=True) as catalogue:
                 self._publish(catalogue, files)
-        close_archives()
         for note, count in self._common_notes.items():
             noun = "file" if count == 1 else "files"
             self.report.notes.append(f"{count} {noun}: {note}")
@@ -153,24 +158,36 @@ class Addition:
                     raise LibraryError(f"the name {motion.name!r} is taken; remove that clip or rename the Motion")
                 seen.add(motion.name)
 
+    def _jobs(self, catalogue: Catalogue, found: Found) -> Iterator[tuple[Job, dict[str, list[ClipRow]]]]:
+        """How to read a file, with its earlier readings. Takes that have options of their own get a job each."""
+        source = storable(str(found.source))
+        stored = catalogue.clips_from_source(source)
+        staged = catalogue.staged_from_source(source)
+        known = _complete_readings(self.folder, staged) | _complete_readings(self.folder, stored)
+        own_fps, listed_fps = found.rates(*(row.name for row in stored))
+        given = replace(self.options, fps=self.options.fps or own_fps)
+        rows = [row for row in stored if given.take is None or row.take in (None, given.take)]
+        choices = [options_for(given, listed_fps, row) for row in rows] or [options_for(given, listed_fps, None)]
+        if any(options != choices[0] for options in choices):
+            for row, options in zip(rows, choices):
+                yield Job(found.source, replace(options, take=row.take), frozenset(), listed_fps), {}
+            return
+        says_nothing = not (choices[0].fps or given.skeleton or given.rig)
+        unexplained = next((row.fingerprint for row in rows if row.options is None and row.fingerprint in known), None)
+        yield Job(found.source, choices[0], frozenset(known), listed_fps, unexplained if says_nothing else None), known
+
     def _read(self, files: list[Found]) -> None:
-        jobs = []
-        earlier_readings = []
         with transaction(self.folder) as catalogue:
-            for found in files:
-                source = storable(str(found.source))
-                stored = catalogue.clips_from_source(source)
-                staged = catalogue.staged_from_source(source)
-                known = _complete_readings(self.folder, staged) | _complete_readings(self.folder, stored)
-                fps = self.options.fps or found.facts(*(row.name for row in stored)).fps
-                jobs.append(Job(found.source, replace(self.options, fps=fps), frozenset(known)))
-                earlier_readings.append(known)
-        outcomes = self.workers.map(ingest, jobs)
-        for done, (found, known, outcome) in enumerate(zip(files, earlier_readings, outcomes), 1):
-            self._incoming += [_Incoming(found, row) for row in known.get(outcome.fingerprint, [])]
+            planned = [(found, job, known) for found in files for job, known in self._jobs(catalogue, found)]
+        outcomes = self.workers.map(ingest, [job for _, job, _ in planned])
+        for done, ((found, job, known), outcome) in enumerate(zip(planned, outcomes), 1):
+            for row in known.get(outcome.fingerprint, []):
+                is_explained = row.options is not None
+                again = row._replace(options=options_text(job.options, job.listed_fps, row)) if is_explained else row
+                self._incoming.append(_Incoming(found, again))
             self._record(found, outcome)
             self._queue(found, [ClipData(*clip) for clip in outcome.clips])
-            self.progress("Reading", done, len(files))
+            self.progress("Reading", done, len(planned))
 
     def _record(self, found: Found, outcome: Outcome) -> None:
         where = str(found.source)
@@ -321,10 +338,7 @@ class Addition:
     def _index(self, catalogue: Catalogue) -> None:
         compaction = Compaction(self.folder, catalogue, self.progress, self.workers)
         compaction.repack_motions(self._files_to_repack)
-        compaction.update_indexes()
-        changed = self.report.added or self.report.replaced
-        if changed and catalogue.total_seconds() > 2 * catalogue.get("learned_seconds"):
-            self.report.notes.append(
-                f"The library has more than doubled since it last learned from its clips. "
-                f"Results will improve after: limbseek reindex {self.folder}"
-            )
+        if compaction.update_indexes() is Verdict.LEARN:
+            self.report.notes.append("the library learned again from all its clips, so its patterns have new numbers")
+        if catalogue.get("needs_reindex"):
+            self.report.notes.append(reindex_advice(self.folder))

@@ -8,15 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from limbseek.compute.arrays import evenly_spaced
 from limbseek.compute.threads import single_threaded_blas, thread_map
-from limbseek.compute.types import Array, Arrays
+from limbseek.compute.types import Array
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import features_of, fit_layout
 from limbseek.hierarchy.layout import BODY, Layout
 from limbseek.hierarchy.training import Training
+from limbseek.index.coverage import novel_clips
 from limbseek.library.read.snapshot import layout_of
 from limbseek.library.storage import array_files
 from limbseek.library.storage.catalogue import ClipRow
+from limbseek.library.storage.mapped_arrays import MappedArrays, finished
 from limbseek.library.storage.motions import read_motion
 from limbseek.motion.motion import Motion
 from limbseek.retrieval.indexes import INDEXES
@@ -24,6 +27,7 @@ from limbseek.retrieval.indexes import INDEXES
 SAMPLE_SECONDS = 3600.0
 # No one take may crowd the others out of the sample.
 SAMPLE_SECONDS_PER_CLIP = 60.0
+_MOST_JUDGED_CLIPS = 100
 
 
 class ShardTask(NamedTuple):
@@ -63,18 +67,23 @@ def _layout_arrays(layout: Layout) -> dict[str, Array]:
     }
 
 
-def fit_model(
-    folder: Path, name: str, rows: Sequence[ClipRow], settings: Mapping[str, object], earlier: Arrays | None
-) -> array_files.StoredFile:
-    """Learn every index from a sample of `rows`, and write the model as the file `name`.
+def novel_share(folder: Path, model_file: str, rows: Sequence[ClipRow]) -> float:
+    """About what share of some clips' time is unlike what the model was learned from."""
+    model = MappedArrays(folder, model_file)
+    layout = layout_of(model)
+    chosen = [rows[place] for place in evenly_spaced(len(rows), _MOST_JUDGED_CLIPS)]
+    corpus = Corpus.of(list(thread_map(lambda row: features_of(read_motion(folder, row), layout), chosen)), layout)
+    return float(np.average(novel_clips(corpus, model), weights=[row.duration for row in chosen]))
 
-    `settings` are the interval trees'. With an `earlier` model, its layout and patterns are kept, since users may refer
-    to those by number.
-    """
+
+def fit_model(
+    folder: Path, name: str, rows: Sequence[ClipRow], settings: Mapping[str, object]
+) -> array_files.StoredFile:
+    """Learn every index from a sample of `rows`, and write the model as `name`. `settings` are the interval trees'."""
     motions, labels = _sample(folder, rows)
-    layout = fit_layout(motions) if earlier is None else layout_of(earlier)
+    layout = fit_layout(motions)
     corpus = Corpus.of(list(thread_map(lambda motion: features_of(motion, layout), motions)), layout)
-    training = Training(corpus, labels, settings, earlier)
+    training = Training(corpus, labels, settings)
     model = _layout_arrays(layout)
     for index in INDEXES:
         model.update(index.fit(training))
@@ -85,9 +94,9 @@ def build_shard(task: ShardTask) -> array_files.StoredFile:
     """Encode some clips with every index and write them as one shard, unless an interrupted write already has."""
     folder = task.folder
     name = array_files.name_for("shard", (task.generation, task.model_file, [content_key(row) for row in task.rows]))
-    if done := array_files.finished(folder, name):
+    if done := finished(folder, name):
         return done
-    model = array_files.MappedArrays(folder, task.model_file)
+    model = MappedArrays(folder, task.model_file)
     layout = layout_of(model)
     with single_threaded_blas():
         features = thread_map(lambda row: features_of(read_motion(folder, row), layout), task.rows)

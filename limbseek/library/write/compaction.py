@@ -13,8 +13,10 @@ from limbseek.library.cluster.workers import LOCAL, Workers
 from limbseek.library.records import Progress
 from limbseek.library.storage import array_files
 from limbseek.library.storage.catalogue import Catalogue, ClipRow, ShardRow
+from limbseek.library.storage.mapped_arrays import finished
 from limbseek.library.storage.motions import VALUE_BYTES, move_motions
 from limbseek.library.write.build_indexes import ShardTask, build_shard, content_key, fit_model
+from limbseek.library.write.growth import Verdict, judge_growth, note_learning
 from limbseek.retrieval.indexes import index_versions
 
 SHARD_SECONDS = 12 * 3600.0
@@ -27,8 +29,6 @@ SMALL_FULLNESS = 1 / MERGE_COUNT
 LEAST_FULLNESS = 30 / SHARD_SECONDS
 # A file or shard is rewritten once this share of it belongs to removed clips.
 WASTE_SHARE = 0.25
-# A model learned from less than this is refitted unasked whenever the library doubles: that costs little.
-SMALL_SECONDS = 600.0
 # No motion file has a longer header than this.
 _HEADER_BYTES = 256
 
@@ -66,35 +66,38 @@ class Compaction:
         """Files are named after the write that makes them, which counts up only when it commits."""
         self.catalogue.set("generation", self.catalogue.get("generation", 0) + 1)
 
-    def update_indexes(self) -> None:
-        """Catch up with clips that were inserted or deleted. Costs about what those clips cost."""
+    def update_indexes(self) -> Verdict:
+        """Catch up with clips that were inserted or deleted. Over many writes, that costs about what they cost."""
         catalogue = self.catalogue
-        seconds = catalogue.total_seconds()
-        fitted_seconds = catalogue.get("fitted_seconds", 0.0)
-        if not seconds or catalogue.get("model") is None or catalogue.get("index_version") != index_versions():
+        if not catalogue.total_seconds() or catalogue.get("model") is None:
             self.rebuild_indexes()
-        elif fitted_seconds < SMALL_SECONDS and seconds >= 2 * fitted_seconds:
-            self.rebuild_indexes(keep_learned=True)
-        else:
-            self._build_shards(_batches(catalogue.unindexed_clips()))
-            with self._if_possible():
-                self._rewrite_shards(self._shards_to_rewrite())
-            catalogue.forget_unused_files()
+            return Verdict.KEEP
+        new_rows = catalogue.unindexed_clips()
+        is_outdated = catalogue.get("index_version") != index_versions()
+        verdict = Verdict.LEARN if is_outdated else judge_growth(self.folder, catalogue, new_rows)
+        if verdict is Verdict.LEARN:
+            self.rebuild_indexes()
+            return verdict
+        if verdict is Verdict.ASK:
+            catalogue.set("needs_reindex", True)
+        self._build_shards(_batches(new_rows))
+        with self._if_possible():
+            self._rewrite_shards(self._shards_to_rewrite())
+        catalogue.forget_unused_files()
+        return verdict
 
-    def rebuild_indexes(self, *, keep_learned: bool = False) -> None:
-        """Fit a new model and encode every clip with it. With `keep_learned`, the layout and patterns stay."""
+    def rebuild_indexes(self) -> None:
+        """Fit a new model and encode every clip with it."""
         catalogue = self.catalogue
         rows = catalogue.clips()
         catalogue.drop_shards(shard.number for shard in catalogue.shards())
         if rows:
-            self._fit_model(rows, keep_learned)
+            self._fit_model(rows)
             self._build_shards(_batches(rows))
         else:
             catalogue.set("model", None)
         catalogue.set("index_version", index_versions())
-        catalogue.set("fitted_seconds", catalogue.total_seconds())
-        if not keep_learned:
-            catalogue.set("learned_seconds", catalogue.total_seconds())
+        note_learning(catalogue)
         catalogue.forget_unused_files()
 
     def repack_motions(self, files: set[str], waste_share: float = WASTE_SHARE) -> None:
@@ -112,15 +115,14 @@ class Compaction:
         """Tidying is undone if the disk is full or a file is damaged: those are just when a removal must work."""
         return self.catalogue.undone_on(OSError, array_files.DamagedFileError)
 
-    def _fit_model(self, rows: Sequence[ClipRow], keep_learned: bool) -> None:
+    def _fit_model(self, rows: Sequence[ClipRow]) -> None:
         catalogue = self.catalogue
-        earlier = array_files.MappedArrays(self.folder, catalogue.get("model")) if keep_learned else None
         self.progress("Learning", 0, 1)
         settings = catalogue.get("tree_settings", {})
         clips = [(*content_key(row), row.label) for row in rows]
-        inputs = (catalogue.get("generation"), index_versions(), settings, keep_learned, clips)
+        inputs = (catalogue.get("generation"), index_versions(), settings, clips)
         name = array_files.name_for("model", inputs)
-        model = array_files.finished(self.folder, name) or fit_model(self.folder, name, rows, settings, earlier)
+        model = finished(self.folder, name) or fit_model(self.folder, name, rows, settings)
         catalogue.register(model)
         catalogue.set("model", model.name)
 

@@ -6,7 +6,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 
 from limbseek.errors import FormatError
@@ -28,7 +28,13 @@ class Found:
 
     source: Source
     named: bool  # by the user, rather than met in a folder
-    tables: tuple[Table, ...]  # nearest first
+    tables: tuple[Table, ...]  # the user's own, then the nearest first
+
+    def rates(self, *names: str) -> tuple[float | None, float | None]:
+        """The rate in the user's own table, and that in the tables which were found beside the file."""
+        own = replace(self, tables=self.tables[:1])
+        beside = replace(self, tables=self.tables[1:])
+        return own.facts(*names).fps, beside.facts(*names).fps
 
     def facts(self, *names: str) -> ClipFacts:
         """The first label, the first rate and all the tags that the tables give for this file, or for a clip's `names`.

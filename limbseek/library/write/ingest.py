@@ -25,6 +25,8 @@ class Job:
     source: Source
     options: ReadOptions
     known: frozenset[str]  # fingerprints that need no reading
+    listed_fps: float | None = None  # by a table beside the file
+    unexplained: str | None = None  # the fingerprint of a reading whose options were not stored, as in format 1
 
 
 @dataclass
@@ -55,11 +57,23 @@ def _fingerprint(content: bytes, job: Job) -> str:
     return f"{content_digest(content)}{digest.hexdigest()[:32]}-{READERS_VERSION}"
 
 
+def _had_other_options(content: bytes, job: Job, fingerprint: str) -> bool:
+    """Whether the same content was read otherwise than it would be now, which is a correction to keep."""
+    if not fingerprint.startswith(content_digest(content)):
+        return False
+    try:
+        return not _fingerprint(content, job).startswith(fingerprint)
+    except LimbseekError:  # it was given the skeleton that cannot be found now
+        return True
+
+
 def ingest(job: Job) -> Outcome:
     """Read a file into clips that are ready to store, unless its fingerprint is known. Errors are returned."""
     outcome = Outcome()
     try:
         content = job.source.read()
+        if job.unexplained and _had_other_options(content, job, job.unexplained):
+            return Outcome(job.unexplained)
         outcome.fingerprint = _fingerprint(content, job)
         if outcome.fingerprint in job.known:
             return outcome
@@ -81,7 +95,7 @@ def ingest(job: Job) -> Outcome:
             take=storable(take.name) if len(takes) > 1 else None,
             takes=len(takes),
             fingerprint=outcome.fingerprint,
-            options=options_text(job.options),
+            options=options_text(job.options, job.listed_fps, row),
         )
         outcome.clips.append((row, data))
         outcome.notes += [note for note in motion.notes if note not in outcome.notes]

@@ -11,9 +11,10 @@ from limbseek.formats.take import ReadOptions
 from limbseek.library.storage.catalogue import ClipRow
 
 
-def options_text(options: ReadOptions) -> str:
-    """As JSON. A rig is kept whole, since its file may be gone by the time that it is needed."""
-    stated = {
+def options_text(options: ReadOptions, listed_fps: float | None, row: ClipRow) -> str:
+    """As JSON, with what `row` has already. A rig is kept whole, since its file may be gone when it is needed."""
+    stated = row.stated | {
+        "listed_fps": listed_fps,
         "fps": options.fps,
         "skeleton": options.skeleton and str(options.skeleton),
         "take": options.take,
@@ -37,3 +38,16 @@ def options_to_repeat(row: ClipRow) -> ReadOptions:
     """Those that read a clip's file as it was read before. Format 1 kept only the rate that came of them."""
     options = replace(stored_options(row.options), take=row.take)
     return options if row.options else replace(options, fps=row.source_fps)
+
+
+def options_for(given: ReadOptions, listed_fps: float | None, row: ClipRow | None) -> ReadOptions:
+    """How to read a file that may have given `row` before. What the user said then holds until they say otherwise.
+
+    `listed_fps` is from a table that was found beside the file. It overrules an earlier rate only once it has changed.
+    """
+    if row is None:
+        return replace(given, fps=given.fps or listed_fps)
+    stored = stored_options(row.options)
+    changed_fps = listed_fps if listed_fps != row.stated.get("listed_fps") else None
+    fps = given.fps or changed_fps or stored.fps
+    return ReadOptions(fps, given.skeleton or stored.skeleton, given.take, given.rig or stored.rig)

@@ -61,6 +61,7 @@ def _peaks(corpus: Corpus, blocks: Array) -> Array:
 
 def landmarks_of(corpus: Corpus, blocks: Array, usable: Array) -> Landmarks:
     """The landmarks of the `usable` clips that have the blocks. A clip's middle is one, for those with no peak."""
+    corpus = corpus.in_memory()
     middles = (corpus.offsets[:-1] + corpus.offsets[1:] - 1) / 2
     frames = np.concatenate([_peaks(corpus, blocks), middles])
     clips = corpus.clip_at(frames)

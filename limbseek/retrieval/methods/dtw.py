@@ -50,9 +50,9 @@ def aligned(shard: Shard, query: Query, regions: Array, *, pinned: bool = False)
     """
     corpus = shard.corpus
     present = corpus.present[corpus.clip_at(regions[:, 0])]
-    spans, costs, moments = align(
-        query.features, corpus.features, regions, query.weights(present), corpus.layout.edges, pinned
-    )
+    frames, within = corpus.around(regions)
+    spans, costs, moments = align(query.features, frames, within, query.weights(present), corpus.layout.edges, pinned)
+    spans += (regions - within)[:, :1]
     node_costs = np.sqrt(node_means(moments[DISTANCE], present, query.selection))
     node_scores = fuse(score_of(node_costs), query.selection)
     return Matches.in_shard(shard, spans, score_of(costs), node_scores)

@@ -137,9 +137,9 @@ def warped(shard: Shard, query: Query, spans: Array) -> Warped:
     corpus = shard.corpus
     present = corpus.present[corpus.clip_at(spans[:, 0])]
     regions = dtw.regions_around(shard, query, spans)
-    tight, _, moments = align(
-        query.features, corpus.features, regions, query.weights(present), corpus.layout.edges, False
-    )
+    frames, within = corpus.around(regions)
+    tight, _, moments = align(query.features, frames, within, query.weights(present), corpus.layout.edges, False)
+    tight += (regions - within)[:, :1]
     mismatch = node_means(moments[MISMATCH], present, query.selection)
     variance = node_means(moments[VARIANCE], present, query.selection)
     return Warped(tight, 1 - ORDER_SHARE * np.sqrt(np.minimum(mismatch / (variance + STILL), 1)))
@@ -154,7 +154,7 @@ def lifted_parts(shard: Shard, query: Query, wanted: QuerySpectra, spans: Array)
 
 def similarities(shard: Shard, wanted: QuerySpectra, spans: Array, needed: Array) -> Array:
     """Ψ between the query and each (start, stop), for the (spans, parts) that are `needed`, and NaN for the others."""
-    frames, within = gathered(shard.corpus.features, spans)
+    frames, within = gathered(*shard.corpus.around(spans))
     scores = np.full(needed.shape, np.nan)
     by_group: dict[str, Array] = {}
     for place, group in enumerate(part_groups(shard.corpus.layout).values()):

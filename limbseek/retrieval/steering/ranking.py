@@ -15,7 +15,7 @@ from limbseek.compute.types import Array
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import Features
 from limbseek.index.windows.embeddings import learned_embeddings
-from limbseek.index.windows.encoding import WindowTable, small_table
+from limbseek.index.windows.encoding import small_table
 from limbseek.retrieval.matches import Matches
 from limbseek.retrieval.methods import Method
 from limbseek.retrieval.methods.auto.candidates import CLIP, SHARD, Candidates, Effort, best_places
@@ -52,7 +52,7 @@ def joint_candidates(shard: Shard, examples: Sequence[Sequence[Part]], is_liked:
         own = shared if len(parts) == 1 else effort.times(PART_SURPLUS)
         found += [nearest_windows(shard, part.query, part.windows, own) for part in parts if part.windows]
     windows = distinct(found)
-    windows = windows[_admitted(shard, examples)[shard.stored(WindowTable).clips[windows]]]
+    windows = windows[_admitted(shard, examples)[shard.windows.clips[windows]]]
     costs = np.array(shared_map(lambda parts: _window_costs(shard, parts, windows), examples))
     return regions_of(shard, examples[0][0].query, windows, rough_costs(costs, is_liked), effort)
 

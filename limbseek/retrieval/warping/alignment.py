@@ -241,7 +241,7 @@ def align_template(
     walls = np.zeros(room + 1, np.float32)
     walls[1] = UNREACHABLE
     path = np.empty(length, np.int64)
-    scratch = make_scratch(length, frames.shape[1])
+    scratch = make_scratch(length, frames)
 
     query_means = _make_means(frames.shape[1])
     clip_means = _make_means(frames.shape[1])

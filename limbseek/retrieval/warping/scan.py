@@ -44,7 +44,7 @@ def end_costs(
 
     Args:
         query: (frames, columns).
-        frames: (frames, columns) of clips, end to end.
+        frames: (frames, columns) of clips, end to end, as floats or halves.
         starts: The frames at which clips start. No match reaches back across one.
         stop: The frame past the last to scan.
         weights: (blocks,).
@@ -52,7 +52,7 @@ def end_costs(
         wanted: At least this many tiles have a cost up to the ceiling. With too few tiles, it is NO_CEILING.
     """
     prepared = prepare_query(query, weights, edges, np.ones(len(query), np.float32))
-    scratch = make_scratch(len(query), frames.shape[1])
+    scratch = make_scratch(len(query), frames)
     size = stop - starts[0]
     walls = np.zeros(size + TILE + 1, np.float32)
     for start in starts:

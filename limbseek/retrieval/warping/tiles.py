@@ -135,13 +135,14 @@ def prepare_query(query: Array, block_weights: Array, edges: Array, frame_weight
 
 
 @kernel
-def make_scratch(length: int, width: int) -> Scratch:
-    """Working memory for a query of `length` frames, and clip frames of `width` columns."""
+def make_scratch(length: int, frames: Array) -> Scratch:
+    """Working memory for a query of `length` frames, and these clip frames."""
+    width = frames.shape[1]
     return Scratch(
         transposed=_aligned_zeros((width + LANES) * TILE),
         distances=_aligned_zeros(_ROWS * TILE),
         carried=_aligned_zeros(length * LANES),
-        padded=np.zeros((TILE + LANES, width), np.float32),
+        padded=np.zeros((TILE + LANES, width), frames.dtype),
     )
 
 

@@ -72,3 +72,17 @@ def test_no_scheduler_is_a_clear_error(library, monkeypatch):
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(LimbseekError, match="no Dask scheduler"):
             library.search(clip(), scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+def test_an_add_gives_up_when_the_last_worker_dies(cluster, empty, tmp_path, monkeypatch):
+    address, processes, _ = cluster
+    monkeypatch.setattr(workers, "WORKER_SECONDS", 2)
+    files = [write_clip(tmp_path / f"in/{n}.bvh", seed=n) for n in range(20)]
+
+    def kill_all(stage, done, total):
+        for process in processes:
+            process.kill()
+
+    with pytest.raises(LimbseekError, match="has no workers"):
+        empty.add(files, scheduler=address, progress=kill_all)
+    assert len(empty.add(files).added) == 20

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from limbseek.library.storage import array_files, catalogue
-from limbseek.library.storage.array_files import DamagedFileError, MappedArrays
+from limbseek.library.storage.array_files import DamagedFileError
+from limbseek.library.storage.mapped_arrays import MappedArrays, finished
 
 NAME = array_files.name_for("shard", 1)
 ARRAYS = {
@@ -45,13 +46,13 @@ def test_the_final_name_of_a_new_catalogue_is_synced(tmp_path, syncs):
 
 def test_a_file_has_no_final_name_until_it_is_synced(tmp_path, monkeypatch):
     def power_cut(descriptor):
-        assert array_files.finished(tmp_path, NAME) is None
+        assert finished(tmp_path, NAME) is None
         raise KeyboardInterrupt
 
     monkeypatch.setattr(os, "fsync", power_cut)
     with pytest.raises(KeyboardInterrupt):
         array_files.write(tmp_path, NAME, ARRAYS)
-    assert array_files.finished(tmp_path, NAME) is None
+    assert finished(tmp_path, NAME) is None
     array_files.sweep(tmp_path, set(), spare_indexes=True)
     assert os.listdir(tmp_path / "arrays") == []
 
@@ -60,7 +61,7 @@ def test_arrays_come_back_equal_and_aligned(tmp_path):
     written = array_files.write(tmp_path, NAME, ARRAYS)
     content = (tmp_path / "arrays" / NAME).read_bytes()
     assert written == array_files.StoredFile(NAME, len(content), hashlib.sha256(content).hexdigest())
-    assert array_files.finished(tmp_path, NAME) == written
+    assert finished(tmp_path, NAME) == written
     mapped = MappedArrays(tmp_path, NAME)
     assert set(mapped) == set(ARRAYS)
     assert "absent" not in mapped
@@ -71,13 +72,13 @@ def test_arrays_come_back_equal_and_aligned(tmp_path):
 
 @posix_only
 def test_read_rows_equal_slices_until_the_file_is_cut(tmp_path):
-    written = array_files.write(tmp_path, NAME, ARRAYS)
+    array_files.write(tmp_path, NAME, ARRAYS)
     mapped = MappedArrays(tmp_path, NAME)
     regions = np.array([[1, 3], [0, 1], [5, 8]])
     rows, places = mapped.read_rows("rows", regions)
     np.testing.assert_array_equal(rows, ARRAYS["rows"][[1, 2, 0, 5, 6, 7]])
     assert places.tolist() == [[0, 2], [2, 3], [3, 6]]
-    os.truncate(mapped.path, written.size - 10)
+    os.truncate(mapped.path, 10)
     with pytest.raises(DamagedFileError, match="cut off"):
         mapped.read_rows("rows", regions)
 
@@ -101,7 +102,7 @@ def test_a_cut_or_missing_file_is_named_as_damaged(tmp_path, kept_bytes):
     array_files.write(tmp_path, NAME, ARRAYS)
     path = tmp_path / "arrays" / NAME
     path.write_bytes(path.read_bytes()[:kept_bytes])
-    with pytest.raises(DamagedFileError, match=f"{NAME} cannot be read"):
+    with pytest.raises(DamagedFileError, match=f"{NAME} is (cut off|empty)"):
         MappedArrays(tmp_path, NAME)
     path.unlink()
     with pytest.raises(DamagedFileError, match=f"{NAME} is missing"):

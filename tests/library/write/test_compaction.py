@@ -27,7 +27,7 @@ def shards(library):
 @pytest.fixture(params=["seconds", "values"])
 def shard_holds(request, monkeypatch):
     """Sets how many recordings fill a shard, by each limit in turn, while the other limit is far off."""
-    monkeypatch.setattr(compaction, "SMALL_SECONDS", 0)
+    monkeypatch.setattr(compaction, "judge_growth", lambda *_: compaction.Verdict.KEEP)
 
     def limit(count):
         room = (count + 0.01) * FRAMES

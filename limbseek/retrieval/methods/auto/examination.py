@@ -10,7 +10,6 @@ import numpy as np
 from limbseek.compute.threads import shared_map
 from limbseek.compute.types import Array
 from limbseek.hierarchy.path import net_paths
-from limbseek.index.windows.encoding import WindowTable
 from limbseek.retrieval.methods.auto.candidates import ANCHOR, CLIP, SHARD, START, STOP
 from limbseek.retrieval.methods.auto.copies import LEAST_FRAMES, CopyTemplate, rigid_matches
 from limbseek.retrieval.methods.auto.query_vectors import QueryVectors, window_distances
@@ -82,10 +81,11 @@ def column_groups(query: Query, weights: Array) -> tuple[Array, Array]:
 def _learned_distances(shard: Shard, examiner: Examiner, places: Array) -> Array:
     if examiner.vectors is None:
         return np.full((len(places), 2, len(examiner.embedded)), -1, np.float32)
-    table = shard.stored(WindowTable)
+    table = shard.windows
     clips = places[:, CLIP]
     windows = np.searchsorted(table.middles, places[:, ANCHOR].astype(table.middles.dtype))
     windows = np.minimum(np.maximum(windows, table.offsets[clips]), table.offsets[clips + 1] - 1)
+    shard.verify_windows(windows)
     distances = window_distances(table, windows, shard.corpus.kinds, examiner.vectors, examiner.embedded, -1.0)
     return distances.swapaxes(0, 1)
 
@@ -112,7 +112,7 @@ def measure(shard: Shard, query: Query, examiner: Examiner, places: Array) -> Fi
     corpus = shard.corpus
     present = corpus.present[places[:, CLIP]]
     regions = places[:, START : STOP + 1].copy()
-    frames, within = shard.fetch(regions) if shard.fetch else (corpus.features, regions)
+    frames, within = corpus.around(regions)
 
     weights = query.weights(present)
     spans, _, moments = align_template(examiner.template, frames, within, *column_groups(query, weights), False)

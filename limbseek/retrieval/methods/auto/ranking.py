@@ -56,7 +56,7 @@ class Census(NamedTuple):
 
 def _census_of_shard(shard: Shard) -> Census:
     corpus = shard.corpus
-    windows = len(corpus.features) // corpus.layout.frames(HOP_SECONDS) + len(corpus)
+    windows = corpus.frames // corpus.layout.frames(HOP_SECONDS) + len(corpus)
     return Census(windows, tuple(np.unique(corpus.kinds[shard.alive]).tolist()))
 
 

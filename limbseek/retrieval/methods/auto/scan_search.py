@@ -23,8 +23,10 @@ def scan_candidates(shard: Shard, query: Query, kind: int, effort: Effort) -> Ca
     for first, stop in zip(*runs_of(served_clips(shard, query, (kind,)))):
         weights, edges = column_groups(query, query.weights(corpus.present[first : first + 1]))
         offsets = corpus.offsets[first : stop + 1]
-        found, _ = end_costs(query.features, corpus.features, offsets[:-1], offsets[-1], weights[0], edges, _EVERY_COST)
-        minima = local_minima(found, offsets - offsets[0], _MINIMUM_RADIUS, NO_CEILING)
+        frames = corpus.between(offsets[0], offsets[-1])
+        within = offsets - offsets[0]
+        found, _ = end_costs(query.features, frames, within[:-1], len(frames), weights[0], edges, _EVERY_COST)
+        minima = local_minima(found, within, _MINIMUM_RADIUS, NO_CEILING)
         ends.append((offsets[0] + minima).astype(np.int32))
         costs.append(found[minima])
     distances = np.concatenate(costs)

@@ -172,7 +172,8 @@ def _looked_up(shard: Shard, query: Query, table: WindowTable, lookup: Lookup, r
 
 
 def _distances(shard: Shard, goal: WindowGoal, windows: Array, weights: Array) -> Array:
-    table = shard.stored(WindowTable)
+    table = shard.windows
+    shard.verify_windows(windows)
     by_embedding = window_distances(table, windows, shard.corpus.kinds, goal.vectors, weights > 0, _ABSENT)
     return mean_distances(by_embedding, weights)
 
@@ -185,7 +186,7 @@ def distinct(groups: Sequence[Array]) -> Array:
 
 def nearest_windows(shard: Shard, query: Query, goal: WindowGoal, effort: Effort) -> Array:
     """The windows of a shard that the goal's look-ups find, ascending."""
-    table = shard.stored(WindowTable)
+    table = shard.windows
     read, kept = effort.counts(len(table.clips))
     if len(goal.lookups) == 1:
         return np.sort(_looked_up(shard, query, table, goal.lookups[0], read, kept))
@@ -197,7 +198,7 @@ def nearest_windows(shard: Shard, query: Query, goal: WindowGoal, effort: Effort
 
 def window_costs(shard: Shard, query: Query, goal: WindowGoal, windows: Array) -> Array:
     """How far the query is when it is centred on each of some windows, by all embeddings and the path."""
-    table = shard.stored(WindowTable)
+    table = shard.windows
     distances = _distances(shard, goal, windows, goal.weights)
     if goal.path is not None:
         paths = paths_around(table, windows, goal.vectors.shifts[-1])
@@ -209,7 +210,7 @@ def window_costs(shard: Shard, query: Query, goal: WindowGoal, windows: Array) -
 
 def regions_of(shard: Shard, query: Query, windows: Array, distances: Array, effort: Effort) -> Candidates:
     """The regions around the best of some ascending windows."""
-    table = shard.stored(WindowTable)
+    table = shard.windows
     # Windows this close to a better one would give the same hit.
     hop = shard.corpus.layout.frames(HOP_SECONDS)
     radius = len(query) // (2 * hop)
