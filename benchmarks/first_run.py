@@ -30,6 +30,7 @@ def run(cache: str, *words: object, **options) -> str:
 
 def write_listing(cache: str) -> None:
     """The slowest packages go first, so that the processes finish together. The size of their code tells which."""
+    run(cache, EVERYDAY)  # a kernel that has just been compiled for another would not show its calls from Python
     kernels = json.loads(run(cache, EVERYDAY))
     sizes = Counter()
     for home in kernels:

@@ -6,7 +6,6 @@ import tempfile
 from pathlib import Path
 
 import numba
-import writers
 from support import FIXTURES
 
 import limbseek
@@ -15,6 +14,8 @@ from limbseek.datasets.demo import write_demo
 
 
 def first_hour(folder):
+    import writers  # it calls kernels as it is imported
+
     clips, example = write_demo(folder)
     walk = limbseek.load(example)
     (clips / "markers.trc").write_text(writers.trc({joint: walk.joint(joint) for joint in walk.joints}))

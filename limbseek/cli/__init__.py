@@ -5,7 +5,6 @@ from __future__ import annotations
 import gc
 import os
 import sys
-from functools import cache
 from importlib import import_module
 from typing import Annotated, Any
 

@@ -111,6 +111,11 @@ def fast_kernel(function: Function) -> Function:
     return _compile(function, fastmath=_FAST_MATH)
 
 
+def helper(function: Function) -> Function:
+    """A kernel that only kernels call. Having no entry from Python, it compiles sooner."""
+    return cast(Function, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+
+
 def inlined(function: Function) -> Function:
     """A step of a hot loop, compiled into its callers. It makes no arrays, so it counts no references."""
     options = {"fastmath": _FAST_MATH, "error_model": "numpy", "forceinline": True, "_nrt": False}

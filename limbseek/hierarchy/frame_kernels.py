@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.kernels import fast_kernel, inlined
+from limbseek.compute.kernels import fast_kernel, helper, inlined
 from limbseek.compute.types import Array
 from limbseek.hierarchy.layout import BODY_RATE
 from limbseek.motion.joints import JOINT_INDEX
@@ -89,7 +89,7 @@ def _compression(x: float, y: float, z: float) -> float:
     return 1 / math.sqrt(_length(x, y, z) + GENTLE_SPEED)
 
 
-@fast_kernel
+@helper
 def _spin_angles(directions: Array) -> Array:
     """How far (frames, 2) level directions have gone round by each frame, counting only fast, steady spinning.
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.kernels import kernel
+from limbseek.compute.kernels import helper, kernel
 from limbseek.compute.types import Array
 from limbseek.motion.animation import Animation, Poses
 
@@ -78,7 +78,7 @@ class EulerRig:
         return Animation(names, parents, rest, Poses(positions, rotations @ self.bases.mT).in_world(parents))
 
 
-@kernel
+@helper
 def _multiply(matrices: Array, node: int, by: Array, transpose: bool) -> None:
     """Multiply `matrices[node]` in place by `by[node]`, or by its transpose."""
     for row in range(3):

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from limbseek.compute.arrays import squared_distances
-from limbseek.compute.kernels import fast_kernel
+from limbseek.compute.kernels import fast_kernel, helper
 from limbseek.compute.types import Array
 
 _FREE = -1  # the label of a point that is in no cluster yet
@@ -16,7 +16,7 @@ _NOBODY = -1
 _STALE = 0  # the size of a candidate that has to be grown again
 
 
-@fast_kernel
+@helper
 def _grow(distances: Array, seed: int, labels: Array, diameter: float, members: Array) -> int:
     """Add the free point that widens the cluster least, until the diameter would be passed.
 
@@ -55,7 +55,7 @@ def _grow(distances: Array, seed: int, labels: Array, diameter: float, members: 
         count = kept
 
 
-@fast_kernel
+@helper
 def _largest_candidate(
     distances: Array, diameter: float, labels: Array, members: Array, sizes: Array, neighbours: Array
 ) -> int:
@@ -78,7 +78,7 @@ def _largest_candidate(
     return best
 
 
-@fast_kernel
+@helper
 def _mark_stale(labels: Array, members: Array, sizes: Array) -> None:
     """Mark the candidates that have lost a member to a cluster."""
     for seed in range(len(labels)):

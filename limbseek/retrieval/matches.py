@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from limbseek.compute.arrays import rank_within, smallest
-from limbseek.compute.kernels import kernel
+from limbseek.compute.kernels import helper, kernel
 from limbseek.compute.types import Array
 from limbseek.retrieval.query import Query, Shard
 from limbseek.retrieval.scope import CLIP, MAX_OVERLAP, SHARD, START, STOP, Place, clip_keys
@@ -84,13 +84,13 @@ class Matches:
         return self[order[kept]]
 
 
-@kernel
+@helper
 def _widened(place: Array, least_frames: int) -> tuple[float, float]:
     margin = max(least_frames - (place[STOP] - place[START]), 0) / 2
     return place[START] - margin, place[STOP] + margin
 
 
-@kernel
+@helper
 def _overlaps(one: Array, other: Array, least_frames: int) -> bool:
     start, stop = _widened(one, least_frames)
     other_start, other_stop = _widened(other, least_frames)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from limbseek.compute.kernels import fast_kernel, kernel
+from limbseek.compute.kernels import fast_kernel, helper, kernel
 from limbseek.compute.types import Array
 from limbseek.segmentation.isomap import Isomap
 
@@ -22,7 +22,7 @@ def fit_curve(poses: Array) -> Array:
     return Isomap.fit(poses, DIMENSIONS, LANDMARKS).linear_map()
 
 
-@kernel
+@helper
 def _next_turn(curve: Array, start: int, stop: int, shortest: int, swing: float) -> int:
     """The frame farthest from `start` before the curve comes back by `swing`; `stop` if it never does."""
     farthest = start

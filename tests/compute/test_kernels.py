@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 STEP = """
 from limbseek.compute.kernels import inlined
 
@@ -27,3 +29,27 @@ def test_a_cached_kernel_follows_a_step_in_another_file(tmp_path):
 
     (tmp_path / "caller.py").write_text(CALLER)
     assert [run_with(value) for value in (1, 1, 2)] == ["1 compiled", "1 cached", "2 compiled"]
+
+
+CHANGED_NUMBA = """
+from numba.core import caching
+
+# As if a release had renamed each private name that limbseek uses.
+class Cache(caching.NullCache):
+    {}
+
+caching.FunctionCache.__new__ = lambda *_: Cache()
+from limbseek.compute.kernels import kernel
+
+@kernel
+def answer():
+    return 42
+
+print(answer())
+"""
+
+
+@pytest.mark.parametrize("body", ["pass", "cache_path = '.'"])
+def test_kernels_work_when_numbas_cache_has_changed(tmp_path, body):
+    (tmp_path / "a.py").write_text(CHANGED_NUMBA.format(body))
+    assert subprocess.check_output([sys.executable, "a.py"], text=True, cwd=tmp_path).strip() == "42"

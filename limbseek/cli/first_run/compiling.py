@@ -38,7 +38,7 @@ def _compile_everyday_kernels() -> None:
     command = [sys.executable, "-m", "limbseek.cli.first_run.worker"]
     # The workers must find this limbseek, and no module of the user's current folder.
     settings = os.environ | {
-        "PYTHONPATH": os.pathsep.join(sys.path),
+        "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
         "PYTHONSAFEPATH": "1",
         "OPENBLAS_NUM_THREADS": "1",
     }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.kernels import fast_kernel, inlined, kernel
+from limbseek.compute.kernels import fast_kernel, helper, inlined
 from limbseek.compute.types import Array
 from limbseek.hierarchy import features, tree
 from limbseek.hierarchy.layout import BODY_RATE, Layout
@@ -38,7 +38,7 @@ STILL_POWER = 0.004
 _LEAST_SPREAD = 1e-3
 
 
-@kernel
+@helper
 def _cosine_waves(count: int) -> Array:
     """(orders, frames). The first row gives the mean."""
     waves = np.empty((count, count), np.float32)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.kernels import fast_kernel, inlined, kernel
+from limbseek.compute.kernels import fast_kernel, helper, inlined
 from limbseek.compute.simd import LANES, store
 from limbseek.compute.types import Array
 from limbseek.retrieval.warping.tiles import (
@@ -73,7 +73,7 @@ class _Means(NamedTuple):
     squared_gaps: Array
 
 
-@kernel
+@helper
 def _make_means(width: int) -> _Means:
     room = np.empty((3, width), np.float32)
     return _Means(room[0], room[1], room[2])
@@ -188,7 +188,7 @@ def _used_columns(weights: Array, edges: Array) -> tuple[int, int]:
     return start, stop
 
 
-@kernel
+@helper
 def _guiding_weights(template: Template, weights: Array) -> Array:
     guiding = weights.copy()
     total = 0.0
@@ -198,7 +198,7 @@ def _guiding_weights(template: Template, weights: Array) -> Array:
     return guiding if total > 0 else weights.copy()
 
 
-@kernel
+@helper
 def _exaggerated(template: Template) -> tuple[Array, Array]:
     """The frames to warp, and weights for them that bring distances back to the scale of the warping penalties."""
     frames = template.frames.copy()

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from limbseek.compute.kernels import fast_kernel, inlined, kernel
+from limbseek.compute.kernels import helper, inlined
 from limbseek.compute.simd import (
     LANES,
     add,
@@ -102,7 +102,7 @@ class _MoveCosts(NamedTuple):
     by_two: Vector
 
 
-@kernel
+@helper
 def _aligned_zeros(size: int) -> Array:
     """Zeros that start on a cache line."""
     room = np.zeros(size + LANES, np.float32)
@@ -110,7 +110,7 @@ def _aligned_zeros(size: int) -> Array:
     return room[skip : skip + size]
 
 
-@fast_kernel
+@helper
 def prepare_query(query: Array, block_weights: Array, edges: Array, frame_weights: Array) -> PreparedQuery:
     """Weight a (frames, columns) query for `fill_tile`. Block b has the columns `edges[b]:edges[b + 1]`."""
     columns = np.empty(edges[-1], np.int64)
@@ -134,7 +134,7 @@ def prepare_query(query: Array, block_weights: Array, edges: Array, frame_weight
     return PreparedQuery(len(query), columns[:count], weights[:count], factors, norms, frame_weights)
 
 
-@kernel
+@helper
 def make_scratch(length: int, frames: Array) -> Scratch:
     """Working memory for a query of `length` frames, and these clip frames."""
     width = frames.shape[1]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.kernels import fast_kernel
+from limbseek.compute.kernels import fast_kernel, helper
 from limbseek.compute.types import Array
 from limbseek.index.keyspace.id3 import DISSIMILAR, SIMILAR, DecisionTree
 from limbseek.index.keyspace.spaces import KeyspaceLists
@@ -33,7 +33,7 @@ class Comparison(NamedTuple):
     matched: Array  # (spans, 2): the start and stop of the part of it that the query warps onto
 
 
-@fast_kernel
+@helper
 def _cut_list(lists: KeyspaceLists, joint: int, start: int, stop: int, runs: Array) -> int:
     """Write to `runs` the joint's keyspaces that overlap a span of frames, trimmed to it. Returns how many."""
     first = lists.offsets[joint]
@@ -52,7 +52,7 @@ def _cut_list(lists: KeyspaceLists, joint: int, start: int, stop: int, runs: Arr
     return count
 
 
-@fast_kernel
+@helper
 def _one_way(one: Array, other: Array, paths: Array) -> tuple[float, int, int]:
     """The paper's DA: match each run of `one` to a run of `other`, from a free start to a free end.
 
@@ -92,7 +92,7 @@ def _one_way(one: Array, other: Array, paths: Array) -> tuple[float, int, int]:
     return paths[last]["cost"] / total_frames, paths[last]["origin"], last
 
 
-@fast_kernel
+@helper
 def _both_ways(query_runs: Array, span_runs: Array, paths: Array) -> tuple[float, int, int]:
     """The paper's D, the mean of DA in both directions; and the start and stop of the frames that the query matched."""
     there, first, last = _one_way(query_runs, span_runs, paths)
