@@ -28,7 +28,7 @@ def _streamline(cache: Any, name: str) -> None:
     """
     load = cache.load_overload
     save = cache.save_overload
-    folder = cache.cache_path
+    lock = Path(cache.cache_path, "kernels.lock")
 
     def load_overload(signature: Any, context: Any) -> Any:
         found = None
@@ -50,7 +50,7 @@ def _streamline(cache: Any, name: str) -> None:
         from filelock import FileLock
 
         # Two processes that save at once could each file their code under the other's signature.
-        with suppress(OSError), FileLock(Path(folder, "kernels.lock"), timeout=_SAVE_SECONDS):
+        with suppress(OSError), FileLock(lock, timeout=_SAVE_SECONDS):
             save(signature, compiled)
 
     cache.load_overload = load_or_tell
@@ -94,7 +94,7 @@ def _compile(function: Function, **options: Any) -> Function:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
         compiled = numba.njit(**options)(function)
-    with suppress(AttributeError):
+    with suppress(AttributeError, TypeError):
         _streamline(compiled._cache, f"{function.__module__}:{function.__qualname__}")
     with suppress(AttributeError, KeyError, OSError, TypeError):  # numba has changed, or the source is not in a file
         _watch_imported_kernels(compiled._cache, function.__module__)

@@ -183,8 +183,8 @@ class Pattern:
 
     Attributes:
         part: The node of the hierarchy that it belongs to.
-        number: From 1. It holds until the next `reindex`.
-        family: The number of its group of like patterns. It holds until the next `reindex`.
+        number: From 1. It holds until the library next learns.
+        family: The number of its group of like patterns. It holds until the library next learns.
         count: How often it occurs.
         duration: The median length of an occurrence, in seconds.
         example: The occurrence that is closest to the pattern.

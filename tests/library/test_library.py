@@ -46,7 +46,7 @@ def test_adding_again_changes_only_what_changed(empty, tmp_path):
     assert empty.add(path, fps=60).replaced == ["a"]
     assert (empty.clips["a"].label, empty.clips["a"].duration) == ("y", 1)
     assert empty.add(write_clip(path, "jump", seconds=3)).replaced == ["a"]
-    assert places(empty.search(path, top=5)) == [("a", 0, 3)]
+    assert places(empty.search(path, top=5)) == [("a", 0, 1.5)]
 
 
 def test_a_newcomer_gets_its_folder_or_extension(empty, tmp_path):

@@ -79,6 +79,9 @@ def test_ezc3d_is_given_an_ascii_path(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(folder))
     monkeypatch.chdir(tmp_path)
     paths = []
-    monkeypatch.setattr(ezc3d, "c3d", lambda path, read=ezc3d.c3d, **more: paths.append(path) or read(path, **more))
+    read = ezc3d.c3d.__init__
+    monkeypatch.setattr(
+        ezc3d.c3d, "__init__", lambda file, path, **more: paths.append(path) or read(file, path, **more)
+    )
     subprocess_main.extract_c3d(content)
     assert [path.isascii() for path in paths] == [True]

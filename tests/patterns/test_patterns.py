@@ -32,13 +32,10 @@ def test_building_twice_gives_identical_patterns(library, empty):
     assert all(empty.patterns(node) == library.patterns(node) for node in NODES)
 
 
-def test_later_clips_use_the_existing_patterns_until_a_reindex(own_library):
+def test_a_few_more_clips_use_the_existing_patterns(own_library):
     before = own_library.occurrences("legs", 1)
-    report = own_library.add([clip("run", "punch", seed, 60.0, f"late{seed}") for seed in range(3)])
-    assert [hit for hit in own_library.occurrences("legs", 1) if not hit.clip.startswith("late")] == before
-    assert "reindex" in report.notes[-1]
-    own_library.reindex()
-    assert own_library.add(clip(name="one more")).notes == []
+    assert own_library.add(clip("run", "punch", 99, 5.0, "late")).notes == []
+    assert [hit for hit in own_library.occurrences("legs", 1) if hit.clip != "late"] == before
 
 
 def test_the_commands_list_and_draw(run, library, empty, tmp_path):

@@ -408,7 +408,7 @@ def _identity(folder: Path) -> tuple[int, ...]:
     try:
         status = os.stat(os.path.join(folder, FILE))
     except (OSError, ValueError) as error:
-        if glob.glob("*.npy", root_dir=folder / FOLDER):
+        if os.path.isdir(folder / FOLDER) and glob.glob("*.npy", root_dir=folder / FOLDER):
             raise _lost_catalogue(folder, "is missing") from error
         cause = f"it has no {FILE}" if os.path.isdir(folder) else "there is no such folder"
         raise LibraryError(

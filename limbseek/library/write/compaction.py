@@ -73,11 +73,16 @@ class Compaction:
             self.rebuild_indexes()
             return Verdict.KEEP
         new_rows = catalogue.unindexed_clips()
-        is_outdated = catalogue.get("index_version") != index_versions()
-        verdict = Verdict.LEARN if is_outdated else judge_growth(self.folder, catalogue, new_rows)
-        if verdict is Verdict.LEARN:
+        if catalogue.get("index_version") != index_versions():
             self.rebuild_indexes()
-            return verdict
+            return Verdict.LEARN
+        verdict = judge_growth(self.folder, catalogue, new_rows)
+        if verdict is Verdict.LEARN:
+            # Adding a file again is one way to repair its clip, so other damaged clips must not stop it.
+            with catalogue.undone_on(array_files.DamagedFileError):
+                self.rebuild_indexes()
+                return verdict
+            verdict = Verdict.ASK
         if verdict is Verdict.ASK:
             catalogue.set("needs_reindex", True)
         self._build_shards(_batches(new_rows))

@@ -14,7 +14,7 @@ from limbseek.library.storage.catalogue import Catalogue, ClipRow
 from limbseek.library.write.build_indexes import SAMPLE_SECONDS, novel_share
 
 # The share of a library that new clips must be: while the model's sample can still grow, and after that.
-SMALL_GROWTH = 0.05
+SMALL_GROWTH = 0.1
 LARGE_GROWTH = 0.5
 # The same for clips that are unlike what was learned. Fewer would hardly be in a new sample either.
 NOVEL_GROWTH = 0.02

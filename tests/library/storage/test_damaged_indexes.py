@@ -45,6 +45,7 @@ def test_damage_anywhere_gives_the_same_answer_or_names_the_file(own_library, mo
     sound = path.read_bytes()
     refusals = 0
     for start in np.linspace(0, len(sound) - 2000, 16, dtype=int):
+        path.unlink()  # it may still be mapped
         path.write_bytes(sound[:start] + b"\x7f" * 2000 + sound[start + 2000 :])
         library = Library.open(own_library.folder)
         for ask, answer in zip(QUESTIONS, answers):

@@ -234,6 +234,7 @@ def test_a_read_only_install_searches_a_read_only_library(small, tmp_path):
         "XDG_CACHE_HOME": str(tmp_path / "home"),
     }
     out, error = command("find", small.folder, "kick", "--json", env=environment, cwd=site).communicate()
+    assert out, error
     assert (json.loads(out)[0]["clip"], "Compiling" in error) == ("kick", True)
 
 
