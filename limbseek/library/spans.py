@@ -45,6 +45,18 @@ class Span:
                 raise QueryError(f"{self.clip}: a span's {side} is a number of seconds, not {time!r}")
             object.__setattr__(self, side, float(time))
 
+    @classmethod
+    def parse(cls, text: str) -> Span:
+        """Read a span's text.
+
+        Args:
+            text: `name`, or `name@start-end`, in which either time may be left out.
+
+        Returns:
+            The span. Whether a library has it is not checked.
+        """
+        return parse_span(text)
+
     def __str__(self) -> str:
         if self.start is None and self.end is None:
             return self.clip

@@ -17,6 +17,8 @@ import limbseek
 from limbseek.web.api import router
 from limbseek.web.guard import Access, Guard
 from limbseek.web.page.document import STATIC
+from limbseek.web.routes.showing import without_path
+from limbseek.web.shelf import Shelves
 from limbseek.web.uploads import Uploads
 
 UPLOADS_AT_ONCE = 2
@@ -24,19 +26,20 @@ UPLOADS_AT_ONCE = 2
 _LOOPBACK_FOR_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
-def create_app(library: limbseek.Library, access: Access) -> FastAPI:
-    """The page and its JSON routes for one library, behind a guard."""
+def create_app(library: limbseek.Library, access: Access, can_edit: bool = False) -> FastAPI:
+    """The page and its JSON routes for one library, behind a guard. With `can_edit`, clients may tag."""
     # FastAPI's own documentation pages load scripts from elsewhere.
     app = FastAPI(title="limbseek", version=limbseek.__version__, docs_url=None, redoc_url=None)
     app.state.library = library
+    app.state.can_edit = can_edit
+    app.state.shelves = Shelves(library)
     app.state.uploads = Uploads()
     app.state.upload_turns = asyncio.Semaphore(UPLOADS_AT_ONCE)
 
     @app.exception_handler(limbseek.LimbseekError)
     def bad_input(request: Request, error: limbseek.LimbseekError) -> JSONResponse:
         """Pass an error's message on, without saying where the library is on disk."""
-        detail = str(error).replace(str(library.folder), library.folder.name)
-        return JSONResponse({"detail": detail}, 400)
+        return JSONResponse({"detail": without_path(library, str(error))}, 400)
 
     mimetypes.add_type("text/javascript", ".js")  # Windows may have it registered as plain text
     app.include_router(router)
@@ -65,10 +68,12 @@ def _page_address(access: Access, port: int) -> str:
     return address
 
 
-def serve(library: limbseek.Library, access: Access, port: int, on_ready: Callable[[str], None]) -> None:
+def serve(
+    library: limbseek.Library, access: Access, port: int, on_ready: Callable[[str], None], can_edit: bool = False
+) -> None:
     """Run until interrupted. Port 0 takes any that is free; `on_ready` gets the page's address."""
     with _listen(access.host, port) as listener:
         bound_port = listener.getsockname()[1]
         on_ready(_page_address(access, bound_port))
-        config = uvicorn.Config(create_app(library, access), log_level="warning", ws="none")
+        config = uvicorn.Config(create_app(library, access, can_edit), log_level="warning", ws="none")
         uvicorn.Server(config).run([listener])

@@ -7,7 +7,7 @@ import secrets
 import tempfile
 import threading
 from collections import OrderedDict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import limbseek
@@ -21,11 +21,15 @@ _SUFFIX = re.compile(r"\.[A-Za-z0-9]{1,5}\Z")
 
 @dataclass(frozen=True)
 class Upload:
-    """One take of an uploaded file. Other routes take its `id` as `upload`."""
+    """One take of an uploaded file. Other routes take its `id` as `upload`.
+
+    `mapping` gives the file's nodes for each joint that was found, and is empty if the take is no body.
+    """
 
     id: str
     name: str
     duration: float
+    mapping: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 def _read(name: str, content: bytes, skeleton: bytes, fps: float | None) -> list[limbseek.Reading]:
@@ -62,7 +66,7 @@ class Uploads:
                 key = f"{file_key}.{number}"
                 title = f"{name} # {reading.take}" if len(readings) > 1 else name
                 self._motions[key] = reading.motion.renamed(title)
-                uploads.append(Upload(key, title, reading.motion.duration))
+                uploads.append(Upload(key, title, reading.motion.duration, reading.mapping))
             self._forget_oldest(spared=len(readings))
         return uploads
 

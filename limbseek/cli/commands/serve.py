@@ -16,7 +16,9 @@ from limbseek.cli.options import (
 command = typer.Typer()
 
 
-@command.command(epilog=examples("serve moves.lib", "serve moves.lib --host 0.0.0.0 --port 9000 --no-open"))
+@command.command(
+    epilog=examples("serve moves.lib", "serve moves.lib --edit", "serve moves.lib --host 0.0.0.0 --port 9000 --no-open")
+)
 def serve(
     folder: LibraryFolder,
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 8642,
@@ -25,6 +27,9 @@ def serve(
         str | None, typer.Option(metavar="TEXT", envvar="LIMBSEEK_TOKEN", help="In place of a random one.")
     ] = None,
     allow_host: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Another name for this machine.")] = None,
+    edit: Annotated[
+        bool, typer.Option("--edit", help="Let the page tag spans. Without it, nothing is changed.")
+    ] = False,
     open_page: Annotated[bool, typer.Option("--open/--no-open", help="Open the page, if run in a terminal.")] = True,
 ) -> None:
     """Browse, search and watch a library on a local web page."""
@@ -41,6 +46,6 @@ def serve(
         if open_page and sys.stdout.isatty():
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
-    library = limbseek.Library.open(folder, read_only=True)
+    library = limbseek.Library.open(folder, read_only=not edit)
     load_everyday_kernels()
-    server.serve(library, Access(host, token, allow_host or ()), port, on_ready)
+    server.serve(library, Access(host, token, allow_host or ()), port, on_ready, edit)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 import os
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 from typing import Self, TypeVar
@@ -13,7 +13,7 @@ from typing import Self, TypeVar
 from limbseek.compute.threads import single_threaded_blas
 from limbseek.errors import LibraryError
 from limbseek.formats.source import PathLike, close_archives
-from limbseek.library.read.lookup import SpanLike, StoredSpan, motion_of, stored_span
+from limbseek.library.read.lookup import SpanLike, StoredSpan, motion_of, motions_of, several, stored_span
 from limbseek.library.read.snapshot import Snapshot, StaleSnapshotError
 from limbseek.library.records import Clip, no_progress
 from limbseek.library.storage.array_files import DamagedFileError
@@ -147,3 +147,25 @@ class LibraryBase:
             <Motion 'walk_wave@0.5-2': 19 joints, 1.50 s at 30 fps>
         """
         return self._read(lambda snapshot: motion_of(self.folder, self._stored(snapshot, name)), indexes=None)
+
+    def motions(self, spans: Iterable[SpanLike]) -> list[Motion]:
+        """Read many spans, such as the hits of a search. It is quicker than `motion` for each.
+
+        Args:
+            spans: Anything that `motion` takes.
+
+        Returns:
+            Their motions, in order.
+
+        Raises:
+            LibraryError: A clip is unknown, or its stored motion is damaged.
+            QueryError: A span is empty, or outside its clip.
+        """
+        items = several(spans)
+
+        def read(snapshot: Snapshot) -> list[Motion]:
+            with snapshot.catalogue() as catalogue:
+                stored = [stored_span(catalogue, item) for item in items]
+            return motions_of(self.folder, stored)
+
+        return self._read(read, indexes=None)

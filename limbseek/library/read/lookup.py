@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -112,7 +112,20 @@ def stored_span(catalogue: Catalogue, item: SpanLike, lead: str = "no clip") -> 
     return span_in(clip_row(catalogue, span.clip, lead), span.start, span.end)
 
 
+def motions_of(folder: Path, spans: Sequence[StoredSpan]) -> list[Motion]:
+    """The frames of each span, named after it. Each clip is read once."""
+    numbers_of: dict[ClipRow, list[int]] = {}
+    for number, span in enumerate(spans):
+        numbers_of.setdefault(span.row, []).append(number)
+    motions = {}
+    for row, numbers in numbers_of.items():
+        clip = read_placed_motion(folder, row)
+        for number in numbers:
+            span = spans[number]
+            motions[number] = clip if span.is_whole else clip.slice(span.start, span.end).renamed(span.name)
+    return [motions[number] for number in range(len(spans))]
+
+
 def motion_of(folder: Path, stored: StoredSpan) -> Motion:
     """The frames of a span, named after it."""
-    motion = read_placed_motion(folder, stored.row)
-    return motion if stored.is_whole else motion.slice(stored.start, stored.end).renamed(stored.name)
+    return motions_of(folder, [stored])[0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -63,7 +63,10 @@ def anatomy() -> Anatomy:
 
 def poses_of(motion: Motion, most_frames: int = MOST_FRAMES) -> Poses:
     """Pack a motion for the page, skipping frames evenly if it has more than `most_frames`."""
-    kept = conditioned(motion)
+    return _packed(conditioned(motion), motion.duration, most_frames)
+
+
+def _packed(kept: Motion, duration: float, most_frames: int) -> Poses:
     if kept.joints:
         values = staged(kept)
     else:
@@ -73,14 +76,17 @@ def poses_of(motion: Motion, most_frames: int = MOST_FRAMES) -> Poses:
     step = math.ceil(len(values) / most_frames)
     sent = values[::step]
     packed = base64.b64encode(sent.astype("<f4").tobytes()).decode()
-    return Poses(list(kept.joints), len(sent), kept.fps / step, motion.duration, packed)
+    return Poses(list(kept.joints), len(sent), kept.fps / step, duration, packed)
+
+
+def with_poses(hits: Sequence[Hit], motions: Iterable[Motion]) -> list[ShownHit]:
+    """Give each hit the poses of its span, from its frames as a library stores them."""
+    return [
+        ShownHit(**vars(hit), poses=_packed(span, span.duration, MOST_HIT_FRAMES)) for hit, span in zip(hits, motions)
+    ]
 
 
 def shown(hits: Sequence[Hit], motion_of: Callable[[str], Motion]) -> list[ShownHit]:
-    """Give each hit the poses of its span. `motion_of` gives a clip's motion by its name."""
+    """`with_poses`, where `motion_of` gives a clip's motion by its name."""
     cached_motion_of = lru_cache(maxsize=_CACHED_CLIPS)(motion_of)
-    shown_hits = []
-    for hit in hits:
-        span = cached_motion_of(hit.clip).slice(hit.start, hit.end)
-        shown_hits.append(ShownHit(**vars(hit), poses=poses_of(span, MOST_HIT_FRAMES)))
-    return shown_hits
+    return with_poses(hits, (cached_motion_of(hit.clip).slice(hit.start, hit.end) for hit in hits))

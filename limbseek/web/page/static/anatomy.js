@@ -8,9 +8,10 @@ const otherSide = (name) => name.replace(/^(left|right)_/, (side) => (side === "
 
 export const leavesOf = (parts) => new Set(parts.flatMap((part) => anatomy.leaves[part] ?? []));
 
-/** The joints at which the parts' bones end. */
+/** The joints at which the parts' bones end, and "path" if that is one of them. */
 export function litJoints(parts, mirrored = false) {
   const joints = [...leavesOf(parts)].flatMap((leaf) => anatomy.bones[leaf]);
+  if (parts.includes("path")) joints.push("path");
   return new Set(mirrored ? joints.map(otherSide) : joints);
 }
 
@@ -20,4 +21,17 @@ export function barParts(parts) {
     const main = (anatomy.leaves[part] ?? []).filter((leaf) => /torso|_arm|_leg/.test(leaf));
     return main.length > 1 ? main : [part];
   });
+}
+
+/** The fewest parts that make up the same leaves. */
+export function partsOf(leaves) {
+  const left = new Set(leaves);
+  const largestFirst = Object.entries(anatomy.leaves).sort((one, other) => other[1].length - one[1].length);
+  const parts = [];
+  for (const [part, own] of largestFirst) {
+    if (!own.length || !own.every((leaf) => left.has(leaf))) continue;
+    own.forEach((leaf) => left.delete(leaf));
+    parts.push(part);
+  }
+  return parts;
 }

@@ -1,82 +1,71 @@
-// A hit as a card in a grid, and opened beside the example.
+// A motion as a card in a grid, and how a hit's parts scored.
 
 import { barParts, litJoints, sideOf } from "./anatomy.js";
-import { button, element, partText, spanText } from "./dom.js";
+import { element, nameNodes, partText, spanText } from "./dom.js";
 import { Motion } from "./motion.js";
-import { playButton, playing } from "./stage.js";
+import { createStage } from "./stage.js";
 
 const WEAK_SCORE = 0.5;
+// A part is named on a card if it scores this much less than the others do on average.
+const TELLING_GAP = 0.12;
 
-function bars(hit, parts) {
-  const rows = barParts(parts).filter((part) => part in hit.part_scores);
+const scoredParts = (hit, parts) => [...new Set([...barParts(parts), "path"])].filter((part) => part in hit.part_scores);
+
+export function partBars(hit, parts) {
+  const rows = scoredParts(hit, parts);
   const bar = (part) => {
     const score = hit.part_scores[part];
     const colour = { left: "--left", right: "--right", middle: "--quiet" }[sideOf(part)];
     const style = { "--share": `${100 * score}%`, "--colour": `var(${colour})` };
     const meter = { role: "meter", "aria-label": partText(part), "aria-valuenow": Math.round(100 * score) };
-    return [element("span", {}, partText(part)), element("div", { class: "bar", title: score.toFixed(2), style, ...meter })];
+    return element("div", {}, element("span", {}, partText(part)), element("span", {}, score.toFixed(2)), element("div", { class: "bar", style, ...meter }));
   };
-  return rows.length > 0 && element("div", { class: "bars" }, rows.flatMap(bar));
+  return rows.length > 1 && element("div", { class: "bars" }, rows.map(bar));
 }
 
-function openBeside(hit, scene, { example, parts, actions }) {
-  const figure = (caption, shown) =>
-    element("figure", {}, playing(caption, shown, { orbit: true }), element("figcaption", { class: "quiet" }, caption));
-  const dialog = element(
-    "dialog",
-    { "aria-label": hit.clip, onclose: () => dialog.remove() },
-    element(
-      "div",
-      { class: "heading" },
-      playButton(),
-      element("h2", {}, hit.clip),
-      element("span", { class: "quiet" }, `score ${hit.score.toFixed(2)}`),
-      button("Close", () => dialog.close(), { class: "push", autofocus: "" }),
-    ),
-    element(
-      "div",
-      { class: "pair" },
-      example && figure("The example", example),
-      figure([spanText(hit), hit.label, hit.mirrored && "mirror image"].filter(Boolean).join(" · "), scene),
-    ),
-    bars(hit, parts),
-    actions && element("div", { class: "actions", onclick: () => dialog.close() }, actions(hit, scene.motion)),
-  );
-  document.body.append(dialog);
-  dialog.showModal();
+/** The part that matches clearly worst, if one does. */
+function differenceText(hit, parts) {
+  const [worst, ...others] = scoredParts(hit, parts).sort((one, other) => hit.part_scores[one] - hit.part_scores[other]);
+  const usual = others.reduce((sum, part) => sum + hit.part_scores[part], 0) / others.length;
+  return usual - hit.part_scores[worst] >= TELLING_GAP && `differs in ${partText(worst)}`;
 }
 
+/** The node also has `show(scene)`, to play something else. */
 export function card({ scene, title, lines, badges, onOpen, openLabel, extras = [] }) {
-  const stage = playing(title, scene);
-  return element(
+  const { canvas, show } = createStage(title);
+  show(scene);
+  const node = element(
     "article",
     { class: "card" },
-    onOpen ? element("button", { class: "open", "aria-label": openLabel, onclick: onOpen }, stage, badges) : stage,
+    onOpen ? element("button", { class: "open", "aria-label": openLabel, onclick: onOpen }, canvas, badges) : canvas,
     element(
       "div",
       { class: "facts" },
-      element("b", { title }, title),
+      element("b", { title }, nameNodes(title)),
       lines.filter(Boolean).map((text) => element("small", { title: text }, text)),
     ),
     extras,
   );
+  return Object.assign(node, { show });
 }
 
-/** `context` is { parts, example, actions }: the example's scene if there is one, and a hit's buttons. */
-export function hitCard(hit, rank, context) {
-  const { parts, example, actions } = context;
-  const scene = { motion: new Motion(hit.poses), lit: litJoints(parts, hit.mirrored), inStep: Boolean(example) };
-  const score = { class: hit.score < WEAK_SCORE ? "badge score weak" : "badge score", title: "Score: 1 is a copy" };
+export const hitScene = (hit, { parts = ["body"], example } = {}) => ({
+  motion: new Motion(hit.poses),
+  lit: litJoints(parts, hit.mirrored),
+  inStep: Boolean(example),
+});
+
+/** `context` is { parts, example, unscored }: `example` is the example's scene, if there is one. */
+export function hitCard(hit, rank, context, { onOpen, extras }) {
+  const { parts = ["body"], unscored } = context;
+  const score = { class: hit.score < WEAK_SCORE ? "badge score weak" : "badge score", title: `Hit ${rank}. A score of 1 is the best.` };
   return card({
-    scene,
+    scene: hitScene(hit, context),
     title: hit.clip,
-    lines: [[spanText(hit), hit.label].filter(Boolean).join(" · ")],
-    badges: [
-      element("span", { class: "badge note" }, `${rank}${hit.mirrored ? " · mirrored" : ""}`),
-      element("span", score, hit.score.toFixed(2)),
-    ],
+    lines: [spanText(hit), hit.label, differenceText(hit, parts), !unscored && hit.why && `by ${hit.why}`],
+    badges: [!unscored && element("span", score, hit.score.toFixed(2)), hit.mirrored && element("span", { class: "badge note" }, "mirrored")],
     openLabel: `Open ${hit.clip}, ${spanText(hit)}`,
-    onOpen: () => openBeside(hit, scene, context),
-    extras: [scene.motion.joints.length > 0 && bars(hit, parts), actions && element("div", { class: "actions" }, actions(hit, scene.motion))],
+    onOpen,
+    extras,
   });
 }

@@ -1,13 +1,23 @@
 // One clock and one camera for every stage, which keeps hits in step with the example and facing its way.
 
-export const camera = { yaw: 0.65, pitch: 0.2 };
+export const camera = { yaw: 0.65, pitch: 0.27 };
 
-export const clock = {
-  playing: !matchMedia("(prefers-reduced-motion: reduce)").matches,
+const startsPlaying = !matchMedia("(prefers-reduced-motion: reduce)").matches;
+
+export const createClock = () => ({
+  playing: startsPlaying,
   elapsed: 0, // for stages that keep their own pace
-  phase: 0, // 0 to 1 through the example's span; beyond that while scrubbing outside it
+  phase: 0, // 0 to 1 through the span; beyond that while scrubbing outside it
   duration: 1,
-};
+});
+
+export const clock = createClock();
+
+export function advance(own, step) {
+  if (!own.playing) return;
+  own.elapsed += step;
+  own.phase = own.phase < 0 || own.phase > 1 ? 0 : (own.phase + step / own.duration) % 1;
+}
 
 const drawers = new Map();
 const visible = new Set();
@@ -15,7 +25,7 @@ const watcher = new IntersectionObserver((changes) => {
   for (const { target, isIntersecting } of changes) visible[isIntersecting ? "add" : "delete"](target);
 });
 
-/** Calls `draw` every frame while `node` is on screen, and forgets it once it has left the document. */
+/** Calls `draw` with the seconds since the last frame while `node` is on screen, and forgets it once it has left the document. */
 export function animate(node, draw) {
   drawers.set(node, draw);
   watcher.observe(node);
@@ -26,17 +36,15 @@ let before = 0;
 function tick(now) {
   const step = Math.min(now - before, 100) / 1000;
   before = now;
-  if (clock.playing) {
-    clock.elapsed += step;
-    clock.phase = clock.phase < 0 || clock.phase > 1 ? 0 : (clock.phase + step / clock.duration) % 1;
-  }
+  advance(clock, step);
+  const dialog = document.querySelector("dialog"); // what lies behind one stands still
   requestAnimationFrame(tick);
   for (const [node, draw] of drawers) {
     if (!node.isConnected) {
       watcher.unobserve(node);
       visible.delete(node);
       drawers.delete(node);
-    } else if (visible.has(node)) draw();
+    } else if (visible.has(node) && (!dialog || dialog.contains(node))) draw(step);
   }
 }
 

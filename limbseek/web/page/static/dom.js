@@ -27,6 +27,39 @@ export const spanText = ({ start, end }) => `${start.toFixed(1)} – ${end.toFix
 
 export const partText = (part) => (part === "body" ? "whole body" : part.replaceAll("_", " "));
 
+const LONGEST_NAME = 44;
+
+/** Names differ at their ends, so a long one wraps at its joints, and a very long one loses its middle. */
+export function nameNodes(name) {
+  const letters = [...name];
+  const kept = letters.length > LONGEST_NAME ? [...letters.slice(0, 13), "…", ...letters.slice(14 - LONGEST_NAME)] : letters;
+  return kept.join("").split(/(?<=[_/])|(?<=[a-z])(?=[A-Z])/).flatMap((piece) => [piece, element("wbr")]);
+}
+
+/** `choices` maps each value to its text. */
+export function menu(label, choices, value, onChoose) {
+  const options = Object.entries(choices).map(([choice, text]) => element("option", { value: choice }, text));
+  const select = element("select", { "aria-label": label, onchange: () => onChoose?.(select.value) }, options);
+  select.value = value;
+  return select;
+}
+
+export function checkbox(text, checked, onToggle) {
+  const input = element("input", { type: "checkbox", onchange: () => onToggle(input.checked) });
+  input.checked = checked;
+  return element("label", {}, input, text);
+}
+
+export function modal(label, attributes, ...children) {
+  const dialog = element("dialog", { "aria-label": label, onclose: () => dialog.remove(), ...attributes }, ...children);
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
+export const closeButton = (text = "Close", attributes = {}) =>
+  button(text, (event) => event.target.closest("dialog").close(), { type: "button", ...attributes });
+
 export function notice(title, text, { error = false, choices = [] } = {}) {
   return element(
     "div",

@@ -7,6 +7,8 @@ const EYE_HEIGHT = 0.92;
 const VIEW_HEIGHT = 2.45;
 const TILE = 0.5;
 const TILES = 3;
+const LEAST_TRAVEL = 0.6; // a shorter path is only swaying
+const PLAN_SHARE = 0.2; // of the stage's height
 
 function projector({ width, height }, camera, heading, centre) {
   const [cos, sin] = [Math.cos(camera.yaw + heading), Math.sin(camera.yaw + heading)];
@@ -41,13 +43,64 @@ function drawGround(context, project, centre, colours) {
   context.stroke();
 }
 
-export function drawFigure(context, size, { motion, heading, lit }, seconds, camera, colours) {
+function strokeThrough(context, points) {
+  context.beginPath();
+  points.forEach(({ x, y }, place) => {
+    // A point that passes behind the camera breaks the line.
+    if (points[place].isHidden || points[place - 1]?.isHidden) context.moveTo(x, y);
+    else context.lineTo(x, y);
+  });
+  context.stroke();
+}
+
+function drawArrowhead(context, points, size) {
+  const tip = points.at(-1);
+  const tail = points.findLast(({ x, y }) => Math.hypot(x - tip.x, y - tip.y) > size);
+  if (!tail || tip.isHidden) return;
+  const angle = Math.atan2(tip.y - tail.y, tip.x - tail.x);
+  const barb = (turn) => ({ x: tip.x - size * Math.cos(angle + turn), y: tip.y - size * Math.sin(angle + turn) });
+  strokeThrough(context, [barb(0.55), tip, barb(-0.55)]);
+}
+
+/** The camera follows the figure, so a long path leaves the picture. This shows all of it from above, as first faced. */
+function drawPlan(context, { height }, { path, heading }, here) {
+  const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
+  const turned = [...path, here].map(([x, z]) => [-(x * cos + z * sin), -(z * cos - x * sin)]);
+  const ranges = [0, 1].map((axis) => turned.slice(0, -1).map((point) => point[axis])).map((all) => [Math.min(...all), Math.max(...all)]);
+  const extent = Math.max(...ranges.map(([low, high]) => high - low));
+  if (extent < LEAST_TRAVEL) return;
+  const side = PLAN_SHARE * height;
+  const place = (value, [low, high]) => ((value - (low + high) / 2) * side) / Math.max(extent, 2);
+  const points = turned.map(([x, y]) => ({ x: 10 + side / 2 + place(x, ranges[0]), y: 0.31 * height + place(y, ranges[1]) }));
+  const dot = points.pop();
+  context.lineWidth = 1.5;
+  strokeThrough(context, points);
+  drawArrowhead(context, points, 5);
+  context.beginPath();
+  context.arc(dot.x, dot.y, 2.5, 0, 7);
+  context.fill();
+}
+
+function drawPath(context, size, scene, project, here, colours) {
+  const isLit = scene.lit.has("path");
+  const colour = isLit ? colours.accent : colours.path;
+  Object.assign(context, { strokeStyle: colour, fillStyle: colour, lineWidth: isLit ? 3 : 2, lineCap: "round", lineJoin: "round" });
+  const points = scene.path.map(([x, z]) => project(x, 0, z));
+  for (const point of points) point.isHidden = point.depth > DISTANCE - 1;
+  strokeThrough(context, points);
+  drawArrowhead(context, points, 8);
+  drawPlan(context, size, scene, here);
+}
+
+export function drawFigure(context, size, scene, seconds, camera, colours) {
+  const { motion, heading, lit } = scene;
   const pose = motion.at(seconds);
   const centre = [pose[0], EYE_HEIGHT + Math.max(pose[1] - 1.05, 0) * 0.6, pose[2]];
   const project = projector(size, camera, heading, centre);
   const points = motion.joints.map((_, joint) => project(pose[3 * joint], pose[3 * joint + 1] + 0.04, pose[3 * joint + 2]));
   const shadows = motion.joints.map((_, joint) => project(pose[3 * joint], 0, pose[3 * joint + 2]));
   drawGround(context, project, centre, colours);
+  drawPath(context, size, scene, project, [pose[0], pose[2]], colours);
 
   Object.assign(context, { lineCap: "round", strokeStyle: colours.faint, lineWidth: 0.07 * points[0].scale, globalAlpha: 0.35 });
   context.beginPath();

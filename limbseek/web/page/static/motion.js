@@ -4,9 +4,13 @@ import { anatomy } from "./anatomy.js";
 import { clamp } from "./dom.js";
 
 export class Motion {
-  constructor({ joints, frames, fps, duration, values }) {
-    Object.assign(this, { joints, frames, fps, duration });
-    this.values = new Float32Array(Uint8Array.from(atob(values), (letter) => letter.charCodeAt(0)).buffer);
+  /** `start` is when its first frame comes in its recording. */
+  constructor({ joints, frames, fps, duration, values }, start = 0) {
+    Object.assign(this, { joints, frames, fps, duration, start });
+    const letters = atob(values);
+    const bytes = new Uint8Array(letters.length);
+    for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+    this.values = new Float32Array(bytes.buffer);
     this.width = this.values.length / frames;
     this.bones = joints.flatMap((joint, end) => {
       const start = joints.indexOf(anatomy.parents[joint]);
@@ -17,13 +21,22 @@ export class Motion {
 
   /** The array is reused by the next call. */
   at(seconds) {
-    const place = clamp(seconds * this.fps, 0, this.frames - 1);
+    const place = clamp((seconds - this.start) * this.fps, 0, this.frames - 1);
     const before = Math.floor(place) * this.width;
     const after = Math.ceil(place) * this.width;
     for (let i = 0; i < this.width; i++) {
       this.pose[i] = this.values[before + i] + (place % 1) * (this.values[after + i] - this.values[before + i]);
     }
     return this.pose;
+  }
+
+  /** Points on the floor, as [x, z], below the first joint at even steps from `start` to `end`. */
+  pathOver(start, end) {
+    const steps = clamp(Math.round((end - start) * 8), 1, 48);
+    return Array.from({ length: steps + 1 }, (_, step) => {
+      const pose = this.at(start + ((end - start) * step) / steps);
+      return [pose[0], pose[2]];
+    });
   }
 
   /** How far the body has turned from facing +Z. */

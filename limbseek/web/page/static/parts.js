@@ -2,6 +2,7 @@
 
 import { leavesOf, sideOf } from "./anatomy.js";
 import { button, byId, element, partText, shape } from "./dom.js";
+import { ownNames } from "./others.js";
 import { change, current, partNames, watch } from "./state.js";
 
 const PRESETS = { body: "Whole body", arms: "Arms", legs: "Legs" };
@@ -16,14 +17,21 @@ function outlines() {
     paths[`${side}_leg`] = [`M${at(9, 109)}L${at(12, 140)}L${at(13, 167)}`, 15];
     paths[`${side}_foot`] = [`M${at(13, 183)}L${at(21, 184)}`, 12];
   }
+  paths.path = ["M14 204C38 196 66 213 104 203M95 198L104 203L97 211", 6];
   return paths;
+}
+
+/** A larger part as its leaves. */
+function unfolded(entry) {
+  const leaves = [...leavesOf([entry.split(":")[0]])];
+  return leaves.length > 1 ? leaves : [entry];
 }
 
 function toggle(leaf) {
   const state = current();
   const names = partNames(state);
   // From the whole body a click means "only this"; from another preset it adds or removes one part.
-  const entries = names.includes("body") ? [] : names.some((name) => name in PRESETS) ? [...leavesOf(names)] : state.part;
+  const entries = names.includes("body") ? [] : state.part.flatMap(unfolded);
   const others = entries.filter((entry) => entry.split(":")[0] !== leaf);
   change({ part: others.length < entries.length ? others : [...entries, leaf] });
 }
@@ -51,10 +59,10 @@ export function startParts() {
       toggle(leaf);
     };
     const control = { role: "checkbox", tabindex: 0, "aria-label": partText(leaf), onclick: () => toggle(leaf), onkeydown };
-    return [leaf, shape("path", { d, "stroke-width": width, class: sideOf(leaf), ...control }, shape("title", {}, partText(leaf)))];
+    return [leaf, shape("path", { d, "stroke-width": width, class: leaf === "path" ? "floor" : sideOf(leaf), ...control }, shape("title", {}, partText(leaf)))];
   });
-  const letters = [shape("text", { x: 14, y: 50, class: "right" }, "R"), shape("text", { x: 106, y: 50, class: "left" }, "L")];
-  byId("body-map").append(shape("svg", { class: "body-map", viewBox: "0 0 120 194" }, limbs.map(([, path]) => path), letters));
+  const letters = [shape("text", { x: 14, y: 50, class: "right" }, "R"), shape("text", { x: 106, y: 50, class: "left" }, "L"), shape("text", { x: 60, y: 224, class: "middle" }, "path")];
+  byId("body-map").append(shape("svg", { class: "body-map", viewBox: "0 0 120 227" }, limbs.map(([, path]) => path), letters));
 
   const presets = Object.entries(PRESETS).map(([name, text]) => [name, button(text, () => change({ part: name === "body" ? [] : [name] }))]);
   byId("presets").append(...presets.map(([, node]) => node));
@@ -62,7 +70,7 @@ export function startParts() {
   let listed = null;
   watch((state) => {
     const names = partNames(state);
-    for (const [leaf, path] of limbs) path.setAttribute("aria-checked", leavesOf(names).has(leaf));
+    for (const [leaf, path] of limbs) path.setAttribute("aria-checked", leavesOf(ownNames(state)).has(leaf) || names.includes(leaf));
     for (const [name, node] of presets) node.setAttribute("aria-pressed", names.join() === name);
     // Rebuilding a slider that is in use would take the keyboard's focus from it.
     if (listed === names.join() && byId("weights").contains(document.activeElement)) return;

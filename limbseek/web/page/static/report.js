@@ -1,18 +1,33 @@
 // The self-contained page of `search --html` and of Jupyter.
 
 import { anatomy, litJoints } from "./anatomy.js";
-import { card, hitCard } from "./cards.js";
+import { card, hitCard, hitScene, partBars } from "./cards.js";
 import { clock } from "./clock.js";
-import { byId, counted, element, notice, partText } from "./dom.js";
+import { byId, closeButton, counted, element, modal, notice, partText, spanText } from "./dom.js";
 import { Motion } from "./motion.js";
-import { playButton } from "./stage.js";
+import { playButton, playing } from "./stage.js";
 
 const { title, parts, query, hits, total, ...data } = JSON.parse(byId("data").textContent);
 Object.assign(anatomy, data.anatomy);
 
 const alone = total === null;
 const example = query && { motion: new Motion(query), lit: litJoints(parts), inStep: true };
-const cards = hits.map((hit, place) => hitCard(hit, place + 1, { parts, example }));
+
+function openBeside(hit) {
+  const figure = (caption, scene) =>
+    element("figure", {}, playing(caption, scene, { orbit: true }), element("figcaption", { class: "quiet" }, caption));
+  const caption = [spanText(hit), hit.label, hit.mirrored && "mirror image"].filter(Boolean).join(" · ");
+  const score = element("span", { class: "quiet" }, `score ${hit.score.toFixed(2)}`);
+  modal(
+    hit.clip,
+    {},
+    element("div", { class: "heading" }, playButton(), element("h2", {}, hit.clip), score, closeButton("Close", { class: "push", autofocus: "" })),
+    element("div", { class: "pair" }, example && figure("The example", example), figure(caption, hitScene(hit, { parts, example }))),
+    partBars(hit, parts),
+  );
+}
+
+const cards = hits.map((hit, place) => hitCard(hit, place + 1, { parts, example }, { onOpen: () => openBeside(hit) }));
 if (example) {
   clock.duration = query.duration;
   const lines = alone ? [`${query.duration.toFixed(2)} s`] : [title, parts.map(partText).join(", ")];

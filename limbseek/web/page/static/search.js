@@ -1,127 +1,103 @@
-// The search view: the example, its options, and the hits.
+// The search view: the hits of an example or a phrase.
 
-import { hitActions } from "./actions.js";
-import { litJoints } from "./anatomy.js";
-import { call, latestOnly } from "./api.js";
-import { hitCard } from "./cards.js";
-import { clock } from "./clock.js";
-import { button, byId, clamp, element, partText } from "./dom.js";
-import { Motion } from "./motion.js";
+import { call, library, request } from "./api.js";
+import { button, byId, checkbox, element, partText } from "./dom.js";
+import { createExample } from "./example.js";
+import { selectAllButton, spanCard } from "./hits.js";
+import { otherParts, ownNames, ownParts } from "./others.js";
 import { PAGE } from "./panel.js";
-import { createStage } from "./stage.js";
-import { change, current, partNames, useExample, watch } from "./state.js";
-import { createTimeline } from "./timeline.js";
+import { browse, change, useExample, watch, watchView } from "./state.js";
+import { judged, undoVote, voteStrip } from "./votes.js";
 
 const DEEPEST = 4 * PAGE;
-// A clip longer than this starts with its middle chosen, since a whole take is seldom what is wanted.
-const WHOLE_SECONDS = 6;
-const FIRST_SPAN_SECONDS = 3;
+const QUESTION = ["clip", "upload", "word", "start", "end", "pose", "part", "with", "method", "mirror", "all"];
+const SAMPLE_PHRASES = ["walk backwards", "jump", "wave the right hand", "sit down then stand up", "kick with the left leg"];
 
-function spanOf({ start, end }, duration) {
-  if (start === null && end === null && duration > WHOLE_SECONDS) {
-    return { start: (duration - FIRST_SPAN_SECONDS) / 2, end: (duration + FIRST_SPAN_SECONDS) / 2 };
-  }
-  const span = { start: clamp(start ?? 0, 0, duration), end: clamp(end ?? duration, 0, duration) };
-  return span.end > span.start ? span : { start: 0, end: duration };
-}
-
-function startOptions(library) {
-  const [method, mirror, oneEach] = ["method", "mirror", "one-each"].map(byId);
+function startOptions() {
+  const [method, mirror] = ["method", "mirror"].map(byId);
   method.append(...library.methods.map((name) => element("option", {}, name)));
   method.addEventListener("change", () => change({ method: method.value === "auto" ? null : method.value }));
   mirror.addEventListener("change", () => change({ mirror: mirror.checked }));
-  oneEach.addEventListener("change", () => change({ all: !oneEach.checked }));
   watch((state) => {
     method.value = state.method ?? "auto";
     mirror.checked = state.mirror;
-    oneEach.checked = !state.all;
   });
 }
 
-export function startSearch(library, panel) {
-  const stage = createStage("The example", { orbit: true });
-  const timeline = createTimeline(play, (span) => change({ ...span, word: null }));
-  const latest = latestOnly();
-  let example = null; // { key, name, motion }
-  let shown = null;
-  byId("query-stage").append(stage.canvas);
-  byId("timeline").append(...timeline.nodes);
-  startOptions(library);
+function wordingLine({ actions, used, ignored }) {
+  const chips = (words, kind) => words.map((word) => element("span", { class: `chip ${kind}` }, word));
+  return element(
+    "p",
+    { class: "row wording" },
+    actions ? ["Read as", element("b", {}, actions)] : "Looked for in names, labels and tags",
+    element("span", { class: "quiet" }, "from"),
+    chips(used, ""),
+    ignored.length > 0 && [element("span", { class: "quiet" }, "ignoring"), ...chips(ignored, "ignored")],
+  );
+}
 
-  function play(span) {
-    const scene = { motion: example.motion, lit: litJoints(partNames(current())), inStep: true, ...span };
-    clock.duration = span.end - span.start;
-    stage.show(scene);
-    return scene;
-  }
+export function startSearch(panel) {
+  const example = createExample();
+  let lastQuestion = null;
+  startOptions();
 
-  function present(next) {
-    example = next;
-    byId("query-name").textContent = byId("query-name").title = next?.name ?? "No example yet";
-    byId("query").classList.toggle("idle", !next);
-    byId("timeline").inert = !next;
-    timeline.showActions([]);
-    stage.show(null);
-    clock.phase = 0;
-  }
-
-  async function loadExample(source, key) {
-    const options = latest();
-    const { name, poses } = await call("motion", source, options);
-    present({ key, name, motion: new Motion(poses) });
-    // The timeline works without its actions, so a failure here is not worth a message.
-    call("segments", source).then((segments) => example?.key === key && timeline.showActions(segments), () => {});
-  }
-
-  function list(route, values, title, context, emptyText) {
-    const page = async (offset, options) =>
-      offset < DEEPEST ? (await call(route, { ...values, top: offset + PAGE, poses: true }, options)).slice(offset) : [];
-    panel.fill("Searching", page, {
+  /** `fetchPage` gives { hits, notes, wording }. */
+  function list(state, fetchPage, title, context, emptyText) {
+    const question = JSON.stringify(QUESTION.map((name) => state[name]));
+    let answer = null;
+    const page = async (offset, options) => (offset < DEEPEST ? (answer = await fetchPage(offset, options)).hits : []);
+    const frame = (hits) => ({
       title,
-      detail: (hits) => (hits[0]?.score < 0.5 ? "nothing is very close" : "best first"),
-      empty: ["No hits", emptyText],
-      card: (hit, rank) => hitCard(hit, rank, { ...context, actions: hitActions }),
+      detail: hits[0]?.score < 0.5 && !state.vote.length ? "nothing is very close" : "best first",
+      tools: [checkbox("One hit per clip", !state.all, (isOn) => change({ all: !isOn })), selectAllButton(panel.section)],
+      above: [answer.wording && wordingLine(answer.wording), ...answer.notes.map((note) => element("p", { class: "fault" }, note)), voteStrip(state)],
     });
+    panel.fill("Searching", page, {
+      frame,
+      empty: ["No hits", emptyText],
+      card: (hit, rank) => spanCard(hit, rank, { ...context, steerable: true }),
+      keepsScroll: question === lastQuestion,
+      onFailure: [state.vote.length > 0 && button("Undo the last vote", undoVote)],
+    });
+    lastQuestion = question;
+  }
+
+  const common = (state) => ({ ...judged(state), per_clip: state.all ? null : 1, poses: true });
+
+  function byPhrase(state) {
+    const page = (offset, options) => call("ask", { text: state.word, ...common(state), offset, limit: PAGE }, options);
+    list(state, page, `“${state.word}”`, {}, "No clip has that movement, name or label.");
+  }
+
+  function byExample(state, { span, scene }) {
+    const { clip, upload, pose, method, mirror } = state;
+    const values = { clip, upload, ...span, pose, part: ownParts(state), with: state.with, method, mirror, ...common(state) };
+    async function page(offset, options) {
+      const response = await request("search", { ...values, offset, top: offset + PAGE }, options);
+      return { hits: await response.json(), notes: JSON.parse(response.headers.get("X-Limbseek-Notes")) };
+    }
+    const parts = [...ownNames(state), ...otherParts(state)];
+    const kind = pose === null ? "Matches" : "Poses";
+    const title = library.channels ? kind : `${kind} for ${parts.map(partText).join(", ")}`;
+    list(state, page, title, { parts, example: scene }, "Try other parts, another span, or the method auto.");
   }
 
   function welcome() {
-    if (!library.clips) return panel.say("This library is empty", "Add recordings with: limbseek add LIBRARY FOLDER");
-    const words = library.channels ? [] : [...byId("keywords").options].map(({ value }) => value);
-    const text = "Pick a clip from the list, or drop in a motion file. Then choose a span, and what matters in it.";
-    const choices = words.map((word) => button(word, () => useExample({ word })));
-    return panel.say("Start with an example", words.length ? `${text} Or look for:` : text, { choices });
+    const phrases = library.channels ? [] : SAMPLE_PHRASES.map((word) => button(word, () => useExample({ word })));
+    const choices = [button("Pick from the library", () => browse({}), { class: "primary" }), ...phrases];
+    panel.say("Start with an example", "Pick a clip, drop in a motion file, or say what you want in the box above.", { choices });
   }
 
-  async function update(state) {
-    const { view, of, pattern, ...search } = state;
-    if (view !== "search" || shown === JSON.stringify(search)) return;
-    shown = JSON.stringify(search);
-    const source = { clip: state.clip, upload: state.upload };
-    const key = (state.clip ?? state.upload) !== null && JSON.stringify(source);
-    latest();
-    if (!key) present(null);
-    else if (key !== example?.key) {
-      panel.begin("Loading");
-      try {
-        await loadExample(source, key);
-      } catch (error) {
-        if (error.name !== "AbortError") present(null);
-        return panel.fail("That example could not be loaded", error);
-      }
+  watchView("search", [...QUESTION, "vote"], async (state) => {
+    if (state.word || (state.clip ?? state.upload) === null) {
+      example.clear();
+      return state.word ? byPhrase(state) : welcome();
     }
-    const span = example && spanOf(state, example.motion.duration);
-    const scene = example && play(span);
-    timeline.show(span ?? { start: 0, end: 1 }, example?.motion.duration ?? 1);
-    const perClip = state.all ? null : 1;
-    if (state.word) {
-      list("find", { word: state.word, per_clip: perClip }, `“${state.word}”`, { parts: ["body"] }, "No clip has that movement or label.");
-    } else if (example) {
-      const parts = partNames(state);
-      const values = { ...source, ...span, part: state.part, method: state.method, mirror: state.mirror, per_clip: perClip };
-      const title = library.channels ? "Matches" : `Matches for ${parts.map(partText).join(", ")}`;
-      list("search", values, title, { parts, example: scene }, "Try other parts, another span, or the method auto.");
-    } else welcome();
-  }
-
-  watch(update);
+    try {
+      byExample(state, await example.show(state, () => panel.begin("Loading")));
+    } catch (error) {
+      if (error.name !== "AbortError") example.clear();
+      panel.fail("That example could not be loaded", error);
+    }
+  });
 }

@@ -1,6 +1,6 @@
 // A canvas that plays a span of a motion.
 
-import { animate, camera, clock } from "./clock.js";
+import { animate, camera, clock as pageClock } from "./clock.js";
 import { clamp, element, onDrag } from "./dom.js";
 import { drawCurves, drawFigure } from "./drawing.js";
 
@@ -8,7 +8,7 @@ const dark = matchMedia("(prefers-color-scheme: dark)");
 const palettes = new Map();
 
 /** A canvas cannot use CSS variables, so they are resolved once for each theme. */
-function palette() {
+export function palette() {
   const theme = `${document.documentElement.dataset.theme} ${dark.matches}`;
   if (!palettes.has(theme)) {
     const probe = document.body.appendChild(element("i"));
@@ -16,7 +16,8 @@ function palette() {
       probe.style.color = colour;
       return getComputedStyle(probe).color;
     };
-    const colours = { line: resolved("var(--line)"), faint: resolved("var(--faint)") };
+    const colours = { line: resolved("var(--line)"), faint: resolved("var(--faint)"), accent: resolved("var(--accent)") };
+    colours.path = resolved("color-mix(in srgb, var(--accent) 55%, var(--stage))");
     for (const [side, variable] of Object.entries({ left: "--left", right: "--right", middle: "--ink" })) {
       colours[side] = resolved(`var(${variable})`);
       colours[`${side}Dim`] = resolved(`color-mix(in srgb, var(${variable}) 16%, var(--faint))`);
@@ -47,7 +48,7 @@ function makeOrbit(canvas) {
 }
 
 /** `show` takes { motion, lit, start, end, inStep }, or nothing. A span that is not in step keeps its own pace. */
-export function createStage(label, { orbit = false } = {}) {
+export function createStage(label, { orbit = false, clock = pageClock } = {}) {
   const canvas = element("canvas", { class: "stage", role: "img", "aria-label": label });
   const context = canvas.getContext("2d");
   let scene = null;
@@ -57,7 +58,7 @@ export function createStage(label, { orbit = false } = {}) {
   animate(canvas, () => {
     const size = { width: canvas.clientWidth, height: canvas.clientHeight };
     const length = scene ? scene.end - scene.start : 1;
-    const seconds = scene && scene.start + (scene.inStep ? clock.phase * length : clock.elapsed % length);
+    const seconds = scene && scene.start + (scene.inStep ? clock.phase * length : clock.elapsed % (length || 1));
     const colours = palette();
     const wanted = [seconds, size.width, size.height, camera.yaw, camera.pitch, colours.line].join();
     if (wanted === drawn) return;
@@ -71,7 +72,8 @@ export function createStage(label, { orbit = false } = {}) {
   });
 
   function show(next) {
-    scene = next && { start: 0, end: next.motion.duration, ...next, heading: next.motion.headingAt(next.start ?? 0) };
+    scene = next && { start: next.motion.start, end: next.motion.start + next.motion.duration, ...next };
+    if (scene) Object.assign(scene, { heading: scene.motion.headingAt(scene.start), path: scene.motion.pathOver(scene.start, scene.end) });
     drawn = "";
   }
   return { canvas, show };
@@ -83,7 +85,7 @@ export function playing(label, scene, options) {
   return stage.canvas;
 }
 
-export function playButton() {
+export function playButton(clock = pageClock) {
   const toggle = element("button", { class: "icon", onclick: () => (clock.playing = !clock.playing) });
   let shown = null;
   animate(toggle, () => {

@@ -1,0 +1,42 @@
+"""What routes take from a request's body, within limits."""
+
+from typing import Any, TypeVar
+
+from fastapi import HTTPException, Request
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, ValidationError
+
+MOST_JSON_BYTES = 2**20
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+async def limited_body(request: Request, most_bytes: int, what: str) -> bytearray:
+    """The body, of which no more than `most_bytes` is ever held, whatever length it states."""
+    too_large = HTTPException(413, f"{what} may have at most {most_bytes // 2**20} MB.")
+    if int(request.headers.get("content-length", 0)) > most_bytes:
+        raise too_large
+    content = bytearray()
+    async for chunk in request.stream():
+        content += chunk
+        if len(content) > most_bytes:
+            raise too_large
+    return content
+
+
+async def json_body(request: Request, model: type[Model]) -> Model:
+    """The body as a `model`. Another site's form cannot state JSON as its type, so no other type is taken."""
+    kind = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if kind != "application/json":
+        raise HTTPException(415, "Send JSON, with Content-Type: application/json.")
+    content = await limited_body(request, MOST_JSON_BYTES, "A request")
+    try:
+        return model.model_validate_json(content)
+    except ValidationError as error:
+        faults = [{"loc": ("body", *fault["loc"]), "msg": fault["msg"]} for fault in error.errors()]
+        raise RequestValidationError(faults) from error
+
+
+def documented(model: type[BaseModel]) -> dict[str, Any]:
+    """The OpenAPI entry for a route that calls `json_body`."""
+    return {"requestBody": {"required": True, "content": {"application/json": {"schema": model.model_json_schema()}}}}

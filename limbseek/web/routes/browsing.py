@@ -1,0 +1,200 @@
+"""The library, its clips, and what happens in them."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Request
+
+import limbseek
+from limbseek.retrieval.methods import methods_for
+from limbseek.web.highlights import highlight, main_phrases
+from limbseek.web.page import payloads
+from limbseek.web.page.payloads import Anatomy, Poses, ShownHit
+from limbseek.web.routes.arguments import (
+    MOST_HITS,
+    Example,
+    Offset,
+    Seconds,
+    Served,
+    Shelved,
+    Spans,
+    Text,
+    WithPoses,
+    frames_of,
+    span_named,
+)
+from limbseek.web.routes.showing import as_hits, shown
+
+router = APIRouter()
+
+Order = Literal["added", "newest", "name", "longest", "shortest"]
+
+
+@dataclass(frozen=True)
+class Overview:
+    """A library's size, the methods that can search it, and how to draw a body."""
+
+    name: str
+    clips: int
+    seconds: float
+    channels: int
+    methods: list[str]
+    anatomy: Anatomy
+    folders: dict[str, int]
+    can_edit: bool
+
+
+@router.get("/library")
+def overview(request: Request, library: Served, shelf: Shelved) -> Overview:
+    """What the library holds. `channels` is 0 for bodies, and `folders` counts the clips below each folder."""
+    clips = shelf.clips
+    channels = 0
+    if clips:
+        first_name = next(iter(clips))
+        channels = library.motion(first_name).channels
+    return Overview(
+        name=library.folder.name,
+        clips=len(clips),
+        seconds=sum(clip.duration for clip in clips.values()),
+        channels=channels,
+        methods=[method.name for method in methods_for(is_body=channels == 0)],
+        anatomy=payloads.anatomy(),
+        folders=shelf.folders,
+        can_edit=request.app.state.can_edit,
+    )
+
+
+@dataclass(frozen=True)
+class ListedClip:
+    """A clip. With `poses`, also what happens in it, and its most telling few seconds."""
+
+    name: str
+    duration: float
+    label: str | None
+    phrases: list[str] | None = None
+    highlight: ShownHit | None = None
+
+
+@dataclass(frozen=True)
+class ClipPage:
+    """Some of the clips that pass a filter, and how many pass it in all."""
+
+    total: int
+    clips: list[ListedClip]
+
+
+def _natural(name: str) -> list[str | int]:
+    """Puts take2 before take10."""
+    return [
+        int(piece) if place % 2 else piece for place, piece in enumerate(re.split(r"([0-9]{1,18})", name.casefold()))
+    ]
+
+
+def _ordered(clips: list[limbseek.Clip], order: Order) -> list[limbseek.Clip]:
+    if order == "name":
+        return sorted(clips, key=lambda clip: _natural(clip.name))
+    if order in ("longest", "shortest"):
+        return sorted(clips, key=lambda clip: clip.duration, reverse=order == "longest")
+    return clips[::-1] if order == "newest" else clips
+
+
+def _with_highlight(library: limbseek.Library, clip: limbseek.Clip) -> ListedClip:
+    motion = library.motion(clip)
+    phrases = library.describe(clip) if motion.joints else []
+    start, end = highlight(motion, phrases)
+    hit = limbseek.Hit(clip.name, start, end, 1.0, label=clip.label)
+    (thumbnail,) = payloads.with_poses([hit], [motion.slice(start, end)])
+    return ListedClip(clip.name, clip.duration, clip.label, main_phrases(phrases), thumbnail)
+
+
+@router.get("/clips")
+def clips(
+    library: Served,
+    shelf: Shelved,
+    q: Text = "",
+    folder: Text = "",
+    sort: Order = "added",
+    offset: Offset = 0,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+    poses: WithPoses = False,
+) -> ClipPage:
+    """The clips whose name or label has every word of `q`, below `folder` if that is given."""
+    words = q.casefold().split()
+    found = list(shelf.clips.values())
+    if words:
+        texts = (f"{clip.name} {clip.label or ''}".casefold() for clip in found)
+        found = [clip for clip, text in zip(found, texts) if all(word in text for word in words)]
+    if folder:
+        found = [clip for clip in found if shelf.sources.get(clip.name, "").startswith(f"{folder}/")]
+    page = _ordered(found, sort)[offset : offset + limit]
+    if poses:
+        return ClipPage(len(found), [_with_highlight(library, clip) for clip in page[:MOST_HITS]])
+    return ClipPage(len(found), [ListedClip(clip.name, clip.duration, clip.label) for clip in page])
+
+
+@dataclass(frozen=True)
+class Take:
+    """A recording to draw, or its stretch from `start`. Times count from the recording's first frame."""
+
+    name: str
+    poses: Poses
+    start: float
+    duration: float
+    source: str | None
+    source_fps: float
+    highlight: tuple[float, float] | None = None
+
+
+def _phrases(library: limbseek.Library, example: limbseek.Clip | limbseek.Motion) -> list[limbseek.Phrase]:
+    return limbseek.describe(example) if isinstance(example, limbseek.Motion) else library.describe(example)
+
+
+@router.get("/motion")
+def motion(library: Served, shelf: Shelved, example: Example, start: Seconds = None, end: Seconds = None) -> Take:
+    """A clip or an upload, ready to draw. A whole one comes with its most telling few seconds."""
+    whole = frames_of(library, example)
+    stretch = whole.slice(start, None if end is None or end >= whole.duration else end)
+    source = shelf.sources.get(example.name) if isinstance(example, limbseek.Clip) else None
+    first_frame = round((start or 0) * whole.fps) / whole.fps
+    take = Take(example.name or "", payloads.poses_of(stretch), first_frame, example.duration, source, example.fps)
+    if start is None and end is None:
+        return replace(take, highlight=highlight(whole, _phrases(library, example) if whole.joints else []))
+    return take
+
+
+@router.get("/spans")
+def spans(library: Served, span: Spans = None, poses: WithPoses = False) -> list[ShownHit]:
+    """Named spans, in the form of hits."""
+    return shown(library, as_hits(library, [span_named(library, text) for text in span or ()]), poses)
+
+
+@dataclass(frozen=True)
+class Told:
+    """A stretch in seconds, and what happens in it."""
+
+    start: float
+    end: float
+    text: str
+    score: float
+
+
+@router.get("/describe")
+def describe(library: Served, example: Example) -> list[Told]:
+    """A timeline of phrases for a clip or an upload."""
+    return [Told(*phrase) for phrase in _phrases(library, example)]
+
+
+@dataclass(frozen=True)
+class Action:
+    """A segment, in seconds. Those of one kind share a label."""
+
+    start: float
+    end: float
+    label: str
+
+
+@router.get("/segments")
+def segments(library: Served, example: Example) -> list[Action]:
+    """The actions of a clip or an upload."""
+    return [Action(*piece) for piece in limbseek.segment(frames_of(library, example))]

@@ -1,0 +1,136 @@
+"""Files that go out and come in."""
+
+import asyncio
+import io
+import re
+import zipfile
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import BaseModel, Field
+
+import limbseek
+from limbseek.web import uploads
+from limbseek.web.routes.arguments import Kept, Seconds, Served, Text, clip_named, span_named
+from limbseek.web.routes.bodies import documented, json_body, limited_body
+from limbseek.web.routes.showing import as_hits
+from limbseek.web.uploads import Upload
+
+MOST_EXPORTED = 1000
+# An export is made in memory. This is an hour at 240 fps.
+MOST_EXPORTED_FRAMES = 864_000
+_MEDIA_TYPES = {"glb": "model/gltf-binary", "zip": "application/zip"}
+_A_FILE: dict[str, Any] = {"content": {"text/plain": {}, **{kind: {} for kind in _MEDIA_TYPES.values()}}}
+
+router = APIRouter()
+
+
+class Options(BaseModel):
+    """As for `Library.export`."""
+
+    format: Literal["bvh", "glb"] = "bvh"
+    fps: Annotated[float | None, Field(gt=0, allow_inf_nan=False)] = None
+    in_place: bool = False
+    pad: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0
+    plain: bool = False
+
+
+def _attachment(name: str, content: bytes) -> Response:
+    media_type = _MEDIA_TYPES.get(name.rpartition(".")[2], "text/plain")
+    return Response(content, media_type=media_type, headers={"Content-Disposition": f'attachment; filename="{name}"'})
+
+
+def _files(library: limbseek.Library, hits: list[limbseek.Hit], options: Options) -> dict[str, bytes]:
+    """A hit that is marked as mirrored is written as its mirror image."""
+    clips = library.clips
+    frames = 0.0
+    for hit in hits:
+        seconds = min(hit.end - hit.start + 2 * options.pad, clips[hit.clip].duration)
+        frames += seconds * (options.fps or clips[hit.clip].fps)
+    if len(hits) > MOST_EXPORTED or frames > MOST_EXPORTED_FRAMES:
+        raise HTTPException(413, "That is too much for one download. Choose fewer spans, or use: limbseek export")
+    # A span by name has no score to put in the table.
+    items = [hit if hit.mirrored else limbseek.Span(hit.clip, hit.start, hit.end) for hit in hits]
+    return library.export_files(items, unmirror=True, **options.model_dump(include=set(Options.model_fields)))
+
+
+def _only_file(files: dict[str, bytes]) -> Response:
+    name, content = next(iter(files.items()))
+    _, _, unnumbered = name.partition("_")
+    return _attachment(unnumbered, content)
+
+
+@router.get("/download", response_class=Response, responses={200: _A_FILE})
+def download(
+    library: Served,
+    clip: Text,
+    start: Seconds = None,
+    end: Seconds = None,
+    format: Literal["bvh", "glb"] = "bvh",
+    fps: Annotated[float | None, Query(gt=0, allow_inf_nan=False)] = None,
+    in_place: bool = False,
+    pad: Seconds = None,
+    plain: bool = False,
+    mirror: Annotated[bool, Query(description="Write its mirror image.")] = False,
+) -> Response:
+    """A span as BVH or GLB, or as CSV for plain channels. The options are those of `limbseek export`."""
+    known = clip_named(library, clip)
+    hit = limbseek.Hit(known.name, start or 0.0, known.duration if end is None else end, 1.0, mirrored=mirror)
+    options = Options(format=format, fps=fps, in_place=in_place, pad=pad or 0, plain=plain)
+    return _only_file(_files(library, [hit], options))
+
+
+class Export(Options):
+    """Spans written as CLIP@START-END, or all that have a tag. Those also in `mirror` are written as mirror images."""
+
+    spans: Annotated[list[str], Field(max_length=MOST_EXPORTED)] = []
+    mirror: Annotated[list[str], Field(max_length=MOST_EXPORTED)] = []
+    tag: str | None = None
+
+
+async def _export(request: Request) -> Export:
+    return await json_body(request, Export)
+
+
+@router.post("/export", response_class=Response, responses={200: _A_FILE}, openapi_extra=documented(Export))
+def export(library: Served, asked: Annotated[Export, Depends(_export)]) -> Response:
+    """One span as its file. Several, or a tag, as one zip with the table `hits.csv`."""
+    named = as_hits(library, [span_named(library, text) for text in asked.spans])
+    hits = [replace(hit, mirrored=text in asked.mirror) for text, hit in zip(asked.spans, named)]
+    if asked.tag is not None:
+        hits += as_hits(library, library.spans(f"tag:{asked.tag}"))
+    if not hits:
+        raise HTTPException(422, "Give spans or a tag.")
+    files = _files(library, hits, asked)
+    if len(hits) == 1 and asked.tag is None:
+        return _only_file(files)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    stem = re.sub(r"[^A-Za-z0-9_-]+", "_", asked.tag or "").strip("_-") or "hits"
+    return _attachment(f"{stem}.zip", packed.getvalue())
+
+
+_BINARY_BODY = {
+    "requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
+}
+
+
+@router.post("/uploads", openapi_extra=_BINARY_BODY)
+async def upload(
+    request: Request,
+    kept: Kept,
+    name: Text,
+    fps: Annotated[float | None, Query(gt=0)] = None,
+    skeleton_bytes: Annotated[int, Query(ge=0, description="For AMC: this much of the body's start is its ASF.")] = 0,
+) -> list[Upload]:
+    """Read a motion file, sent as the body, to use as a query. The library is not changed."""
+    turns: asyncio.Semaphore = request.app.state.upload_turns
+    async with turns:
+        content = await limited_body(request, uploads.MOST_BYTES, "A file")
+        skeleton = bytes(content[:skeleton_bytes])
+        recording = bytes(content[skeleton_bytes:])
+        return await run_in_threadpool(kept.add, name, recording, skeleton, fps)

@@ -1,0 +1,200 @@
+"""Search by example and by words."""
+
+import json
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, HTTPException, Query, Response
+
+import limbseek
+from limbseek.retrieval.methods import REGISTRY
+from limbseek.web import phrase_steering
+from limbseek.web.page.payloads import ShownHit
+from limbseek.web.routes.arguments import (
+    Kept,
+    Offset,
+    PerClip,
+    Seconds,
+    Served,
+    Spans,
+    Text,
+    Top,
+    Weights,
+    WithPoses,
+    example_named,
+    example_of,
+    frames_of,
+    span_named,
+)
+from limbseek.web.routes.showing import as_hits, shown, without_path
+from limbseek.web.turns import in_turn
+
+NOTES_HEADER = "X-Limbseek-Notes"
+TAG_PREFIX = "tag:"
+_SUGGESTIONS_OF_A_KIND = 5
+# A phrase of the vocabulary has at most this many words, as in "hand to the head".
+_LONGEST_ENTRY = 4
+
+router = APIRouter()
+
+Others = Annotated[
+    list[str] | None,
+    Query(alias="with", max_length=12, description="PART=SPAN: another example, for a part that `part` does not name."),
+]
+Judged = Annotated[list[str] | None, Query(max_length=200, description="CLIP@START-END, or upload:ID@START-END")]
+
+
+def _one_frame(motion: limbseek.Motion, seconds: float) -> tuple[float, float]:
+    frame = min(round(seconds * motion.fps), motion.frames - 1)
+    return frame / motion.fps, (frame + 1) / motion.fps
+
+
+@router.get("/search")
+@in_turn
+def search(
+    response: Response,
+    library: Served,
+    kept: Kept,
+    parts: Weights,
+    clip: str | None = None,
+    upload: str | None = None,
+    start: Seconds = None,
+    end: Seconds = None,
+    pose: Seconds = None,
+    like: Judged = None,
+    unlike: Judged = None,
+    others: Others = None,
+    offset: Offset = 0,
+    top: Top = 10,
+    per_clip: PerClip = None,
+    method: Text = REGISTRY[0].name,
+    mirror: bool = False,
+    poses: WithPoses = False,
+) -> list[ShownHit]:
+    """The spans most like a span of a clip or an upload, or like its one frame at `pose` seconds.
+
+    Of the `top` hits, the first `offset` are left out. The header X-Limbseek-Notes is a JSON list of warnings.
+    """
+    example = example_of(library, kept, clip, upload)
+    if pose is not None:
+        start, end = _one_frame(frames_of(library, example), pose)
+    query: limbseek.Clip | limbseek.Motion | dict[str, limbseek.Span | limbseek.Motion] = example
+    if others:
+        if not parts:
+            raise HTTPException(422, "With another example, name the first one's parts.")
+        own = (
+            example.slice(start, end)
+            if isinstance(example, limbseek.Motion)
+            else limbseek.Span(example.name, start, end)
+        )
+        query = {part: own for part, weight in parts.items() if weight}
+        for other in others:
+            part, _, text = other.partition("=")
+            if part in query:
+                raise HTTPException(422, f"The part {part} has two examples.")
+            query[part] = example_named(library, kept, text)
+        start = end = None
+    liked = [example_named(library, kept, text) for text in like or ()]
+    unliked = [example_named(library, kept, text) for text in unlike or ()]
+    hits = library.search(query, parts, top, per_clip, method, mirror, start=start, end=end, like=liked, unlike=unliked)
+    response.headers[NOTES_HEADER] = json.dumps([without_path(library, note) for note in hits.notes])
+    return shown(library, hits[offset:], poses)
+
+
+@router.get("/find")
+@in_turn
+def find(
+    library: Served, word: Text, top: Top = 10, per_clip: PerClip = None, poses: WithPoses = False
+) -> list[ShownHit]:
+    """Spans by a word or a phrase."""
+    return shown(library, library.find(word, top, per_clip), poses)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Hits, and how their text was read: as a phrase, with its `wording`, or as a tag, with its `total` of spans."""
+
+    hits: list[ShownHit]
+    wording: limbseek.Wording | None = None
+    total: int | None = None
+    notes: tuple[str, ...] = ()
+
+
+def _at_most(hits: list[limbseek.Hit], per_clip: int | None) -> list[limbseek.Hit]:
+    seen: Counter[str] = Counter()
+    kept = []
+    for hit in hits:
+        seen[hit.clip] += 1
+        if per_clip is None or seen[hit.clip] <= per_clip:
+            kept.append(hit)
+    return kept
+
+
+@router.get("/ask")
+@in_turn
+def ask(
+    library: Served,
+    text: Text,
+    like: Spans = None,
+    unlike: Spans = None,
+    offset: Offset = 0,
+    limit: Top = 10,
+    per_clip: PerClip = None,
+    poses: WithPoses = False,
+) -> Answer:
+    """Spans by a phrase, a clip's name or `tag:NAME`. A phrase's hits are ranked again by `like` and `unlike`."""
+    page = slice(offset, offset + limit)
+    if text.startswith(TAG_PREFIX):
+        spans = library.spans(text)
+        return Answer(shown(library, as_hits(library, spans[page], "tag"), poses), total=len(spans))
+    named = as_hits(library, [limbseek.Span(text)], "name") if text in library.clips else []
+    liked = [span_named(library, one) for one in like or ()]
+    unliked = [span_named(library, one) for one in unlike or ()]
+    try:
+        if liked or unliked:
+            found = library.find(text, phrase_steering.CANDIDATES, exclude=unliked)
+            hits = phrase_steering.steered(library, found, liked, unliked)
+        else:
+            hits = found = library.find(text, page.stop, per_clip)
+    except limbseek.QueryError:
+        if not named:
+            raise
+        return Answer(shown(library, named[page], poses))
+    # A clip may be called "walk", so its name is also a word. It leads if the phrase does not find it first.
+    if named and not (liked or unliked) and not any(hit.clip == text for hit in hits[:1]):
+        hits = named + hits
+    notes = tuple(without_path(library, note) for note in found.notes)
+    return Answer(shown(library, _at_most(hits, per_clip)[page], poses), found.wording, notes=notes)
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """What a text may be going to say."""
+
+    kind: Literal["word", "tag", "clip"]
+    text: str
+
+
+def _completions(text: str, known: list[str]) -> list[str]:
+    """The text with its last few words completed to a known entry, the longest match first."""
+    typed = text.split(" ")
+    completed = []
+    for count in range(min(_LONGEST_ENTRY, len(typed)), 0, -1):
+        opening = " ".join(typed[-count:]).casefold()
+        if opening or not text:
+            completed += [" ".join([*typed[:-count], entry]) for entry in known if entry.startswith(opening)]
+    return [one for one in dict.fromkeys(completed) if one != text]
+
+
+@router.get("/suggest")
+def suggest(library: Served, text: Text = "") -> list[Suggestion]:
+    """Words that complete a text, and the tags and clips whose names have it."""
+    sought = text.removeprefix(TAG_PREFIX).casefold().strip()
+    tags = [Suggestion("tag", TAG_PREFIX + name) for name in library.tags if sought in name.casefold()]
+    if text.startswith(TAG_PREFIX):
+        return tags[: 3 * _SUGGESTIONS_OF_A_KIND]
+    words = [Suggestion("word", one) for one in _completions(text, library.words())]
+    clips = (Suggestion("clip", name) for name in library.clips if sought and sought in name.casefold())
+    return [one for kind in (words, tags, clips) for one in islice(kind, _SUGGESTIONS_OF_A_KIND)]

@@ -1,0 +1,30 @@
+"""Hits and spans as routes send them."""
+
+from collections.abc import Sequence
+
+import limbseek
+from limbseek.web.page import payloads
+from limbseek.web.page.payloads import ShownHit
+
+
+def shown(library: limbseek.Library, hits: Sequence[limbseek.Hit], poses: bool) -> list[ShownHit]:
+    """The hits, with their motions if `poses`."""
+    if poses:
+        return payloads.with_poses(hits, library.motions(hits))
+    return [ShownHit(**vars(hit)) for hit in hits]
+
+
+def as_hits(library: limbseek.Library, spans: Sequence[limbseek.Span], why: str | None = None) -> list[limbseek.Hit]:
+    """Spans that were asked for by name, so that each has the score 1."""
+    clips = library.clips
+    hits = []
+    for span in spans:
+        clip = clips[span.clip]
+        end = clip.duration if span.end is None else min(span.end, clip.duration)
+        hits.append(limbseek.Hit(clip.name, span.start or 0.0, end, 1.0, label=clip.label, why=why))
+    return hits
+
+
+def without_path(library: limbseek.Library, message: str) -> str:
+    """A message that does not say where the library is on disk."""
+    return message.replace(str(library.folder), library.folder.name)
