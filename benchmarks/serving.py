@@ -71,11 +71,17 @@ def frame_rates(address: str, name: str) -> None:
         page = browser.new_page(viewport={"width": 1920, "height": 1400})  # all 24 hits are on screen
         blank = page.evaluate(FRAME_RATE)
         page.goto(f"{address}#clip={name}")
-        page.wait_for_selector(".card >> nth=23")
+        page.wait_for_selector("#results .card >> nth=23")
         print(f"frames a second: a blank page {blank:.0f}, 24 hits playing {page.evaluate(FRAME_RATE):.0f}")
-        while page.locator("#clips li").count() < CLIPS:
-            page.evaluate("document.getElementById('clips').scrollBy(0, 1e9)")
-        print(f"  with the list scrolled through all {CLIPS:,} clips {page.evaluate(FRAME_RATE):.0f}")
+        began = time.monotonic()
+        page.goto(f"{address}?anew#page={CLIPS // 48}")
+        page.wait_for_selector("#library .card >> nth=47")
+        waited = time.monotonic() - began
+        print(f"  the gallery's last full page {page.evaluate(FRAME_RATE):.0f}, which opens in {waited:.1f} s")
+        began = time.monotonic()
+        page.goto(f"{address}#show=map")
+        page.wait_for_selector(".plot", timeout=120_000)
+        print(f"the map takes {time.monotonic() - began:.1f} s, the first time")
 
 
 def main(folder: Path, seconds: float) -> None:

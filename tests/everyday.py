@@ -36,6 +36,8 @@ def first_hour(folder):
         library.describe(stored)
         library.embed()
         library.patterns()
+        library.phrases()
+        library.duplicates()
     library.find("greeting")
 
 

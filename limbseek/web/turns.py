@@ -1,28 +1,44 @@
-"""Searches wait for their turn."""
+"""Searches take turns, on one thread.
 
+A search is many short calls that each let go of the interpreter's lock, so searches that run side by side spend their
+time passing it around: two at once answer fewer clients a second than one after the other.
+"""
+
+import asyncio
 import functools
 from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import ParamSpec, TypeVar
-
-from anyio import CapacityLimiter, to_thread
-from anyio.lowlevel import RunVar
-
-from limbseek.compute.threads import thread_count
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-# One for each event loop.
-_turns: RunVar[CapacityLimiter] = RunVar("turns")
+# A search that has waited this long starts beside the others, so that a slow one holds up no other.
+PATIENCE_SECONDS = 0.3
 
 
-def in_turn(route: Callable[Arguments, Result]) -> Callable[Arguments, Awaitable[Result]]:
-    """Run a route on no more threads than there are cores. More would only pass the interpreter's lock around."""
+class Turns:
+    """A queue for work, which is left by work that has waited too long."""
 
-    @functools.wraps(route)
-    async def waiting(*arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
-        if _turns.get(None) is None:
-            _turns.set(CapacityLimiter(thread_count()))
-        return await to_thread.run_sync(functools.partial(route, *arguments, **named), limiter=_turns.get())
+    def __init__(self, patience_seconds: float = PATIENCE_SECONDS) -> None:
+        self._patience_seconds = patience_seconds
+        self._lane = ThreadPoolExecutor(1, "limbseek-search")
 
-    return waiting
+    def taken_by(self, route: Callable[Arguments, Result]) -> Callable[Arguments, Awaitable[Result]]:
+        """`route`, which now waits for its turn."""
+
+        @functools.wraps(route)
+        async def in_its_turn(*arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
+            work = functools.partial(route, *arguments, **named)
+            queued = self._lane.submit(work)
+            answer = asyncio.wrap_future(queued)
+            await asyncio.wait([answer], timeout=self._patience_seconds)
+            has_left_the_queue = queued.cancel()
+            if has_left_the_queue:
+                return await asyncio.to_thread(work)
+            return await answer
+
+        return in_its_turn
+
+
+in_turn = Turns().taken_by

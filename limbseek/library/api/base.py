@@ -13,7 +13,8 @@ from typing import Self, TypeVar
 from limbseek.compute.threads import single_threaded_blas
 from limbseek.errors import LibraryError
 from limbseek.formats.source import PathLike, close_archives
-from limbseek.library.read.lookup import SpanLike, StoredSpan, motion_of, motions_of, several, stored_span
+from limbseek.library.hits import Hit
+from limbseek.library.read.lookup import SpanLike, StoredSpan, motion_of, motions_of, several, span_in, stored_span
 from limbseek.library.read.snapshot import Snapshot, StaleSnapshotError
 from limbseek.library.records import Clip, no_progress
 from limbseek.library.storage.array_files import DamagedFileError
@@ -104,6 +105,8 @@ class LibraryBase:
             return snapshot.reindexed
 
     def _stored(self, snapshot: Snapshot, item: SpanLike, lead: str = "no clip") -> StoredSpan:
+        if isinstance(item, Hit) and (row := snapshot.rows_seen.get(item.clip)):
+            return span_in(row, item.start, item.end)
         with snapshot.catalogue() as catalogue:
             return stored_span(catalogue, item, lead)
 
@@ -164,8 +167,6 @@ class LibraryBase:
         items = several(spans)
 
         def read(snapshot: Snapshot) -> list[Motion]:
-            with snapshot.catalogue() as catalogue:
-                stored = [stored_span(catalogue, item) for item in items]
-            return motions_of(self.folder, stored)
+            return motions_of(self.folder, [self._stored(snapshot, item) for item in items])
 
         return self._read(read, indexes=None)

@@ -64,6 +64,8 @@ class Snapshot:
         self._remembered: dict[Hashable, Any] = {}
         self._shards: dict[int, Shard] = {}
         self._rows: dict[tuple[int, int], ClipRow] = {}
+        # The clips that hits have been in, which are the ones asked for next.
+        self.rows_seen: dict[str, ClipRow] = {}
 
     def release(self) -> None:
         """Drop all that is mapped, and all that was worked out from it."""
@@ -147,5 +149,6 @@ class Snapshot:
         if missing := set(keys).difference(self._rows):
             with self.catalogue() as catalogue:
                 for key in missing:
-                    self._rows[key] = catalogue.clip_at(*key)
+                    row = catalogue.clip_at(*key)
+                    self._rows[key] = self.rows_seen[row.name] = row
         return [self._rows[key] for key in keys]

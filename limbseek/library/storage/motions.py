@@ -71,21 +71,22 @@ def write_motions(folder: Path, clips: Sequence[ClipData]) -> tuple[array_files.
 
 def read_motion(folder: Path, row: ClipRow) -> Motion:
     """Read a stored clip. Raises `DamagedFileError` unless it matches its row's checksum."""
-    path = folder / array_files.FOLDER / row.file
-    advice = array_files.repair_advice(folder)
+    path = os.path.join(folder, array_files.FOLDER, row.file)
     size = VALUE_BYTES * row.value_count
     try:
         # Read rather than mapped, so that the clips before the cut of a truncated file still load.
-        with path.open("rb") as file:
+        with open(path, "rb") as file:
             file.seek(_SIGNATURE_BYTES)
             header_size = int.from_bytes(file.read(_HEADER_LENGTH_BYTES), "little")
             file.seek(header_size + VALUE_BYTES * row.start, os.SEEK_CUR)
             content = file.read(size)
     except OSError as error:
+        advice = array_files.repair_advice(folder)
         raise array_files.DamagedFileError(
             f"{path}: {error.strerror}; it holds the clip {row.name!r}. {advice}"
         ) from error
     if len(content) != size or zlib.crc32(content) != row.crc:
+        advice = array_files.repair_advice(folder)
         raise array_files.DamagedFileError(f"{path}: the clip {row.name!r} is damaged. {advice}")
     data = np.frombuffer(content, np.float32).reshape(row.shape)
     return Motion(data, row.fps, tuple(row.joints.split()), row.name)

@@ -31,7 +31,10 @@ export function animate(node, draw) {
   watcher.observe(node);
 }
 
+// Beyond this many stages, each is drawn every other frame, which is as often as its motion changes.
+const MOST_A_FRAME = 32;
 let before = 0;
+let frame = 0;
 
 function tick(now) {
   const step = Math.min(now - before, 100) / 1000;
@@ -39,12 +42,14 @@ function tick(now) {
   advance(clock, step);
   const dialog = document.querySelector("dialog"); // what lies behind one stands still
   requestAnimationFrame(tick);
+  const stride = visible.size > MOST_A_FRAME && !dialog ? 2 : 1;
+  let place = frame++;
   for (const [node, draw] of drawers) {
     if (!node.isConnected) {
       watcher.unobserve(node);
       visible.delete(node);
       drawers.delete(node);
-    } else if (visible.has(node) && (!dialog || dialog.contains(node))) draw(step);
+    } else if (visible.has(node) && (!dialog || dialog.contains(node)) && place++ % stride === 0) draw(step);
   }
 }
 

@@ -27,12 +27,12 @@ export const spanText = ({ start, end }) => `${start.toFixed(1)} – ${end.toFix
 
 export const partText = (part) => (part === "body" ? "whole body" : part.replaceAll("_", " "));
 
-const LONGEST_NAME = 44;
+const LONGEST_NAME = 56;
 
 /** Names differ at their ends, so a long one wraps at its joints, and a very long one loses its middle. */
 export function nameNodes(name) {
   const letters = [...name];
-  const kept = letters.length > LONGEST_NAME ? [...letters.slice(0, 13), "…", ...letters.slice(14 - LONGEST_NAME)] : letters;
+  const kept = letters.length > LONGEST_NAME ? [...letters.slice(0, 15), "…", ...letters.slice(16 - LONGEST_NAME)] : letters;
   return kept.join("").split(/(?<=[_/])|(?<=[a-z])(?=[A-Z])/).flatMap((piece) => [piece, element("wbr")]);
 }
 
