@@ -19,8 +19,8 @@ def served_library(library, tmp_path_factory):
 
 
 @contextmanager
-def _serving(folder):
-    command = [sys.executable, "-m", "limbseek", "serve", str(folder), "--port", "0"]
+def _serving(folder, flags):
+    command = [sys.executable, "-m", "limbseek", "serve", str(folder), "--port", "0", *flags]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             yield process.stdout.readline().split()[-1]
@@ -32,7 +32,7 @@ def _serving(folder):
 def serve():
     """Starts `limbseek serve` on a free loopback port and returns its address."""
     with ExitStack() as servers:
-        yield lambda folder: servers.enter_context(_serving(folder))
+        yield lambda folder, *flags: servers.enter_context(_serving(folder, flags))
 
 
 @pytest.fixture(scope="module")
@@ -57,3 +57,9 @@ def page(browser):
         tab.on("pageerror", lambda error: tab.errors.append(str(error)))
         yield tab
         assert tab.errors == []
+
+
+@pytest.fixture(scope="module")
+def address(serve, served_library):
+    """A read-only server of `served_library`."""
+    return serve(served_library.folder)

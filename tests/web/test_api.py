@@ -14,6 +14,10 @@ from limbseek.web.guard import Access
 from limbseek.web.server import create_app
 
 HOME = "http://127.0.0.1:8642"
+RELEASED_ROUTES = """
+    library clips motion spans describe segments search find ask suggest map duplicates
+    patterns families phrases occurrences tags download export uploads
+"""
 
 
 def client_of(folder, access=None):
@@ -50,11 +54,13 @@ def test_every_route_is_described_and_none_changes_the_library(client, served_li
 
     before, routes = contents(), client.get("/openapi.json").json()["paths"]
     number = served_library.patterns("body")[0].number
-    asked = {"clip": "run_wave_1", "word": "jump", "part": "body", "number": number}
-    for route in routes.keys() - {"/api/uploads"}:
+    asked = {"clip": "run_wave_1", "word": "jump", "text": "jump", "part": "body", "number": number}
+    for route in routes.keys() - {"/api/uploads", "/api/export"}:
         assert client.get(route, params=asked).status_code == 200, route
+    assert client.post("/api/export", json={"spans": ["run_wave_1@1-2"]}).status_code == 200
+    assert client.post("/api/tags", json={"name": "a", "spans": ["run_wave_1@1-2"]}).status_code == 403
     assert send(client, "a.bvh", write_clip(tmp_path / "a.bvh").read_bytes()).status_code == 200
-    assert len(routes) == 10
+    assert {f"/api/{name}" for name in RELEASED_ROUTES.split()} == routes.keys()
     assert contents() == before
 
 

@@ -1,41 +1,21 @@
 import re
 
-import pytest
+from browsing import assert_plays, download, expect, titles, type_in_box
 from support import MARKUP, clip, write_clip
 
 import limbseek
-
-expect = pytest.importorskip("playwright.sync_api").expect
-
-
-@pytest.fixture(scope="module")
-def address(serve, served_library):
-    return serve(served_library.folder)
-
-
-def titles(page, heading, area="#results"):
-    expect(page.locator(f"{area} h2").first).to_contain_text(heading)
-    return page.locator(f"{area} .card b").all_inner_texts()
-
-
-def assert_plays(canvas):
-    canvas.evaluate("""async (canvas) => {
-      const pictures = new Set();
-      for (let frame = 0; frame < 600 && pictures.size < 4; frame++) {
-        await new Promise(requestAnimationFrame);
-        pictures.add(canvas.toDataURL());
-      }
-      if (pictures.size < 4) throw new Error("the picture stands still");
-    }""")
 
 
 def test_choose_a_span_click_an_arm_and_download_a_hit(page, address, tmp_path):
     asked = []
     page.on("request", lambda request: asked.append(request.url))
     page.goto(address)
-    page.get_by_label("Filter clips").fill("walk_wave")
-    expect(page.locator("#clips li")).to_have_count(2)
-    page.locator("#clips button").first.click()
+    assert len(titles(page, "All clips", "#library")) > 30
+    page.locator("#box").fill("walk_wave")
+    page.get_by_role("option", name="every clip named so").click()
+    assert titles(page, "Named", "#library") == ["walk_wave_1", "walk_wave_2"]
+    assert_plays(page.locator("#library .card canvas").first)
+    page.locator("#library .card .open").first.click()
     assert titles(page, "whole body")[0] == "walk_wave_2"
 
     rail = page.get_by_role("slider", name="Time").bounding_box()
@@ -47,15 +27,14 @@ def test_choose_a_span_click_an_arm_and_download_a_hit(page, address, tmp_path):
     page.get_by_role("checkbox", name="right arm").click()
     found = titles(page, "right arm")
     assert all("wave" in name or name == MARKUP for name in found[:5])
-    assert_plays(page.locator(".card canvas").first)
+    assert_plays(page.locator("#results .card canvas").first)
 
     page.reload()
     assert titles(page, "right arm") == found
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Download BVH").first.click()
-    download.value.save_as(tmp_path / download.value.suggested_filename)
-    assert 1 < limbseek.load(tmp_path / download.value.suggested_filename).duration < 5
-    assert all(url.startswith(address) for url in asked)
+    page.locator("#results .card .open").first.click()
+    page.locator(".viewer").get_by_text("Download…").click()
+    assert 1 < limbseek.load(download(page, tmp_path)).duration < 5
+    assert all(url.removeprefix("blob:").startswith(address) for url in asked)
 
 
 def test_open_a_hit_search_from_it_and_go_back(page, address):
@@ -71,7 +50,7 @@ def test_open_a_hit_search_from_it_and_go_back(page, address):
 
 def test_upload_a_file_and_a_broken_one(page, address, tmp_path):
     page.goto(address)
-    expect(page.get_by_text("Start with an example")).to_be_visible()
+    titles(page, "All clips", "#library")
     page.locator("#file").set_input_files(write_clip(tmp_path / "mine.bvh", "jump", "raise", 99, 3.0))
     assert titles(page, "Matches")[0].startswith("jump_raise")
     expect(page.locator("#query-name")).to_have_text("mine.bvh")
@@ -85,9 +64,10 @@ def test_upload_a_file_and_a_broken_one(page, address, tmp_path):
 def test_the_keyboard_alone_runs_a_search_in_a_narrow_window(page, address):
     page.set_viewport_size({"width": 380, "height": 800})
     page.goto(address)
-    expect(page.locator("#clips li").first).to_be_visible()
-    page.get_by_label("Filter clips").focus()
-    for key in ("Tab", "ArrowDown", "Enter"):
+    titles(page, "All clips", "#library")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 380
+    page.locator("#library .card .open").first.focus()
+    for key in ("ArrowRight", "Enter"):
         page.keyboard.press(key)
     titles(page, "whole body")
     page.get_by_role("slider", name="Span start").press("Shift+ArrowRight")
@@ -101,9 +81,11 @@ def test_the_keyboard_alone_runs_a_search_in_a_narrow_window(page, address):
 
 def test_keywords_patterns_and_theme(page, address):
     page.goto(address)
+    page.locator("#tab-search").click()
     expect(page.get_by_text("Start with an example")).to_be_visible()
-    page.get_by_label("Find by word").fill("jump")
-    page.keyboard.press("Enter")
+    page.locator("#box").fill("cartw")
+    expect(page.locator("#suggestions li").first).to_contain_text("cartwheel")
+    type_in_box(page, "jump")
     assert titles(page, "“jump”")[0].startswith("jump")
 
     page.get_by_role("button", name="Patterns").click()
@@ -121,7 +103,8 @@ def test_keywords_patterns_and_theme(page, address):
 def test_markup_in_a_name_is_text(page, address):
     page.goto(f"{address}#clip=kick_wave_1")
     assert MARKUP in titles(page, "Matches")
-    page.locator("#clips").get_by_text(MARKUP).click()
+    page.locator("#box").fill("<img")
+    page.get_by_role("option", name=MARKUP).click()
     expect(page.locator("#query-name")).to_have_text(MARKUP)
     assert page.locator("main img").count() == 0
 
@@ -134,7 +117,14 @@ def test_channels_show_as_curves_and_an_empty_library_says_so(page, serve, empty
     page.goto(f"{address}?again#clip=sign0")
     assert sorted(titles(page, "Matches")) == ["sign1", "sign2"]
     expect(page.locator("#parts")).to_be_hidden()
-    assert_plays(page.locator(".card canvas").first)
+    assert_plays(page.locator("#results .card canvas").first)
+    page.locator("#results .card .open").first.click()
+    expect(page.locator(".viewer")).to_contain_text("Added without a file")
+    page.keyboard.press("Escape")
+    page.locator("#tab-library").click()
+    assert len(titles(page, "All clips", "#library")) == 3
+    page.get_by_role("button", name="Map").click()
+    titles(page, "Map", "#library")
 
 
 def test_the_results_file_and_the_notebook_view_need_nothing_else(page, run, served_library, tmp_path):
