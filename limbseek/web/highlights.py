@@ -15,7 +15,16 @@ SHORTEST_SECONDS = 1.6
 # An action counts for more the longer it lasts, up to this.
 _TELLING_SECONDS = 1.5
 # People stand about, and walk to their mark, in takes that are about something else.
-_INTEREST = {"moving": 0.0, "standing still": 0.0, "sitting": 0.2, "turning": 0.3, "walking": 0.5}
+# The first opening that fits counts, so a walk that turns or goes backwards is above a plain one.
+_INTEREST = {
+    "moving": 0.0,
+    "standing still": 0.0,
+    "sitting": 0.2,
+    "turning": 0.3,
+    "walking,": 0.6,
+    "walking ": 0.6,
+    "walking": 0.5,
+}
 
 
 def _interest(phrase: limbseek.Phrase) -> float:

@@ -109,3 +109,10 @@ def test_the_manuals_examples_run_in_a_jupyter_kernel(tmp_path):
     nbclient.NotebookClient(v4.new_notebook(cells=cells), timeout=600).execute(cwd=str(tmp_path))
     views = [output["data"].get("text/html", "") for cell in cells for output in cell.outputs if "data" in output]
     assert [re.search(r'title="(\w+)"', view)[1] for view in views if view] == ["Motion", "Hits"]
+
+
+def test_many_motions_are_those_read_one_by_one(library):
+    spans = [*library.search("walk_wave_1", top=3), "run_wave_1", Span.parse("kick_wave_2@1.5-")]
+    assert spans[-1] == Span("kick_wave_2", 1.5, None)
+    for span, motion in zip(spans, library.motions(spans), strict=True):
+        assert np.array_equal(motion.data, library.motion(span).data)

@@ -38,6 +38,14 @@ def test_sides_and_directions(empty):
     assert empty.find("wave the right hand while walking forwards")[0].clip == "a"
 
 
+@pytest.mark.parametrize(("asked", "opposite"), [("left", "Right"), ("backwards", "Forward"), ("fast", "Slow")])
+def test_a_name_that_says_the_opposite_is_no_reason(empty, asked, opposite):
+    names = ["TangoStep", f"TangoStep{opposite}", f"TangoStep{opposite}Then{asked.title()}"]
+    empty.add([clip("kick", seed=seed, name=name) for seed, name in enumerate(names)])
+    scores = {hit.clip: hit.score for hit in empty.find(f"tango step {asked}", per_clip=1)}
+    assert scores[names[2]] > scores[names[0]] > 1.2 * scores[names[1]]
+
+
 def test_spans_lie_where_it_happens_and_then_keeps_the_order(empty):
     parts = [clip(legs, "swing", 3, 4.0) for legs in ("walk", "run", "kick")]
     empty.add([spliced(parts, "a"), spliced(parts[::-1], "b")])

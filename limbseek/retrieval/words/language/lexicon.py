@@ -76,4 +76,6 @@ def keys_of(text: str) -> tuple[str, ...]:
 
 ACTIONS: dict[tuple[str, ...], Word] = {keys_of(way): word for word in WORDS.values() for way in word.said}
 MODIFIERS = {keys_of(way): modifier for modifier in Modifier for way in modifier.value.split(",")}
+_PAIRS = [(Modifier.LEFT, Modifier.RIGHT), (Modifier.FORWARDS, Modifier.BACKWARDS), (Modifier.FAST, Modifier.SLOW)]
+OPPOSITES = dict(_PAIRS) | {other: one for one, other in _PAIRS}
 LINKS = {keys_of(way): link for link in Link for way in link.value.split(",")}

@@ -27,6 +27,8 @@ SYNONYM = 0.9
 ALL_WORDS = 0.99
 # Sides and limbs qualify an action, and must not outweigh it for being rare.
 QUALIFIER_WEIGHT = 0.5
+# A text that says "right" where "left" is asked for keeps this share of its match: it names another movement.
+CONTRADICTED = 0.4
 # A word on more than this share of the clips, such as a data set's name, describes none of them.
 COMMON_SHARE = 0.9
 SHORTEST_TELLING = 3
@@ -98,15 +100,28 @@ class Texts:
                 described[np.array(entries) // len(FIELDS)] = True
         return described
 
+    def _saying(self, modifier: lexicon.Modifier) -> list[int]:
+        """The entries that have a modifier, by any of its single words."""
+        keys = [keys[0] for keys, other in lexicon.MODIFIERS.items() if other is modifier and len(keys) == 1]
+        return [entry for key in keys for entry in self._by_stem.get(key, [])]
+
+    def _contradicting(self, tokens: Sequence[Token]) -> Array:
+        """Which documents have the opposite of a modifier among the tokens, and not that modifier too."""
+        asked = {lexicon.MODIFIERS.get((token.key,)) for token in tokens}
+        contradicting = np.zeros(len(self), np.bool_)
+        for modifier, opposite in lexicon.OPPOSITES.items():
+            if modifier in asked and opposite not in asked:
+                agreeing, opposing = (np.array(self._saying(one), int) // len(FIELDS) for one in (modifier, opposite))
+                contradicting[np.setdiff1d(opposing, agreeing)] = True
+        return contradicting
+
     def _degrees(self, token: Token, neighbours: Sequence[str], meaning: Word | None) -> Array:
         """(documents, fields): how well each has one word."""
         degrees = np.zeros(len(self) * len(FIELDS), np.float32)
         if meaning is not None:
             degrees[self._by_stem.get(stem(meaning.name), [])] = SYNONYM
         if modifier := lexicon.MODIFIERS.get((token.key,)):
-            for (key, *longer), other in lexicon.MODIFIERS.items():
-                if other is modifier and not longer:
-                    degrees[self._by_stem.get(key, [])] = 1
+            degrees[self._saying(modifier)] = 1
         for form in (token.text, *neighbours):
             degrees[self._by_stem.get(stem(form), [])] = 1
         if not stem(token.text).isascii():  # some scripts put no spaces between words
@@ -135,6 +150,7 @@ class Texts:
             totals[having] += weight * (degrees[having] * FIELD_WEIGHTS).max(axis=1)
             by_field[having] += weight * degrees[having] * FIELD_WEIGHTS
         degrees = ALL_WORDS * totals / (sum(weights.values()) or 1)
+        degrees[self._contradicting(tokens)] *= CONTRADICTED
         fields = by_field.argmax(axis=1)
         if exact := self._exact.get(folded(whole).strip()):
             documents, own_fields = np.divmod(exact[::-1], len(FIELDS))

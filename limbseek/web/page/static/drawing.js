@@ -88,7 +88,8 @@ function drawPath(context, size, scene, project, here, colours) {
   const points = scene.path.map(([x, z]) => project(x, 0, z));
   for (const point of points) point.isHidden = point.depth > DISTANCE - 1;
   strokeThrough(context, points);
-  drawArrowhead(context, points, 8);
+  const [startX, startZ] = scene.path[0];
+  if (scene.path.some(([x, z]) => Math.hypot(x - startX, z - startZ) > LEAST_TRAVEL)) drawArrowhead(context, points, 8);
   drawPlan(context, size, scene, here);
 }
 
