@@ -50,6 +50,7 @@ def keep_searching(address: str, names: list[str], seconds: float, seed: int) ->
 
 
 def load(server: subprocess.Popen, address: str, names: list[str], seconds: float) -> None:
+    keep_searching(address, names, 2, CLIENTS + 1)
     alone = statistics.median(wait for wait, _ in keep_searching(address, names, 5, CLIENTS))
     with ThreadPoolExecutor(CLIENTS) as pool:
         clients, memory = [pool.submit(keep_searching, address, names, seconds, seed) for seed in range(CLIENTS)], []

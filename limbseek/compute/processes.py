@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import multiprocessing
+import os
 import sys
 import threading
 import warnings
@@ -65,3 +66,12 @@ def process_map(function: Callable[[Item], Result], items: Sequence[Item]) -> li
                 results[place] = _alone(function, item)
         results |= {place: future.result() for place, future in sent.items()}
     return [results[place] for place in range(len(items))]
+
+
+def module_command(module: str, *arguments: str) -> tuple[list[str], dict[str, str]]:
+    """The command and environment that run a module with this process's packages, and none from the current folder."""
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, filter(None, sys.path))),
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+    return [sys.executable, "-P", "-m", module, *arguments], environment

@@ -14,20 +14,24 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 import limbseek
+from limbseek.compute.threads import thread_count
 from limbseek.web.api import router
 from limbseek.web.guard import Access, Guard
+from limbseek.web.helper import Helper
 from limbseek.web.page.document import STATIC
 from limbseek.web.routes.showing import without_path
 from limbseek.web.shelf import Shelves
+from limbseek.web.turns import Turns
 from limbseek.web.uploads import Uploads
 
 UPLOADS_AT_ONCE = 2
+MOST_HELPERS = 3
 # A server can listen on every address at once, but a browser needs one of them.
 _LOOPBACK_FOR_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
-def create_app(library: limbseek.Library, access: Access, can_edit: bool = False) -> FastAPI:
-    """The page and its JSON routes for one library, behind a guard. With `can_edit`, clients may tag."""
+def routes_app(library: limbseek.Library, can_edit: bool = False) -> FastAPI:
+    """The JSON routes for one library, with no guard. With `can_edit`, clients may tag."""
     # FastAPI's own documentation pages load scripts from elsewhere.
     app = FastAPI(title="limbseek", version=limbseek.__version__, docs_url=None, redoc_url=None)
     app.state.library = library
@@ -41,9 +45,16 @@ def create_app(library: limbseek.Library, access: Access, can_edit: bool = False
         """Pass an error's message on, without saying where the library is on disk."""
         return JSONResponse({"detail": without_path(library, str(error))}, 400)
 
-    mimetypes.add_type("text/javascript", ".js")  # Windows may have it registered as plain text
     app.include_router(router)
+    return app
+
+
+def create_app(library: limbseek.Library, access: Access, can_edit: bool = False, most_helpers: int = 0) -> FastAPI:
+    """The page and its routes, behind a guard. Under load, up to `most_helpers` other processes share the searches."""
+    app = routes_app(library, can_edit)
+    mimetypes.add_type("text/javascript", ".js")  # Windows may have it registered as plain text
     app.mount("/", StaticFiles(directory=STATIC, html=True))
+    app.add_middleware(Turns, new_helper=lambda: Helper(library.folder), most_helpers=most_helpers)
     app.add_middleware(Guard, access=access)
     return app
 
@@ -75,5 +86,6 @@ def serve(
     with _listen(access.host, port) as listener:
         bound_port = listener.getsockname()[1]
         on_ready(_page_address(access, bound_port))
-        config = uvicorn.Config(create_app(library, access, can_edit), log_level="warning", ws="none")
+        app = create_app(library, access, can_edit, min(thread_count() - 1, MOST_HELPERS))
+        config = uvicorn.Config(app, log_level="warning", ws="none")
         uvicorn.Server(config).run([listener])

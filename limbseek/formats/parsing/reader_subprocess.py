@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import importlib.util
 import io
-import os
 import subprocess
-import sys
 
 import numpy as np
 
+from limbseek.compute.processes import module_command
 from limbseek.compute.types import Array
 from limbseek.errors import FormatError, missing_extra
 
@@ -34,12 +33,8 @@ def read_in_subprocess(kind: str, package: str, content: bytes, where: str) -> d
     if importlib.util.find_spec(package) is None:
         raise missing_extra(package, kind, f"{where}: reading {kind.upper()}")
     seconds = SECONDS + SECONDS_PER_MEGABYTE * len(content) / 2**20
-    environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, filter(None, sys.path))),
-        "OPENBLAS_NUM_THREADS": "1",
-    }
+    command, environment = module_command(WORKER, package)
     try:
-        command = [sys.executable, "-P", "-m", WORKER, package]
         done = subprocess.run(
             command, input=content, capture_output=True, timeout=seconds, env=environment, check=False
         )

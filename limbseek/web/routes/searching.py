@@ -29,7 +29,6 @@ from limbseek.web.routes.arguments import (
     span_named,
 )
 from limbseek.web.routes.showing import as_hits, shown, without_path
-from limbseek.web.turns import in_turn
 
 NOTES_HEADER = "X-Limbseek-Notes"
 TAG_PREFIX = "tag:"
@@ -52,7 +51,6 @@ def _one_frame(motion: limbseek.Motion, seconds: float) -> tuple[float, float]:
 
 
 @router.get("/search")
-@in_turn
 def search(
     response: Response,
     library: Served,
@@ -104,7 +102,6 @@ def search(
 
 
 @router.get("/find")
-@in_turn
 def find(
     library: Served, word: Text, top: Top = 10, per_clip: PerClip = None, poses: WithPoses = False
 ) -> list[ShownHit]:
@@ -133,7 +130,6 @@ def _at_most(hits: list[limbseek.Hit], per_clip: int | None) -> list[limbseek.Hi
 
 
 @router.get("/ask")
-@in_turn
 def ask(
     library: Served,
     text: Text,

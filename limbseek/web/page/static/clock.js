@@ -31,26 +31,38 @@ export function animate(node, draw) {
   watcher.observe(node);
 }
 
-// Beyond this many stages, each is drawn every other frame, which is as often as its motion changes.
+// Beyond this many stages, or for a while after frames come late, each is drawn every other frame.
+// On a usual screen, that is as often as its motion changes.
 const MOST_A_FRAME = 32;
+const FEW = 8;
+const LATE_SECONDS = 1 / 56;
+const SPARING_MILLISECONDS = 20_000;
+let usualStep = 0;
+let sparingUntil = 0;
 let before = 0;
 let frame = 0;
 
 function tick(now) {
   const step = Math.min(now - before, 100) / 1000;
   before = now;
+  // One long pause, as when hits arrive, says nothing of the drawing.
+  usualStep += (Math.min(step, 2 * LATE_SECONDS) - usualStep) / 30;
+  if (usualStep > LATE_SECONDS) sparingUntil = now + SPARING_MILLISECONDS;
   advance(clock, step);
   const dialog = document.querySelector("dialog"); // what lies behind one stands still
   requestAnimationFrame(tick);
-  const stride = visible.size > MOST_A_FRAME && !dialog ? 2 : 1;
-  let place = frame++;
+  const due = [];
   for (const [node, draw] of drawers) {
     if (!node.isConnected) {
       watcher.unobserve(node);
       visible.delete(node);
       drawers.delete(node);
-    } else if (visible.has(node) && (!dialog || dialog.contains(node)) && place++ % stride === 0) draw(step);
+    } else if (visible.has(node) && (!dialog || dialog.contains(node))) due.push(draw);
   }
+  // Neighbours go together, so that less of the window changes.
+  const half = due.length > (now < sparingUntil ? FEW : MOST_A_FRAME) ? due.length >> 1 : null;
+  const turn = half === null ? due : frame++ % 2 ? due.slice(half) : due.slice(0, half);
+  for (const draw of turn) draw(step);
 }
 
 requestAnimationFrame(tick);

@@ -17,6 +17,7 @@ export function palette() {
       return getComputedStyle(probe).color;
     };
     const colours = { line: resolved("var(--line)"), faint: resolved("var(--faint)"), accent: resolved("var(--accent)") };
+    colours.stage = resolved("var(--stage)");
     colours.path = resolved("color-mix(in srgb, var(--accent) 55%, var(--stage))");
     for (const [side, variable] of Object.entries({ left: "--left", right: "--right", middle: "--ink" })) {
       colours[side] = resolved(`var(${variable})`);
@@ -50,10 +51,11 @@ function makeOrbit(canvas) {
 /** `show` takes { motion, lit, start, end, inStep }, or nothing. A span that is not in step keeps its own pace. */
 export function createStage(label, { orbit = false, clock = pageClock } = {}) {
   const canvas = element("canvas", { class: "stage", role: "img", "aria-label": label });
-  const context = canvas.getContext("2d");
+  const context = canvas.getContext("2d", { alpha: false }); // with nothing to blend, many are cheaper to show
   let scene = null;
   let drawn = "";
   if (orbit) makeOrbit(canvas);
+  canvas.style.opacity = 0; // it is black until it is first drawn
 
   animate(canvas, () => {
     const size = { width: canvas.clientWidth, height: canvas.clientHeight };
@@ -65,8 +67,10 @@ export function createStage(label, { orbit = false, clock = pageClock } = {}) {
     drawn = wanted;
     const [width, height] = [size.width, size.height].map((side) => Math.round(side * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    if (canvas.style.opacity) canvas.style.opacity = "";
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    context.clearRect(0, 0, size.width, size.height);
+    context.fillStyle = colours.stage;
+    context.fillRect(0, 0, size.width + 1, size.height + 1);
     if (scene?.motion.joints.length) drawFigure(context, size, scene, seconds, camera, colours);
     else if (scene) drawCurves(context, size, scene, seconds, colours);
   });
