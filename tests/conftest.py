@@ -1,7 +1,9 @@
 import itertools
 import os
 import shutil
+import subprocess
 import sys
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -54,6 +56,23 @@ def own_library(library, tmp_path):
 @pytest.fixture
 def empty(tmp_path):
     return limbseek.Library.create(tmp_path / "empty.lib")
+
+
+@contextmanager
+def _serving(folder, flags):
+    command = [sys.executable, "-m", "limbseek", "serve", str(folder), "--port", "0", *flags]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process.stdout.readline().split()[-1]
+        finally:
+            process.terminate()
+
+
+@pytest.fixture(scope="module")
+def serve():
+    """Starts `limbseek serve` on a free loopback port and returns its address."""
+    with ExitStack() as servers:
+        yield lambda folder, *flags: servers.enter_context(_serving(folder, flags))
 
 
 @pytest.fixture

@@ -42,6 +42,7 @@ COMMANDS = (
     "inspect",
     "segment",
     "serve",
+    "blender-addon",
 )
 _NEED_FEW_KERNELS = ("inspect", "segment", "describe", "export")
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
@@ -75,7 +76,7 @@ def _root(
 
 
 for _name in COMMANDS:
-    _command = import_module(f"limbseek.cli.commands.{_name}").command
+    _command = import_module(f"limbseek.cli.commands.{_name.replace('-', '_')}").command
     _command.registered_commands[0].cls = PlainCommand
     app.add_typer(_command)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import secrets
 import tempfile
@@ -32,7 +33,7 @@ class Upload:
     mapping: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
 
-def _read(name: str, content: bytes, skeleton: bytes, fps: float | None) -> list[limbseek.Reading]:
+def _read(name: str, content: bytes, skeleton: bytes, fps: float | None, up: str | None) -> list[limbseek.Reading]:
     """Read a file's takes through a temporary folder. Only the extension of `name` reaches the disk."""
     match = _SUFFIX.search(name)
     suffix = match[0] if match else ""
@@ -41,8 +42,12 @@ def _read(name: str, content: bytes, skeleton: bytes, fps: float | None) -> list
         path.write_bytes(content)
         if skeleton:
             Path(folder, "skeleton.asf").write_bytes(skeleton)
+        rig = None
+        if up:
+            rig = Path(folder, "rig.json")
+            rig.write_text(json.dumps({"up": up}))
         try:
-            return limbseek.inspect(path, fps=fps)
+            return limbseek.inspect(path, fps=fps, rig=rig)
         except limbseek.LimbseekError as error:
             said = str(error).replace(str(path), name).replace(f"{folder}/", "")
             said = said.replace("Name the skeleton with --skeleton FILE", "Choose the .amc and its .asf together")
@@ -56,9 +61,9 @@ class Uploads:
         self._motions: OrderedDict[str, limbseek.Motion] = OrderedDict()
         self._lock = threading.Lock()
 
-    def add(self, name: str, content: bytes, skeleton: bytes, fps: float | None) -> list[Upload]:
+    def add(self, name: str, content: bytes, skeleton: bytes, fps: float | None, up: str | None) -> list[Upload]:
         """Read a file, and keep each of its takes. `skeleton` is the ASF of an AMC file, or else empty."""
-        readings = _read(name, content, skeleton, fps)
+        readings = _read(name, content, skeleton, fps, up)
         file_key = secrets.token_urlsafe(_KEY_BYTES)
         uploads = []
         with self._lock:

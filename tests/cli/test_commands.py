@@ -79,7 +79,7 @@ def test_each_command_is_a_module_of_its_name(run):
     lines = run("--help")[1].partition("Commands:\n")[2].partition("\n\n")[0].split("\n")
     listed = [line.split()[0] for line in lines]
     assert listed == list(COMMANDS)
-    assert sorted(listed) == sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+    assert sorted(listed) == sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__))
 
 
 @pytest.mark.parametrize("words", [["--help"], ["search", "--help"]])

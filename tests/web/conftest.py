@@ -1,7 +1,4 @@
 import shutil
-import subprocess
-import sys
-from contextlib import ExitStack, contextmanager
 
 import pytest
 from support import MARKUP, clip
@@ -16,23 +13,6 @@ def served_library(library, tmp_path_factory):
     made = limbseek.Library.open(shutil.copytree(library.folder, tmp_path_factory.mktemp("web") / "web.lib"))
     made.add([clip("kick", "wave", 77, 4.0, MARKUP)], {MARKUP: "</script><b>bold</b>"})
     return made
-
-
-@contextmanager
-def _serving(folder, flags):
-    command = [sys.executable, "-m", "limbseek", "serve", str(folder), "--port", "0", *flags]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield process.stdout.readline().split()[-1]
-        finally:
-            process.terminate()
-
-
-@pytest.fixture(scope="module")
-def serve():
-    """Starts `limbseek serve` on a free loopback port and returns its address."""
-    with ExitStack() as servers:
-        yield lambda folder, *flags: servers.enter_context(_serving(folder, flags))
 
 
 @pytest.fixture(scope="module")

@@ -96,6 +96,17 @@ def test_an_uploads_name_is_not_used_as_a_path(client, tmp_path):
     assert send(client, str(tmp_path / "a.bvh"), b"").status_code == 400
 
 
+def test_an_upload_may_state_which_way_is_up(client, tmp_path):
+    def head_height(**stated):
+        (upload,) = send(client, "a.bvh", write_clip(tmp_path / "a.bvh").read_bytes(), **stated).json()
+        poses = client.get("/api/motion", params={"upload": upload["id"]}).json()["poses"]
+        heights = np.frombuffer(base64.b64decode(poses["values"]), "<f4")[1::3]
+        return heights[poses["joints"].index("head")] - heights[poses["joints"].index("pelvis")]
+
+    assert head_height(up="Y") == head_height() > 0.5
+    assert abs(head_height(up="X")) < 0.3
+
+
 def test_an_amc_is_sent_with_its_skeleton(client):
     skeleton, motion = (FIXTURES / "puppet.asf").read_bytes(), (FIXTURES / "puppet_01.amc").read_bytes()
     assert "together" in send(client, "puppet_01.amc", motion).text

@@ -73,16 +73,48 @@ def _plausible(tree: RigTree, found: JointMap) -> JointMap:
     return {joint: nodes for joint, nodes in found.items() if joint not in dropped}
 
 
-def _on_all_fours(tree: RigTree, found: JointMap) -> bool:
+def _at_rest(skeleton: Skeleton, found: JointMap) -> dict[str, Array]:
+    """Each joint's (1, 3) position in the rest pose; none if the file has no rest pose."""
+    offsets = skeleton.rest_offsets
+    if offsets is None:
+        return {}
+    joints = {}
+    for joint, (node, *_) in found.items():
+        lineage = [node]
+        while skeleton.parents[lineage[-1]] >= 0:
+            lineage.append(skeleton.parents[lineage[-1]])
+        joints[joint] = offsets[lineage].sum(axis=0, keepdims=True)
+    return joints
+
+
+def _unposed(skeleton: Skeleton, found: JointMap) -> dict[str, Array]:
+    """`_at_rest`, or else the pose that a scene's nodes have with no animation."""
+    if skeleton.rest_offsets is not None or skeleton.animation is None:
+        return _at_rest(skeleton, found)
+    positions = skeleton.animation(np.zeros(1, np.int64)).rest.positions
+    return {joint: positions[:, nodes[0]] for joint, nodes in found.items()}
+
+
+def _on_all_fours(joints: dict[str, Array], least_cosine: float = -1.0) -> bool:
     """Whether the spine lies across the legs, and the arms are long enough to stand on."""
-    joints = {joint: tree.poses[:, nodes].mean(axis=1) for joint, nodes in found.items()}
     arms = orientation.bones(joints, "shoulder", "wrist")
     legs = orientation.bones(joints, "hip", "ankle")
     if not (arms and legs and "neck" in joints and "pelvis" in joints):
         return False
     cosines = (unit(joints["neck"] - joints["pelvis"]) * unit(np.sum(legs, axis=0))).sum(axis=1)
     has_forelegs = orientation.length(arms) > _SHORTEST_FORELEG * orientation.length(legs)
-    return bool(np.median(cosines) < _UPRIGHT_COSINE and has_forelegs)
+    return bool(least_cosine <= np.median(cosines) < _UPRIGHT_COSINE and has_forelegs)
+
+
+def _is_animal(skeleton: Skeleton, tree: RigTree, found: JointMap, by_name: bool) -> bool:
+    """People crawl too, so a rig with human names must also have a tail to count as one."""
+    has_tail = any(name.role == "tail" for name in tree.names)
+    if by_name and not has_tail:
+        return False
+    if _on_all_fours({joint: tree.poses[:, nodes].mean(axis=1) for joint, nodes in found.items()}):
+        return True
+    # A galloping animal trails its legs, so its rest pose is asked too, unless all bones there lie along one axis.
+    return has_tail and _on_all_fours(_unposed(skeleton, found), -_UPRIGHT_COSINE)
 
 
 def guess_joints(skeleton: Skeleton) -> tuple[JointMap, Note]:
@@ -102,9 +134,7 @@ def guess_joints(skeleton: Skeleton) -> tuple[JointMap, Note]:
     found = limbs | trunk_joints(tree, limbs)
     if "head" not in found:
         found |= head_by_shape(tree, limbs)
-    # People crawl too, so a rig with human names must also have a tail to count as an animal.
-    may_be_animal = not by_name or any(name.role == "tail" for name in tree.names)
-    if may_be_animal and _on_all_fours(tree, found):
+    if _is_animal(skeleton, tree, found, by_name):
         return {}, Note("")
     return found, Note("joints found by their names" if by_name else "joints found by the skeleton's shape")
 
@@ -156,15 +186,8 @@ def _rest_axis(skeleton: Skeleton, found: JointMap) -> str | None:
     if skeleton.rest_offsets is None:
         return None
 
-    def place(node: int) -> Array:
-        lineage = [node]
-        while skeleton.parents[lineage[-1]] >= 0:
-            lineage.append(skeleton.parents[lineage[-1]])
-        return np.asarray(offsets[lineage].sum(axis=0, keepdims=True))
-
-    offsets = skeleton.rest_offsets
-    upright = [joint for joint in found if joint.endswith(("pelvis", "neck", "hip", "ankle"))]
-    return vertical.rest_axis({joint: place(found[joint][0]) for joint in upright})
+    upright = {joint: nodes for joint, nodes in found.items() if joint.endswith(("pelvis", "neck", "hip", "ankle"))}
+    return vertical.rest_axis(_at_rest(skeleton, upright))
 
 
 def _up(skeleton: Skeleton, found: JointMap, sample: dict[str, Array]) -> tuple[str, list[Note]]:

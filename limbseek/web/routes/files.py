@@ -126,6 +126,9 @@ async def upload(
     name: Text,
     fps: Annotated[float | None, Query(gt=0)] = None,
     skeleton_bytes: Annotated[int, Query(ge=0, description="For AMC: this much of the body's start is its ASF.")] = 0,
+    up: Annotated[
+        Literal["X", "Y", "Z"] | None, Query(description="The axis that points up, in place of a guess.")
+    ] = None,
 ) -> list[Upload]:
     """Read a motion file, sent as the body, to use as a query. The library is not changed."""
     turns: asyncio.Semaphore = request.app.state.upload_turns
@@ -133,4 +136,4 @@ async def upload(
         content = await limited_body(request, uploads.MOST_BYTES, "A file")
         skeleton = bytes(content[:skeleton_bytes])
         recording = bytes(content[skeleton_bytes:])
-        return await run_in_threadpool(kept.add, name, recording, skeleton, fps)
+        return await run_in_threadpool(kept.add, name, recording, skeleton, fps, up and f"+{up}")

@@ -1,0 +1,1 @@
+"""The Blender extension, in `extension/`, and packing it as a zip."""
