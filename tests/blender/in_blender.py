@@ -6,6 +6,7 @@ import os
 import sys
 import time
 import traceback
+import types
 
 import bpy
 
@@ -118,8 +119,29 @@ def angle_of(name):
 
 def panel():
     session = module("session").session
-    assert [row.name for row in bpy.context.window_manager.limbseek.rows] == [hit.clip for hit in session.hits]
     return {"status": session.status, "failed": session.has_failed, "hits": [hit._asdict() for hit in session.hits]}
+
+
+def drawn():
+    """The panel's labels and buttons, drawn on a stand-in that takes only what Blender's own layouts do."""
+    texts = []
+
+    class Layout(types.SimpleNamespace):
+        def __getattr__(self, name):
+            parameters = bpy.types.UILayout.bl_rna.functions[name].parameters
+
+            def call(*arguments, **named):
+                assert named.keys() <= set(parameters.keys())
+                assert "icon" not in named or named["icon"] in parameters["icon"].enum_items
+                if name in ("label", "operator"):
+                    texts.append(named.get("text") or arguments[0])
+                return Layout()
+
+            return call
+
+    context = types.SimpleNamespace(**bpy.context.copy() | {"region": types.SimpleNamespace(width=280)})
+    module("panel").Panel.draw(types.SimpleNamespace(layout=Layout()), context)
+    return texts
 
 
 def wait():

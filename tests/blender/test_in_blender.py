@@ -273,6 +273,17 @@ def test_a_silent_server_does_not_hold_blender_up(blender, address):
     assert not blender.wait()["failed"]
 
 
+def test_the_panel_lists_clip_span_and_score(blender):
+    assert blender.drawn() == ["Select an armature", "limbseek.search"]
+    blender.load(EXAMPLES / "walk_wave.bvh")
+    blender.select("RightArm")
+    hit = blender.search()["hits"][0]
+    drawn = blender.drawn()
+    assert "Parts of 1 selected bone" in drawn
+    figures = f"{hit['score']:.2f}  {hit['start']:.1f}–{hit['end']:.1f} s"
+    assert drawn[drawn.index(hit["clip"]) + 1 :][:4] == [figures, *["limbseek.vote"] * 2, "limbseek.import_hit"]
+
+
 def test_it_can_be_turned_off_and_on(blender):
     assert blender.turn_off_and_on() == [False, True]
 

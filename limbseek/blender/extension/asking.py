@@ -9,7 +9,7 @@ from .client import Fault, Server
 from .parts import JointNodes, chosen_parts
 from .session import Hit, Question, Vote
 
-HITS = 20
+HITS = 16
 
 
 class Answer(NamedTuple):

@@ -35,11 +35,6 @@ def _ask(context: Any, question: Question, votes: list[remembered.Vote]) -> None
         session.votes = votes
         session.hits = answer.hits
         session.say(answer.summary if answer.hits else f"No hits. {answer.summary}")
-        controls = bpy.context.window_manager.limbseek
-        controls.rows.clear()
-        for hit in answer.hits:
-            controls.rows.add().name = hit.clip
-        controls.active_row = 0
 
     session.say("Searching…")
     background.start("search", lambda: asking.answer(server, question, votes), show)

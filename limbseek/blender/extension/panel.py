@@ -9,37 +9,50 @@ from . import sampling
 from .session import session
 
 _LETTER_PIXELS = 6.6
-_MARGIN_PIXELS = 70
+_MARGIN_PIXELS = 55
 
 
-def _paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
-    """A label would cut a long line short."""
+def _letters_in_line(context: Any) -> int:
     pixels = context.region.width / (context.preferences.system.ui_scale or 1)
+    return max(int((pixels - _MARGIN_PIXELS) / _LETTER_PIXELS), 12)
+
+
+def _draw_status(layout: Any, letters: int) -> None:
+    """A label would cut a long line short."""
     column = layout.column(align=True)
-    for number, line in enumerate(textwrap.wrap(text, max(int((pixels - _MARGIN_PIXELS) / _LETTER_PIXELS), 12))):
-        column.label(text=line, translate=False, icon=icon if number == 0 or icon == "NONE" else "BLANK1")
+    column.alert = session.has_failed
+    for line in textwrap.wrap(session.status, letters):
+        column.label(text=line, translate=False)
 
 
-class HitList(bpy.types.UIList):
-    """A hit takes two lines, since a sidebar is narrow and names are long."""
+def _shortened(name: str, letters: int) -> str:
+    """Takes differ at the ends of their names, as in Left and Right."""
+    opening = letters // 4
+    return name if len(name) <= letters else f"{name[:opening]}…{name[opening + 1 - letters :]}"
 
-    bl_idname = "LIMBSEEK_UL_hits"
 
-    def draw_item(
-        self, context: Any, layout: Any, data: Any, row: Any, icon: int, active: Any, active_name: str, index: int
-    ) -> None:
-        """The clip, its span and score, and the buttons."""
-        hit = session.hits[index]
-        column = layout.column(align=True)
-        column.label(text=hit.clip, translate=False, icon="MOD_MIRROR" if hit.mirrored else "NONE")
-        line = column.row(align=True)
-        line.label(text=f"{hit.start:.1f}–{hit.end:.1f} s  ·  {hit.score:.2f}")
-        for is_yes, sign in ((True, "CHECKMARK"), (False, "X")):
-            is_given = any(vote.is_yes == is_yes and vote.hit.overlaps(hit) for vote in session.votes)
-            button = line.operator("limbseek.vote", text="", icon=sign, depress=is_given)
-            button.index = index
-            button.is_yes = is_yes
-        line.operator("limbseek.import_hit", text="", icon="IMPORT").index = index
+def _draw_hit(layout: Any, index: int, letters: int) -> None:
+    hit = session.hits[index]
+    column = layout.box().column(align=True)
+    name = _shortened(hit.clip, letters - 3 * hit.mirrored)
+    column.label(text=name, translate=False, icon="MOD_MIRROR" if hit.mirrored else "NONE")
+    line = column.row(align=True)
+    line.label(text=f"{hit.score:.2f}  {hit.start:.1f}–{hit.end:.1f} s")
+    for is_yes, sign in ((True, "CHECKMARK"), (False, "X")):
+        is_given = any(vote.is_yes == is_yes and vote.hit.overlaps(hit) for vote in session.votes)
+        button = line.operator("limbseek.vote", text="", icon=sign, depress=is_given)
+        button.index = index
+        button.is_yes = is_yes
+    line.operator("limbseek.import_hit", text="", icon="IMPORT").index = index
+
+
+def _draw_votes(layout: Any) -> None:
+    """It is there before the first vote, so that the hits do not move under the pointer."""
+    row = layout.row()
+    row.enabled = bool(session.votes)
+    yeses = sum(vote.is_yes for vote in session.votes)
+    row.label(text=f"{yeses} yes, {len(session.votes) - yeses} no")
+    row.operator("limbseek.undo_vote")
 
 
 def _draw_example(layout: Any, context: Any, controls: Any) -> None:
@@ -76,11 +89,10 @@ class Panel(bpy.types.Panel):
         else:
             _draw_example(layout, context, controls)
         layout.operator("limbseek.search")
-        _paragraph(layout, context, session.status, "ERROR" if session.has_failed else "NONE")
-        if session.votes:
-            row = layout.row()
-            yeses = sum(vote.is_yes for vote in session.votes)
-            row.label(text=f"{yeses} yes, {len(session.votes) - yeses} no")
-            row.operator("limbseek.undo_vote")
-        if session.hits:
-            layout.template_list(HitList.bl_idname, "", controls, "rows", controls, "active_row", rows=7)
+        letters = _letters_in_line(context)
+        _draw_status(layout, letters)
+        if session.question:
+            _draw_votes(layout)
+        hits = layout.column(align=True)
+        for index in range(len(session.hits)):
+            _draw_hit(hits, index, letters)

@@ -20,6 +20,7 @@ from .stance import Stance, joints_of, stance_of
 # Custom properties of an imported armature: the span that it plays, and the spot where it starts.
 SPAN = "limbseek_span"
 SPOT = "limbseek_spot"
+_ROOT_METRES = 0.1
 _SPACING = 1.4  # between figures, in legs
 
 
@@ -54,6 +55,16 @@ def _imported(glb: bytes) -> Any:
         path.write_bytes(glb)
         bpy.ops.import_scene.gltf(filepath=str(path), bone_heuristic="TEMPERANCE", **options)
     return next(one for one in set(bpy.data.objects) - before if one.type == "ARMATURE")
+
+
+def _shorten_roots(context: Any, armature: Any) -> None:
+    """The importer draws a root as long as it is far from the origin. A bone's length moves nothing."""
+    context.view_layer.objects.active = armature
+    bpy.ops.object.mode_set(mode="EDIT")
+    for bone in armature.data.edit_bones:
+        if bone.parent is None:
+            bone.length = min(bone.length, _ROOT_METRES)
+    bpy.ops.object.mode_set(mode="OBJECT")
 
 
 def _curves(action: Any) -> list[Any]:
@@ -100,6 +111,7 @@ def place(context: Any, hit: Hit, delivery: Delivery, first_frame: int) -> Any:
         armature = _imported(delivery.glb)
         armature.name = armature.animation_data.action.name = f"{hit.clip} {hit.start:.1f}s"
         armature[SPAN] = hit.span
+        _shorten_roots(context, armature)
         _start_at(armature, first_frame)
         scene.frame_set(first_frame)
         bones = armature.pose.bones

@@ -7,13 +7,11 @@ from .session import session
 
 _CLASSES = (
     settings.Preferences,
-    settings.Row,
     settings.Controls,
     operators.Search,
     operators.Vote,
     operators.UndoVote,
     operators.ImportHit,
-    panel.HitList,
     panel.Panel,
 )
 
@@ -39,7 +37,6 @@ def _forget(*_: object) -> None:
     """An answer that is on its way must not land in another file."""
     background.cancel()
     session.clear()
-    bpy.context.window_manager.limbseek.rows.clear()
 
 
 bpy.app.handlers.persistent(_forget)

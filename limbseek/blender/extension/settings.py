@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, CollectionProperty, EnumProperty, IntProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from .client import DEFAULT_ADDRESS, Fault, Server
 
@@ -36,15 +36,9 @@ def server_in(context: Any) -> Server:
     return server
 
 
-class Row(bpy.types.PropertyGroup):
-    """A line of the list. Its name is the clip's, which the list can filter by; the hit is in the session."""
-
-
 class Controls(bpy.types.PropertyGroup):
     """What the panel's widgets hold."""
 
     source: EnumProperty(name="Search with", items=_SOURCES)  # type: ignore[valid-type]
     phrase: StringProperty(name="Phrase", maxlen=1000, description="Such as: wave the right hand while walking")  # type: ignore[valid-type]
     mirror: BoolProperty(name="Also the mirror image")  # type: ignore[valid-type]
-    rows: CollectionProperty(type=Row)  # type: ignore[valid-type]
-    active_row: IntProperty(name="Hit")  # type: ignore[valid-type]

@@ -161,6 +161,10 @@ def test_legs_alone_are_a_body_and_a_rig_file_maps_the_rest(tmp_path, run):
         limbseek.load(tmp_path / "a.trc", rig=tmp_path / "rig.json")
 
 
+def test_a_fox_is_channels_even_at_a_gallop(real):
+    assert [reading.mapping for reading in limbseek.inspect(real / "rigs/gltf/Fox2.glb")] == [{}] * 3
+
+
 def test_a_dog_is_channels(real):
     dog = limbseek.load(real / "rigs/non_humanoid/dog_quad_walkrun_007.bvh")
     assert (dog.joints, "plain channels" in dog.notes[-1]) == ((), True)
