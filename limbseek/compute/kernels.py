@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from limbseek.compute.notices import compile_listeners
+from limbseek.compute.notices import UNCACHED, compile_listeners
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -88,12 +88,20 @@ def _watch_imported_kernels(cache: Any, module: str) -> None:
         cache._cache_file._source_stamp = (cache._cache_file._source_stamp, digests)
 
 
+def _tell_uncached(signature: Any, context: Any) -> None:
+    for listener in compile_listeners:
+        listener(UNCACHED, signature)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
         compiled = numba.njit(**options)(function)
+        with suppress(AttributeError):
+            compiled._cache.load_overload = _tell_uncached
+        return cast(Function, compiled)
     with suppress(AttributeError, TypeError):
         _streamline(compiled._cache, f"{function.__module__}:{function.__qualname__}")
     with suppress(AttributeError, KeyError, OSError, TypeError):  # numba has changed, or the source is not in a file

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import itertools
-import os
 import subprocess
-import sys
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -14,6 +12,8 @@ from typing import Any
 
 from limbseek.cli.first_run.signatures import described, everyday_kernels, load_or_compile
 from limbseek.cli.output import progress_bars, tell
+from limbseek.compute.notices import UNCACHED
+from limbseek.compute.processes import module_command
 from limbseek.compute.threads import thread_count
 
 # More would only wait for the slowest kernel.
@@ -35,13 +35,7 @@ def _compile_everyday_kernels() -> None:
     batches = _batches()
     done = itertools.count(1)
     total = len(everyday_kernels())
-    command = [sys.executable, "-m", "limbseek.cli.first_run.worker"]
-    # The workers must find this limbseek, and no module of the user's current folder.
-    settings = os.environ | {
-        "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
-        "PYTHONSAFEPATH": "1",
-        "OPENBLAS_NUM_THREADS": "1",
-    }
+    command, settings = module_command("limbseek.cli.first_run.worker")
 
     def work(_: int) -> None:
         """Whatever a process fails to compile is left to be compiled when it is called."""
@@ -61,8 +55,11 @@ def _compile_everyday_kernels() -> None:
 
 
 @cache
-def _explain_the_wait() -> None:
-    tell("Compiling for this machine. That happens once for each kind of work, and can take ten seconds.")
+def _explain_the_wait(is_kept: bool) -> None:
+    if is_kept:
+        tell("Compiling for this machine. That happens once for each kind of work, and can take ten seconds.")
+    else:
+        tell("Compiling, as in every run, since no cache folder is writable. Set NUMBA_CACHE_DIR to one that is.")
 
 
 def compile_missing(home: str, signature: Any, with_the_rest: bool) -> bool:
@@ -70,7 +67,7 @@ def compile_missing(home: str, signature: Any, with_the_rest: bool) -> bool:
     if with_the_rest and described(signature) in everyday_kernels().get(home, ()):
         _compile_everyday_kernels()
         return True
-    _explain_the_wait()
+    _explain_the_wait(is_kept=home != UNCACHED)
     return False
 
 

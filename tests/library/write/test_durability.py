@@ -223,7 +223,7 @@ def test_a_read_only_install_searches_a_read_only_library(small, tmp_path):
     package = shutil.copytree(
         Path(limbseek.__file__).parent, site / "limbseek", ignore=shutil.ignore_patterns("__pycache__")
     )
-    for folder in [package, *(path for path in package.iterdir() if path.is_dir())]:
+    for folder in [package, *(path for path in package.rglob("*") if path.is_dir())]:
         (folder / "__pycache__").touch()
     (tmp_path / "home").touch()
     for path in small.folder.rglob("*.*"):
@@ -235,7 +235,7 @@ def test_a_read_only_install_searches_a_read_only_library(small, tmp_path):
     }
     out, error = command("find", small.folder, "kick", "--json", env=environment, cwd=site).communicate()
     assert out, error
-    assert (json.loads(out)[0]["clip"], "Compiling" in error) == ("kick", True)
+    assert (json.loads(out)[0]["clip"], "NUMBA_CACHE_DIR" in error) == ("kick", True)
 
 
 def test_a_killed_writer_frees_the_lock(small):
