@@ -13,7 +13,7 @@ from mathutils import Matrix, Vector
 
 from .client import Fault
 from .fetching import Delivery
-from .sampling import poses_kept
+from .sampling import playhead_and_poses_kept
 from .session import Hit
 from .stance import Stance, joints_of, stance_of
 
@@ -106,8 +106,7 @@ def _stand(armature: Any, own: Stance, lift: float, spot: Any, character: Stance
 def place(context: Any, hit: Hit, delivery: Delivery, first_frame: int) -> Any:
     """Import a hit as one step of undo, and return its armature. With no character, it stands at the 3D cursor."""
     scene = context.scene
-    playhead = scene.frame_current, scene.frame_subframe
-    with poses_kept(scene), _selection_kept(context):
+    with playhead_and_poses_kept(scene), _selection_kept(context):
         armature = _imported(delivery.glb)
         armature.name = armature.animation_data.action.name = f"{hit.clip} {hit.start:.1f}s"
         armature[SPAN] = hit.span
@@ -121,6 +120,5 @@ def place(context: Any, hit: Hit, delivery: Delivery, first_frame: int) -> Any:
             _stand(armature, own, delivery.lift, _free_spot(scene, delivery.character), delivery.character)
         elif own:
             _stand(armature, own, delivery.lift, scene.cursor.location, own._replace(heading=0))
-        scene.frame_set(playhead[0], subframe=playhead[1])
     bpy.ops.ed.undo_push(message="Import limbseek hit")
     return armature

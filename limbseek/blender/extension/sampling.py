@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 from .body_bones import body_bones, nearest_bone, parents_in
@@ -45,14 +44,17 @@ def frame_range(scene: Any) -> tuple[int, int]:
 
 
 @contextmanager
-def poses_kept(scene: Any) -> Iterator[None]:
-    """Evaluating a frame throws away what is posed but not yet keyed. This puts it back."""
+def playhead_and_poses_kept(scene: Any) -> Iterator[None]:
+    """For work that goes to other frames, which throws away what is posed but not yet keyed."""
+    frame = scene.frame_current
+    subframe = scene.frame_subframe
     holders = [holder for one in scene.objects if one.pose for holder in (one, *one.pose.bones)]
     names = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle", "scale")
     kept = [(holder, name, tuple(getattr(holder, name))) for holder in holders for name in names]
     try:
         yield
     finally:
+        scene.frame_set(frame, subframe=subframe)
         for holder, name, values in kept:
             if tuple(getattr(holder, name)) != values:
                 setattr(holder, name, values)
@@ -91,12 +93,14 @@ class _Sampler:
 
     def capture(self, frames: list[list[Point]], fps: float) -> Capture:
         chosen = selected_bones(self._armature)
-        capture = Capture(self._armature.name, self.nodes, frames, fps)
         controls = [bone for bone in chosen if bone.name not in self._numbers]
         roots = [bone for bone in controls if bone.parent is None and self._body[0] in bone.children_recursive]
         nearest = (nearest_bone(bone, self._body) for bone in controls if bone not in roots)
-        return replace(
-            capture,
+        return Capture(
+            self._armature.name,
+            self.nodes,
+            frames,
+            fps,
             selected=frozenset(self._numbers[bone.name] for bone in chosen if bone.name in self._numbers),
             controlled=frozenset(self._numbers[bone.name] for bone in nearest),
             is_root_selected=bool(roots),
@@ -132,13 +136,9 @@ def motion_in_range(context: Any, armature: Any) -> Capture:
         raise Fault(f"The range is longer than {LONGEST_SECONDS} s. Set a shorter preview range: P in the timeline.")
     sampler = _sampler_of(armature)
     step = max(int(fps / _ENOUGH_FPS + 0.01), 1)
-    playhead = scene.frame_current, scene.frame_subframe
     frames = []
-    with poses_kept(scene):
-        try:
-            for frame in range(first, last + 1, step):
-                scene.frame_set(frame)
-                frames.append(sampler.points(context))
-        finally:
-            scene.frame_set(playhead[0], subframe=playhead[1])
+    with playhead_and_poses_kept(scene):
+        for frame in range(first, last + 1, step):
+            scene.frame_set(frame)
+            frames.append(sampler.points(context))
     return sampler.capture(_without_held_ends(frames), fps / step)

@@ -183,9 +183,6 @@ def _turned_upright(joints: dict[str, Array], up: str, left_handed: bool) -> dic
 
 
 def _rest_axis(skeleton: Skeleton, found: JointMap) -> str | None:
-    if skeleton.rest_offsets is None:
-        return None
-
     upright = {joint: nodes for joint, nodes in found.items() if joint.endswith(("pelvis", "neck", "hip", "ankle"))}
     return vertical.rest_axis(_at_rest(skeleton, upright))
 
