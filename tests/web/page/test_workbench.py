@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 from browsing import assert_plays, download, expect, titles, type_in_box
-from support import MARKUP
+from support import MARKUP, clip, spliced
 
 import limbseek
 
@@ -145,3 +145,12 @@ def test_the_map_plays_what_is_pointed_at_and_a_lasso_is_tagged(page, serve, own
     page.get_by_role("button", name="Remove “").click()
     expect(page.locator("#toast")).to_contain_text("Took")
     assert not own_library.tags
+
+
+def test_duplicates_play_side_by_side(page, serve, empty):
+    take = spliced([clip("walk", "wave", 50), clip("jump", "punch", 51)], "take")
+    empty.add([take, take.mirrored().renamed("copy"), clip("run", name="other")])
+    page.goto(serve(empty.folder) + "#show=duplicates")
+    assert sorted(titles(page, "Duplicates", "#library")) == ["copy", "take"]
+    expect(page.locator(".twins")).to_contain_text("mirrored")
+    assert_plays(page.locator(".twins canvas").nth(1))
