@@ -5,6 +5,7 @@ It uses the 10-hour library of speed.py, and makes it if need be. Timings altern
 
 from __future__ import annotations
 
+import itertools
 import sys
 import tempfile
 from pathlib import Path
@@ -22,11 +23,15 @@ def main(folder: Path) -> None:
     library = library_of(folder, 10, sources)
     queries = queries_from(held_out)
     judged = [library.search(query) for query in queries]
+    library.set_fields({name: {"subject": f"s{n % 40}", "age": n % 80} for n, name in enumerate(library.clips)})
+    ages = itertools.count()
     searches = {
         "plain": lambda n: library.search(queries[n]),
         "ten judged hits": lambda n: library.search(queries[n], like=judged[n][::2], unlike=judged[n][1::2]),
         "arms with legs": lambda n: library.search({"arms": queries[n], "legs": queries[n - 1]}),
         "within a pattern": lambda n: library.search(queries[n], within="*7"),
+        "where half of the clips pass": lambda n: library.search(queries[n], where=["age>=40", "subject=s*"]),
+        "where, with a new condition": lambda n: library.search(queries[n], where=f"age>=40.{next(ages)}"),
     }
     times = {name: [] for name in searches}
     for _ in range(4):

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from limbseek.formats.loading import Reading, inspect, load
     from limbseek.library.hits import Hit, Hits, Pattern, PatternPhrase, Wording
     from limbseek.library.library import Library
-    from limbseek.library.records import AddError, AddReport, Clip, LabelReport, Problem
+    from limbseek.library.records import AddError, AddReport, Clip, LabelReport, Problem, SetAside
     from limbseek.library.spans import Duplicate, Span
     from limbseek.motion.joints import JOINTS
     from limbseek.motion.motion import Motion
@@ -51,6 +51,7 @@ __all__ = [
     "Reading",
     "Recognizer",
     "Segment",
+    "SetAside",
     "Span",
     "Wording",
     "describe",
@@ -67,7 +68,7 @@ _HOMES = {
     "retrieval.recognition.recognizer": ("Recognizer",),
     "formats.loading": ("Reading", "inspect", "load"),
     "library.library": ("Library",),
-    "library.records": ("AddError", "AddReport", "Clip", "LabelReport", "Problem"),
+    "library.records": ("AddError", "AddReport", "Clip", "LabelReport", "Problem", "SetAside"),
     "library.spans": ("Duplicate", "Span"),
     "motion.joints": ("JOINTS",),
     "motion.motion": ("Motion",),

@@ -91,3 +91,10 @@ def overlap(hit, start, end):
 
 def places(hits):
     return [(hit.clip, round(hit.start, 3), round(hit.end, 3)) for hit in hits]
+
+
+def write_takes(path, takes):
+    """An NPZ file with a take of plain channels for each name, each a `sign` of that kind."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    np.savez(path, fps=100, **{name: sign(kind).data for name, kind in takes.items()})
+    return path

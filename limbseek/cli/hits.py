@@ -18,6 +18,8 @@ def show_hits(hits: Sequence[limbseek.Hit], output: Output, named: Sequence[str]
 
     A table has room for the `named` parts and the main ones below them; JSON and CSV have every part.
     """
+    from limbseek.library.flat_records import field_columns, flat_records
+
     parts = list(dict.fromkeys(part for hit in hits for part in hit.part_scores))
     if output.table and len(parts) == 1:
         parts = []  # its score is the hit's
@@ -28,8 +30,13 @@ def show_hits(hits: Sequence[limbseek.Hit], output: Output, named: Sequence[str]
         columns.insert(-1 if output.table else len(columns), "why")
     if output.table:
         columns.insert(0, "#")
-    records = [{"#": rank, **vars(hit), **hit.part_scores} for rank, hit in enumerate(hits, 1)]
-    output.show(columns, records, [vars(hit) for hit in hits], empty="No hits.")
+    records = [{"#": rank, **vars(hit)} for rank, hit in enumerate(hits, 1)]
+    output.show(
+        [*columns, *field_columns(records).values()],
+        flat_records(records),
+        [vars(hit) for hit in hits],
+        empty="No hits.",
+    )
 
 
 def tell_how_it_was_read(hits: limbseek.Hits, parts_were_named: bool, start: float) -> None:

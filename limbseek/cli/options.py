@@ -41,6 +41,13 @@ Within = Annotated[
     typer.Option(metavar="X", help="Only this clip, span, pattern such as 'walk*', or tag:NAME; repeat for more."),
 ]
 Exclude = Annotated[list[str] | None, typer.Option(metavar="X", help="Leave this out; written as for --within.")]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="CONDITION",
+        help="Only clips with this field, label, folder or duration, as in session=pre or 'age>=60'; all must hold.",
+    ),
+]
 TagName = Annotated[str | None, typer.Option("--tag", metavar="NAME", help="Keep the hits under this tag.")]
 ExportFolder = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write each hit as a file, with hits.csv.")]
 ExportFormat = Annotated[str | None, typer.Option("--format", metavar="F", help="Export as bvh, the default, or glb.")]

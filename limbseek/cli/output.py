@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,6 +16,7 @@ import typer
 
 from limbseek.errors import LimbseekError
 from limbseek.formats.writers.spreadsheet import csv_text
+from limbseek.formats.writers.whole_files import write_whole
 from limbseek.motion.notes import NoteKind, kind_of_note
 
 if TYPE_CHECKING:
@@ -58,12 +60,12 @@ def tell_warnings(motion: Motion) -> None:
 
 def write_new(path: Path, content: str | bytes, overwrite: bool = False) -> None:
     """Write a file and say so. One that is in the way is an error, unless `overwrite` is set."""
+    if not overwrite and os.path.lexists(path):
+        raise LimbseekError(f"{path}: cannot write: it already exists; name a new file")
     try:
-        with path.open("wb" if overwrite else "xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+        write_whole(path, content.encode() if isinstance(content, str) else content)
     except OSError as error:
-        cause = "it already exists; name a new file" if isinstance(error, FileExistsError) else error.strerror
-        raise LimbseekError(f"{path}: cannot write: {cause}") from error
+        raise LimbseekError(f"{path}: cannot write: {error.strerror}") from error
     tell_written(path)
 
 

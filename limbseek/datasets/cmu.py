@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import csv
+import io
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from limbseek.datasets.transfer import fetch
 from limbseek.errors import LimbseekError
-from limbseek.formats.labels import AUTOMATIC_TABLE, ClipFacts, read_labels
+from limbseek.formats.labels.cells import Sheet, read_sheets
+from limbseek.formats.labels.facts import AUTOMATIC_TABLE
+from limbseek.formats.labels.headings import named_columns
 from limbseek.formats.source import Source
+from limbseek.formats.writers.whole_files import write_whole
 from limbseek.library.records import Progress
 from limbseek.library.storage.array_files import checksum
 
@@ -42,18 +46,26 @@ def _trial_name(text: str) -> str:
 
 
 def _write_rates(folder: Path, trials: Sequence[str]) -> None:
-    """Put the trials' rates in the folder's table. Labels and rates that the user has put there are kept."""
+    """Put the trials' rates in the folder's table. Every row and column that the user has put there is kept."""
     table = folder / AUTOMATIC_TABLE
-    rows = read_labels(Source(table)) if table.exists() else {}
+    sheet = read_sheets(Source(table), [])[0] if table.exists() else Sheet(str(table), ["clip", "fps", "label"], [])
+    header = sheet.header
+    rows = [row.cells + [""] * (len(header) - len(row.cells)) for row in sheet.rows]
+    if "fps" not in named_columns(header):
+        header = [header[0], "fps", *header[1:]]
+        rows = [[row[0], "", *row[1:]] for row in rows]
+    columns = named_columns(header)
     for trial in trials:
-        known = rows.get(trial, ClipFacts())
-        rows[trial] = ClipFacts(known.label, known.fps or listed_rate(trial))
-    draft = table.with_suffix(".part")
-    with draft.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(["clip", "fps", "label"])
-        writer.writerows([clip, f"{row.fps:g}" if row.fps else "", row.label] for clip, row in sorted(rows.items()))
-    draft.replace(table)
+        own = [row for row in rows if row[columns["clip"]] == trial]
+        if not own:
+            own = [[trial if place == columns["clip"] else "" for place in range(len(header))]]
+            rows += own
+        if not any(row[columns["fps"]] for row in own):
+            own[0][columns["fps"]] = f"{listed_rate(trial):g}"
+    text = io.StringIO()
+    rows.sort(key=lambda row: row[columns["clip"]])
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows([header, *rows])
+    write_whole(table, text.getvalue().encode())
 
 
 def _download_archive(folder: Path, base_url: str, sha256: str, progress: Progress) -> list[str]:

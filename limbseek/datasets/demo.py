@@ -7,7 +7,8 @@ from pathlib import Path
 
 from limbseek.datasets.synthetic import ARMS, LEGS, synthetic_bvh
 from limbseek.errors import LimbseekError
-from limbseek.formats.labels import AUTOMATIC_TABLE
+from limbseek.formats.labels.facts import AUTOMATIC_TABLE
+from limbseek.formats.writers.whole_files import write_whole
 
 PERFORMERS = 3
 _NOTICE = "These clips are synthetic: `limbseek demo` generated them. They are not recordings.\n"
@@ -25,14 +26,14 @@ def write_demo(folder: Path) -> tuple[Path, Path]:
         if folder.exists() and any(folder.iterdir()) and not notice.exists():
             raise LimbseekError(f"{folder}: it holds other files. Give the demo a new folder.")
         clips.mkdir(parents=True, exist_ok=True)
-        notice.write_text(_NOTICE)
+        write_whole(notice, _NOTICE.encode())
         labels = ["clip\tlabel"]
         for seed, (legs, arms, performer) in enumerate(itertools.product(LEGS, ARMS, range(1, PERFORMERS + 1)), 1):
             name = f"{legs}_{arms}_{performer}"
-            (clips / f"{name}.bvh").write_text(synthetic_bvh(legs, arms, seed, seconds=3 + performer))
+            write_whole(clips / f"{name}.bvh", synthetic_bvh(legs, arms, seed, seconds=3 + performer).encode())
             labels.append(f"{name}\t{legs} + {arms}")
-        (clips / AUTOMATIC_TABLE).write_text("\n".join(labels) + "\n")
-        example.write_text(synthetic_bvh("walk", "wave", seed=0, seconds=2.5))
+        write_whole(clips / AUTOMATIC_TABLE, "\n".join([*labels, ""]).encode())
+        write_whole(example, synthetic_bvh("walk", "wave", seed=0, seconds=2.5).encode())
     except OSError as error:
         raise LimbseekError(f"{folder}: cannot write the demo: {error.strerror}") from error
     return clips, example

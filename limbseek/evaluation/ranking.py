@@ -72,12 +72,13 @@ def _row(method: Method, label: str, queries: int, means: Array) -> Row:
 
 
 class Labelled(NamedTuple):
-    """A whole clip with its label, or a span with its tag."""
+    """A whole clip with its label, or a span with its tag. A search with it leaves out the others of its `group`."""
 
     label: str
     clip: str
     start: float
     end: float
+    group: str | None = None
 
 
 def _share(one: Labelled, other: Labelled | Hit) -> float:
@@ -120,8 +121,11 @@ def score_method(
     depth, per_clip = (HITS_PER_SPAN * len(labelled), None) if has_tags else (len(clips), 1)
     results = defaultdict(list)
     for own, query in queries:
-        hits = library.search(query, parts, depth, per_clip, method.name, within=within)
-        figures = figures_of(_judged(hits, own, by_clip), class_sizes[own.label] - 1, top)
+        kept_out = [] if own.group is None else [span for span in labelled if span.group == own.group]
+        exclude = [Span(clip) for clip in dict.fromkeys(span.clip for span in kept_out)]
+        hits = library.search(query, parts, depth, per_clip, method.name, within=within, exclude=exclude)
+        total = class_sizes[own.label] - max(sum(span.label == own.label for span in kept_out), 1)
+        figures = figures_of(_judged(hits, own, by_clip), total, top)
         milliseconds = _milliseconds_to_search(library, query, method, parts, top)
         results[own.label].append([*figures, milliseconds])
 

@@ -13,6 +13,7 @@ from limbseek.errors import QueryError
 from limbseek.evaluation import papers
 from limbseek.evaluation.clustering import compare_clusterings
 from limbseek.evaluation.ranking import Labelled, Row, score_method
+from limbseek.formats.labels.facts import FIELD_PREFIX
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import features_of, fit_layout
 from limbseek.hierarchy.parts import Parts, Selection
@@ -83,15 +84,29 @@ def _labelled_spans(library: Library) -> list[Labelled]:
     return list(dict.fromkeys(spans))
 
 
+def _grouped(library: Library, labelled: Sequence[Labelled], field: str) -> list[Labelled]:
+    """The spans whose clips have a field, with its value as their group."""
+    sought = field.removeprefix(FIELD_PREFIX).casefold()
+    clips = library.clips.values()
+    groups = {
+        clip.name: str(value) for clip in clips for name, value in clip.fields.items() if name.casefold() == sought
+    }
+    if not groups:
+        known = ", ".join(dict.fromkeys(name for clip in clips for name in clip.fields)) or "none"
+        raise QueryError(f"no field named {field!r} in {library.folder}. There are: {known}.")
+    return [span._replace(group=groups[span.clip]) for span in labelled if span.clip in groups]
+
+
 def _sample(library: Library, labelled: Sequence[Labelled]) -> list[Labelled]:
-    """The spans that share their label with another; of too many, a sample that is even over the labels."""
+    """The spans that share their label with one outside their group; of too many, an even sample over the labels."""
     class_sizes = Counter(span.label for span in labelled)
-    spans = [span for span in labelled if class_sizes[span.label] > 1]
+    in_group: Counter[tuple[str, str | None]] = Counter((span.label, span.group) for span in labelled if span.group)
+    spans = [span for span in labelled if class_sizes[span.label] > max(in_group[span.label, span.group], 1)]
     labels = [span.label for span in spans]
     if len(set(labels)) < 2:
         raise QueryError(
-            f"{library.folder}: an evaluation needs two or more labels or tags, each on two or more clips or spans. "
-            "Give them with: limbseek label, or limbseek tag"
+            f"{library.folder}: an evaluation needs two or more labels or tags, each on two or more clips or spans"
+            f"{' that differ in the field' if in_group else ''}. Give them with: limbseek label, or limbseek tag"
         )
     return [spans[place] for place in even_by_label(labels, MOST_CLIPS)]
 
@@ -141,6 +156,7 @@ def evaluate(
     *,
     top: int = 10,
     queries: int = 200,
+    leave_out: str | None = None,
     progress: Progress | None = None,
 ) -> Evaluation:
     """Score the search methods on a library's own labels, and run the papers' experiments on its clips.
@@ -158,14 +174,16 @@ def evaluate(
             papers' experiments do not depend on it.
         top: The cut-off for precision and recall.
         queries: About how many clips to search with, spread evenly over the labels.
+        leave_out: A field, such as "subject". Each search then leaves out the clips that have the query's value of it,
+            and clips that lack it take no part. The papers' experiments do not leave them out.
         progress: Called with the name of a stage, the steps done and the steps in all.
 
     Returns:
         The tables of figures.
 
     Raises:
-        QueryError: There are too few labels; a method or a part is unknown; no labelled clip has the parts; a method
-            named in `methods` cannot search this library by them; or `top` or `queries` is less than 1.
+        QueryError: There are too few labels; a method, a part or the field is unknown; no labelled clip has the parts;
+            a method named in `methods` cannot search this library by them; or `top` or `queries` is below 1.
         LibraryError: The library is damaged, or is read-only and needs its indexes rebuilt.
 
     Example:
@@ -181,6 +199,8 @@ def evaluate(
     progress = progress or no_progress
 
     labelled = _labelled_spans(library)
+    if leave_out is not None:
+        labelled = _grouped(library, labelled, leave_out)
     spans = _sample(library, labelled)
     labels = [span.label for span in spans]
     motions = [_middle(library.motion(Span(span.clip, span.start, span.end))) for span in spans]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, SupportsIndex, overload
 
 from limbseek.hierarchy.parts import Parts
 from limbseek.hierarchy.tree import PATH
+from limbseek.library.flat_records import flat_records
 from limbseek.motion.motion import Motion
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ class Hit:
         label: The clip's label, if it has one.
         mirrored: Whether it is the span's left-right mirror image that matches.
         why: For a hit of `find`, what speaks for it: any of name, folder, label, tag, example and rule.
+        fields: The clip's fields, such as its subject.
     """
 
     clip: str
@@ -44,6 +46,7 @@ class Hit:
     label: str | None = None
     mirrored: bool = False
     why: str | None = field(default=None, kw_only=True)
+    fields: dict[str, str | int | float | bool] = field(default_factory=dict, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -121,7 +124,7 @@ class Hits(list[Hit]):
         """Flatten the hits, as for `pandas.DataFrame(hits.records())`.
 
         Returns:
-            A dict for each hit, with its fields and one key for each part. A part that a hit lacks is None.
+            A dict for each hit, with its attributes and a key for each part and field. One that it lacks is None.
 
         Example:
             >>> library = limbseek.Library.create("moves.lib")
@@ -130,12 +133,7 @@ class Hits(list[Hit]):
             >>> record["clip"], record["right_arm"] == record["score"]
             ('kick_wave', True)
         """
-        parts = dict.fromkeys(part for hit in self for part in hit.part_scores)
-        records = []
-        for hit in self:
-            own = {name: value for name, value in vars(hit).items() if name != "part_scores"}
-            records.append(own | parts | hit.part_scores)
-        return records
+        return flat_records([vars(hit) for hit in self])
 
     def __reduce__(self) -> tuple[type[list[Hit]], tuple[list[Hit]]]:
         return list, (list(self),)

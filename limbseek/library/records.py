@@ -26,6 +26,7 @@ class Clip:
         source: The file that it came from, or None if it was added as a `Motion`.
         fps: The frame rate of that file or `Motion`. The stored copy may have a lower one.
         take: Which take of the file it is, if the file has several.
+        fields: Facts about it by name, such as its subject: texts and numbers that `where` can filter by.
     """
 
     name: str
@@ -34,6 +35,28 @@ class Clip:
     source: str | None
     fps: float
     take: str | None = None
+    fields: dict[str, str | int | float | bool] = field(default_factory=dict, hash=False, kw_only=True)
+
+
+@dataclass(frozen=True)
+class SetAside:
+    """A tag, or a label with fields, on motion that its file no longer has. It comes back when the motion does.
+
+    Attributes:
+        clip: The name that its clip has, or had.
+        tag: The tag, if it is one.
+        start: Where the tag starts, in seconds.
+        end: Where the tag ends.
+        label: The clip's label.
+        fields: The clip's fields.
+    """
+
+    clip: str
+    tag: str | None = None
+    start: float | None = None
+    end: float | None = None
+    label: str | None = None
+    fields: dict[str, str | int | float | bool] = field(default_factory=dict, hash=False)
 
 
 @dataclass
@@ -47,6 +70,7 @@ class AddReport:
         skipped: The reason for each file that was passed over: it holds no motion, or not the library's kind.
         failed: The reason for each file or `Motion` that could not be added.
         notes: Warnings and advice, such as a frame rate that was assumed.
+        removed: The names of the clips whose takes are no longer in their files. See `Library.set_aside`.
 
     Example:
         >>> library = limbseek.Library.create("moves.lib")
@@ -62,6 +86,7 @@ class AddReport:
     skipped: dict[str, str] = field(default_factory=dict)
     failed: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    removed: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -73,12 +98,16 @@ class LabelReport:
         cleared: The names of the clips that lost their label, because its cell was empty.
         tagged: How many tags are new.
         unknown: The table's names that match no clip.
+        fields: For each field that changed, on how many clips.
+        notes: What was guessed or left out, such as a column that is not used.
     """
 
     labelled: list[str] = field(default_factory=list)
     cleared: list[str] = field(default_factory=list)
     tagged: int = 0
     unknown: list[str] = field(default_factory=list)
+    fields: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
 
 class AddError(LimbseekError):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from limbseek.errors import LimbseekError, import_extra
+from limbseek.formats.writers.whole_files import write_whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,7 +46,9 @@ def picture(path: Path, width: float, height: float) -> Iterator[Figure]:
         figure = Figure((width, height), dpi=110, layout="constrained")
         yield figure
         try:
-            figure.savefig(path)
+            drawn = io.BytesIO()
+            figure.savefig(drawn, format=path.suffix[1:].lower() or "png")
+            write_whole(path if path.suffix else path.with_suffix(".png"), drawn.getvalue())
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
             raise LimbseekError(f"{path}: cannot write the plot: {cause}") from error

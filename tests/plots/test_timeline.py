@@ -15,7 +15,7 @@ from limbseek.segmentation.segments import Segment, Segmentation, segmentation_o
 def draw(monkeypatch, tmp_path):
     """Plot a motion's segments, found or given; returns them and the picture's panels, laid out."""
     figures = []
-    monkeypatch.setattr(Figure, "savefig", lambda figure, path: figures.append(figure))
+    monkeypatch.setattr(Figure, "savefig", lambda figure, path, format: figures.append(figure))
 
     def call(motion, part="body", level="action", segmentation=None):
         segmentation = segmentation or segmentation_of(motion, part, level)

@@ -37,6 +37,7 @@ def _summary(report: limbseek.AddReport) -> str:
     others = {
         "replaced": report.replaced,
         "unchanged": report.unchanged,
+        "removed": report.removed,
         "skipped": report.skipped,
         "failed": report.failed,
     }
@@ -81,7 +82,7 @@ def add(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, folders or zips.")],
     labels: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="A table with the columns clip, and label or fps; start and end make tags."),
+        typer.Option(metavar="FILE", help="A table with the column clip, and label, fps, times of tags, or fields."),
     ] = None,
     fps: Fps = None,
     skeleton: SkeletonFile = None,

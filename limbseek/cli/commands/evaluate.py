@@ -51,7 +51,11 @@ def _print_report(evaluation: limbseek.Evaluation, top: int) -> None:
 
 
 @command.command(
-    epilog=examples("evaluate moves.lib --plot report.png", "evaluate moves.lib --method auto --part legs --json")
+    epilog=examples(
+        "evaluate moves.lib --plot report.png",
+        "evaluate moves.lib --leave-out subject",
+        "evaluate moves.lib --method auto --part legs --json",
+    )
 )
 def evaluate(
     folder: LibraryFolder,
@@ -59,6 +63,9 @@ def evaluate(
     part: PartNames = None,
     top: Annotated[int, typer.Option(min=1, metavar="N", help="The cut-off for precision and recall.")] = 10,
     queries: Annotated[int, typer.Option(min=1, metavar="N", help="About how many clips to search with.")] = 200,
+    leave_out: Annotated[
+        str | None, typer.Option(metavar="FIELD", help="Search only clips that differ from the query in this field.")
+    ] = None,
     plot: PlotFile = None,
     json: Json = False,
     csv: Csv = False,
@@ -68,7 +75,9 @@ def evaluate(
     parts = weighted_parts(part)
     library = limbseek.Library.open(folder)
     with progress_bars() as progress:
-        evaluation = limbseek.evaluate(library, method, parts, top=top, queries=queries, progress=progress)
+        evaluation = limbseek.evaluate(
+            library, method, parts, top=top, queries=queries, leave_out=leave_out, progress=progress
+        )
     if output.table:
         _print_report(evaluation, top)
     else:

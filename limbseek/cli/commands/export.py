@@ -17,6 +17,7 @@ from limbseek.cli.options import (
     Overwrite,
     Pad,
     Plain,
+    Where,
     Within,
     examples,
 )
@@ -37,6 +38,7 @@ def export(
         list[str] | None, typer.Argument(metavar="SPAN...", help="Clips, perhaps with seconds: 86_01@2-4.5.")
     ] = None,
     within: Within = None,
+    where: Where = None,
     format: ExportFormat = None,
     export_fps: ExportFps = None,
     in_place: InPlace = False,
@@ -45,9 +47,13 @@ def export(
     overwrite: Overwrite = False,
 ) -> None:
     """Write spans, clips or a tag's spans as files."""
-    if not spans and not within:
-        raise typer.BadParameter("say what to export: SPAN, or --within")
+    if not spans and not within and not where:
+        raise typer.BadParameter("say what to export: SPAN, --within or --where")
     library = limbseek.Library.open(folder)
     chosen: list[str | limbseek.Span] = [*(spans or []), *library.spans(within or [])]
+    if where:
+        chosen = [*library.spans(chosen or None, where=where)]
+        if not chosen:
+            raise limbseek.QueryError(f"nothing is left to export: no clip has {' and '.join(where)}")
     exporting = Export(target, format, export_fps, in_place, pad, plain, unmirror=False)
     print(printable(exporting.write(library, chosen, "span", overwrite)))

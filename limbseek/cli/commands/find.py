@@ -28,6 +28,7 @@ from limbseek.cli.options import (
     TagName,
     Top,
     Unmirror,
+    Where,
     Within,
     examples,
 )
@@ -66,6 +67,7 @@ def find(
     ] = None,
     within: Within = None,
     exclude: Exclude = None,
+    where: Where = None,
     tag: TagName = None,
     export: ExportFolder = None,
     format: ExportFormat = None,
@@ -92,6 +94,7 @@ def find(
         min_score=min_score or 0,
         within=within or None,
         exclude=exclude,
+        where=where,
         examples=teacher,
     )
     keep_hits(library, hits, tag, exporting, html, overwrite)

@@ -20,6 +20,8 @@ def _summary(report: limbseek.LabelReport) -> str:
         counts.append(f"{counted(len(report.cleared), 'label')} cleared")
     if report.tagged:
         counts.append(f"{counted(report.tagged, 'new span')} tagged")
+    if report.fields:
+        counts.append("fields set: " + ", ".join(f"{name} ({count:,})" for name, count in report.fields.items()))
     return ", ".join(counts)
 
 
@@ -31,7 +33,7 @@ def label(
     ],
     text: Annotated[str | None, typer.Argument(metavar="TEXT", help="That clip's label; '' clears it.")] = None,
 ) -> None:
-    """Label one clip, or many from a table. Rows with a start and an end make tags."""
+    """Label one clip, or many from a table. Rows with times make tags, and other columns fields."""
     library = limbseek.Library.open(folder)
     if text is not None:
         library.set_labels({target: text or None})
@@ -40,6 +42,8 @@ def label(
     if target in library.clips and not Path(target).is_file():
         raise typer.BadParameter(f"{target} is a clip; give its label after it")
     report = library.import_labels(target)
+    for note in report.notes:
+        tell(f"note: {note}")
     if report.unknown:
         tell(f"note: {len(report.unknown):,} of the table's names match no clip, such as {report.unknown[0]!r}")
     print(printable(f"{folder}: {_summary(report)}"))

@@ -34,6 +34,7 @@ from limbseek.cli.options import (
     TakeName,
     Top,
     Unmirror,
+    Where,
     Within,
     examples,
 )
@@ -99,6 +100,7 @@ def search(
     ] = None,
     within: Within = None,
     exclude: Exclude = None,
+    where: Where = None,
     start: Annotated[float | None, typer.Option(metavar="S", help="Where the example starts, in seconds.")] = None,
     end: Annotated[float | None, typer.Option(metavar="S", help="Where it ends.")] = None,
     top: Top = None,
@@ -159,6 +161,7 @@ def search(
         unlike=[read[text] for text in unlike or []],
         within=within or None,
         exclude=exclude,
+        where=where,
         scheduler=scheduler,
     )
     keep_hits(library, hits, tag, exporting, html, overwrite)

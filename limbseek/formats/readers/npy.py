@@ -33,6 +33,7 @@ def _array(content: bytes, where: str) -> Array | None:
     count = math.prod(shape)
     if min(shape, default=1) < 0 or count * kind.itemsize > len(content) - stream.tell():
         raise FormatError(f"{where}: the file is cut off: it is too short for an array of shape {shape}")
+    limits.check(where, "values", count, limits.VALUES)
     if not count:
         return None
     values = np.frombuffer(content, kind, count, stream.tell())

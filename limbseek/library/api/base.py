@@ -12,16 +12,21 @@ from typing import Self, TypeVar
 
 from limbseek.compute.threads import single_threaded_blas
 from limbseek.errors import LibraryError
+from limbseek.formats.labels.facts import Fields
 from limbseek.formats.source import PathLike, close_archives
 from limbseek.library.hits import Hit
 from limbseek.library.read.lookup import SpanLike, StoredSpan, motion_of, motions_of, several, span_in, stored_span
 from limbseek.library.read.snapshot import Snapshot, StaleSnapshotError
 from limbseek.library.records import Clip, no_progress
 from limbseek.library.storage.array_files import DamagedFileError
-from limbseek.library.storage.catalogue import Connection
+from limbseek.library.storage.catalogue import ClipRow, Connection, blaming_damage
 from limbseek.motion.motion import Motion
 
 Result = TypeVar("Result")
+
+
+def _clip(row: ClipRow, fields: Fields) -> Clip:
+    return Clip(row.name, row.duration, row.label, row.source, row.source_fps, row.take, fields=fields)
 
 
 class LibraryBase:
@@ -78,7 +83,7 @@ class LibraryBase:
                 self._update_indexes()
                 continue
             try:
-                with single_threaded_blas():
+                with single_threaded_blas(), blaming_damage(self.folder):
                     return read(self._reindexed(snapshot) if is_outdated else snapshot)
             except StaleSnapshotError:
                 if self._is_current(snapshot):
@@ -122,10 +127,8 @@ class LibraryBase:
         """
         with self._connection.transaction() as catalogue:
             if catalogue.state != self._clips_state:
-                clips = {
-                    row.name: Clip(row.name, row.duration, row.label, row.source, row.source_fps, row.take)
-                    for row in catalogue.clips()
-                }
+                fields = catalogue.fields()
+                clips = {row.name: _clip(row, fields.get(row.name, {})) for row in catalogue.clips()}
                 self._clips = MappingProxyType(clips)
                 self._clips_state = catalogue.state
             return self._clips

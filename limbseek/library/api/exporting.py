@@ -7,8 +7,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from limbseek.formats.labels.facts import Fields
 from limbseek.formats.source import PathLike
 from limbseek.library.api.base import LibraryBase
+from limbseek.library.flat_records import flat_records
 from limbseek.library.hits import Hit
 from limbseek.library.read.lookup import SpanLike, StoredSpan, several
 from limbseek.library.read.snapshot import Snapshot
@@ -73,7 +75,9 @@ class Exporting(LibraryBase):
 
         items = several(hits)
         spans, files = self._exported(items, ExportOptions(**options))
-        return with_table([_record(item, span) for item, span in zip(items, spans)], files)
+        with self._connection.transaction() as catalogue:
+            fields = [catalogue.fields(span.row.name).get(span.row.name, {}) for span in spans]
+        return with_table(flat_records(list(map(_record, items, spans, fields))), files)
 
     def export(
         self,
@@ -128,10 +132,8 @@ class Exporting(LibraryBase):
         return write_files(contents, Path(os.path.expanduser(folder)), overwrite)
 
 
-def _record(item: SpanLike, stored: StoredSpan) -> dict[str, object]:
+def _record(item: SpanLike, stored: StoredSpan, fields: Fields) -> dict[str, object]:
     """A row of the table of hits. A span that is no hit has no scores."""
     if not isinstance(item, Hit):
-        return {**vars(stored.span), "label": stored.row.label}
-    return {
-        name: value for name, value in vars(item).items() if name != "part_scores" and value is not None
-    } | item.part_scores
+        return {**vars(stored.span), "label": stored.row.label, "fields": fields}
+    return {name: value for name, value in vars(item).items() if value is not None} | {"fields": fields}

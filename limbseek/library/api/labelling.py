@@ -1,4 +1,4 @@
-"""Labels on clips, and tags on spans."""
+"""Labels and fields on clips, and tags on spans."""
 
 from __future__ import annotations
 
@@ -7,13 +7,17 @@ from contextlib import contextmanager
 
 from limbseek.errors import LibraryError
 from limbseek.formats.source import PathLike, Source
+from limbseek.library.annotate import tags as tagging
+from limbseek.library.annotate.set_aside import all_set_aside
+from limbseek.library.annotate.tags import add_tags, remove_tags, tag_name
+from limbseek.library.annotate.values import checked_fields, label_text, set_fields
 from limbseek.library.api.base import LibraryBase
+from limbseek.library.read.conditions import Where, conditions_of
 from limbseek.library.read.lookup import SpanLike, clip_row, several, stored_span
-from limbseek.library.read.scoping import selected
-from limbseek.library.records import LabelReport
+from limbseek.library.read.scoping import Selectors, spans_in
+from limbseek.library.records import LabelReport, SetAside
 from limbseek.library.spans import Span
 from limbseek.library.storage.catalogue import Catalogue, transaction
-from limbseek.library.write.tagging import add_tags, apply_table, label_text, remove_tags, tag_name
 
 
 class Labelling(LibraryBase):
@@ -40,12 +44,37 @@ class Labelling(LibraryBase):
                 row = clip_row(catalogue, name)
                 catalogue.set_label(row.name, None if label is None else label_text(row.name, label))
 
-    def import_labels(self, table: PathLike) -> LabelReport:
-        """Label clips and tag spans from a table, such as `limbseek list --csv` or `limbseek tags --csv` writes.
+    def set_fields(self, fields: Mapping[str, Mapping[str, object]]) -> None:
+        """Record facts about stored clips, such as their subject, for `where` to filter by.
 
         Args:
-            table: A CSV or TSV file with a column `clip` (or `name`, `file`, `trial`), and one of `label` (or
-                `description`) and `tag`. A row with a `start` or an `end` tags that span. An empty label clears one.
+            fields: By clip name, the fields to set: texts, numbers or dates. None takes one away; others stay.
+
+        Raises:
+            LibraryError: A clip is unknown, a value is of another kind, or the library cannot be written. Nothing
+                changed.
+
+        Example:
+            >>> library = limbseek.Library.create("moves.lib")
+            >>> report = library.add("data/examples")
+            >>> library.set_fields({"kick_wave": {"subject": "s07", "age": 61}, "run_swing": {"age": 9}})
+            >>> [(hit.clip, hit.fields) for hit in library.search("walk_wave", where="age>=60", per_clip=1)]
+            [('kick_wave', {'subject': 's07', 'age': 61})]
+        """
+        if not isinstance(fields, Mapping):
+            raise LibraryError(f"give fields as {{clip: {{name: value}}}}, not as a {type(fields).__name__}")
+        with self._changing() as catalogue:
+            for name, own in fields.items():
+                row = clip_row(catalogue, name)
+                set_fields(catalogue, row.name, checked_fields(row.name, own))
+
+    def import_labels(self, table: PathLike) -> LabelReport:
+        """Take labels, tags and fields from a table, such as `limbseek list --csv` or `limbseek tags --csv` writes.
+
+        Args:
+            table: A CSV or TSV file or a workbook, with a column `clip` (or `name`, `file`, `trial`). A row with a
+                `start` or an `end` tags that span by its `tag` or `label`. Other columns become fields. An empty
+                cell clears a label or a field.
 
         Returns:
             What changed, and the names that match no clip.
@@ -55,15 +84,22 @@ class Labelling(LibraryBase):
             QueryError: A span is outside its clip. Nothing changed.
             LibraryError: No row is about a clip of this library, or the library cannot be written.
         """
-        from limbseek.formats.labels import read_labels
+        from limbseek.formats.labels.reading import read_labels
+        from limbseek.library.annotate.tables import apply_table
 
-        facts = read_labels(Source.of(table))
+        labels = read_labels(Source.of(table))
         with self._changing() as catalogue:
-            report = apply_table(catalogue, facts, clears=True)
-            if len(report.unknown) == len(facts):
-                such_as = f", such as {report.unknown[0]!r}," if facts else ""
+            report = apply_table(catalogue, labels)
+            if len(report.unknown) == len(labels.rows):
+                such_as = f", such as {report.unknown[0]!r}," if labels.rows else ""
                 raise LibraryError(f"{table}: none of its rows{such_as} names a clip of {self.folder}")
         return report
+
+    @property
+    def set_aside(self) -> list[SetAside]:
+        """What was said of motion that has since gone from its file. `add` brings it back with the motion."""
+        with self._connection.transaction() as catalogue:
+            return all_set_aside(catalogue)
 
     @property
     def tags(self) -> dict[str, list[Span]]:
@@ -74,17 +110,18 @@ class Labelling(LibraryBase):
                 tags.setdefault(row.name, []).append(Span(row.clip, row.start, row.end))
         return tags
 
-    def spans(self, within: SpanLike | Iterable[SpanLike]) -> list[Span]:
+    def spans(self, within: Selectors = None, *, where: Where = None) -> list[Span]:
         """List what a scope holds.
 
         Args:
-            within: Clips' names, glob patterns, "tag:NAME" or spans, as `search` takes them.
+            within: Clips' names, glob patterns, "tag:NAME" or spans, as `search` takes them. With None, every clip.
+            where: Conditions that their clips must meet, as for `search`.
 
         Returns:
             Each span once, with its times.
 
         Raises:
-            QueryError: One of them matches nothing, or is a span outside its clip.
+            QueryError: One of them matches nothing or is a span outside its clip, or a field is unknown.
 
         Example:
             >>> library = limbseek.Library.create("moves.lib")
@@ -92,8 +129,10 @@ class Labelling(LibraryBase):
             >>> [span.clip for span in library.spans("*_wave")]
             ['kick_wave', 'walk_wave']
         """
-        with self._connection.transaction() as catalogue:
-            return list(dict.fromkeys(found.span for one in several(within) for found in selected(catalogue, one)))
+        selectors = None if within is None else several(within)
+        conditions = conditions_of(where)
+        found = self._read(lambda snapshot: spans_in(snapshot, selectors, conditions), indexes=None)
+        return list(dict.fromkeys(stored.span for stored in found))
 
     def tag(self, spans: SpanLike | Iterable[SpanLike], name: str) -> int:
         """Keep spans under a name. A span may have many tags, and they last as long as its clip does.
@@ -125,8 +164,8 @@ class Labelling(LibraryBase):
         """Take a tag off spans.
 
         Args:
-            spans: As for `tag`. A whole clip, or any span that is not itself tagged, takes the tag off the spans that
-                lie mostly within it.
+            spans: As for `tag`. One that has the tag loses just that. Any other, such as a whole clip, takes the tag
+                off the spans that lie mostly within it.
             name: The tag.
 
         Returns:
@@ -139,3 +178,48 @@ class Labelling(LibraryBase):
         name = tag_name(name)
         with self._changing() as catalogue:
             return remove_tags(catalogue, name, [stored_span(catalogue, item) for item in several(spans)])
+
+    def rename_tag(self, old: str, new: str) -> int:
+        """Give a tag another name. If that is in use, the two tags become one.
+
+        Args:
+            old: The tag.
+            new: Its new name.
+
+        Returns:
+            How many spans had the old name.
+
+        Raises:
+            QueryError: No span has the tag, or the new name is empty.
+            LibraryError: The library cannot be written.
+        """
+        with self._changing() as catalogue:
+            return tagging.rename_tag(catalogue, tag_name(old), tag_name(new))
+
+    def retime(self, span: SpanLike, tag: str, start: float | None = None, end: float | None = None) -> Span:
+        """Move the ends of one tagged span. Other tags on it stay where they are.
+
+        Args:
+            span: The span, as `tags` gives it.
+            tag: Its tag.
+            start: Its new start, in seconds from the clip's first frame. With None, the start stays.
+            end: Its new end. With None, the end stays.
+
+        Returns:
+            The span as it now is.
+
+        Raises:
+            QueryError: The span does not have the tag, or would be empty or outside its clip. Nothing changed.
+            LibraryError: The clip is unknown, or the library cannot be written.
+
+        Example:
+            >>> library = limbseek.Library.create("moves.lib")
+            >>> report = library.add("data/examples")
+            >>> count = library.tag("kick_wave@1-2", "wave")
+            >>> library.retime("kick_wave@1-2", "wave", 0.5, 2.5)
+            Span(clip='kick_wave', start=0.5, end=2.5)
+        """
+        with self._changing() as catalogue:
+            stored = stored_span(catalogue, span)
+            moved = Span(stored.row.name, start, end)
+            return tagging.retime(catalogue, stored, tag_name(tag), moved.start, moved.end).span

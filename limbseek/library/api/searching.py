@@ -12,9 +12,10 @@ from limbseek.library.api.base import LibraryBase
 from limbseek.library.cluster.remote import RemoteSnapshot
 from limbseek.library.cluster.workers import workers_at
 from limbseek.library.hits import Hits
+from limbseek.library.read.conditions import Where
 from limbseek.library.read.examples import ExampleLike, QueryLike, Question, loaded
 from limbseek.library.read.lookup import several
-from limbseek.library.read.scoping import Selectors, scope_of
+from limbseek.library.read.scoping import Filters, Selectors
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.library.records import Progress, no_progress
 from limbseek.library.spans import Duplicate
@@ -41,6 +42,7 @@ class Searching(LibraryBase):
         unlike: ExampleLike | Iterable[ExampleLike] = (),
         within: Selectors = None,
         exclude: Selectors = None,
+        where: Where = None,
         scheduler: str | None = None,
     ) -> Hits:
         """Find the spans that are most like an example.
@@ -61,6 +63,7 @@ class Searching(LibraryBase):
             unlike: Examples of what is not wanted. They are left out, and what is like them sinks.
             within: Search only these: clips' names, glob patterns, "tag:NAME" or spans. With None, everything.
             exclude: Leave these out; given as for `within`.
+            where: Search only the clips that meet all of these, such as "session=pre", "age>=60" or "label!=walk*".
             scheduler: The address of a Dask scheduler whose workers see the same files. With None, work stays here.
 
         Returns:
@@ -88,13 +91,11 @@ class Searching(LibraryBase):
         liked = [loaded(one) for one in several(like)]
         unliked = [loaded(one) for one in several(unlike)]
         question = Question(examples, liked, unliked, start, end)
-        # Iterators are used up, and the search starts again if a writer commits meanwhile.
-        within = None if within is None else several(within)
-        exclude = several(exclude)
+        filters = Filters.of(within, exclude, where)
 
         def search_in(snapshot: Snapshot) -> Hits:
             collection = RemoteSnapshot(snapshot, workers_at(scheduler)) if scheduler else snapshot
-            scoped = replace(request, scope=scope_of(snapshot, within, exclude))
+            scoped = replace(request, scope=filters.scope(snapshot))
             return question.answer(snapshot, collection, scoped, self.motion)
 
         indexes = method_named(method).indexes

@@ -65,21 +65,22 @@ class Upkeep(LibraryBase):
             >>> library.clips["run_swing"].label
             'running'
         """
-        from limbseek.formats.labels import ClipFacts, clip_key, read_labels
+        from limbseek.formats.labels.facts import ClipFacts, LabelTable, RowKey, clip_key
+        from limbseek.formats.labels.reading import read_labels
         from limbseek.formats.loading import read_options
+        from limbseek.library.annotate.values import label_text
         from limbseek.library.write.adding import Addition
-        from limbseek.library.write.tagging import label_text
 
         items = [sources] if isinstance(sources, str | os.PathLike | Motion) else list(sources)
         if odd := [item for item in items if not isinstance(item, str | os.PathLike | Motion)]:
             raise LibraryError(f"cannot add a {type(odd[0]).__name__}: give paths or Motions")
         paths = [item for item in items if not isinstance(item, Motion)]
         motions = [item for item in items if isinstance(item, Motion)]
-        if labels is None:
-            table = {}
-        elif isinstance(labels, Mapping):
-            given = {clip_key(str(name)): label for name, label in labels.items() if label is not None}
-            table = {name: ClipFacts(label_text(name, label)) for name, label in given.items()}
+        if labels is None or isinstance(labels, Mapping):
+            given = {clip_key(str(name)): label for name, label in (labels or {}).items() if label is not None}
+            table = LabelTable(
+                "labels", {RowKey(name): ClipFacts(label_text(name, text)) for name, text in given.items()}
+            )
         else:
             table = read_labels(Source.of(labels))
         addition = Addition(
@@ -98,7 +99,7 @@ class Upkeep(LibraryBase):
         return report
 
     def remove(self, names: str | Iterable[str]) -> None:
-        """Remove clips, with their tags. Their source files are not touched.
+        """Remove clips, with their tags and fields. Their source files are not touched.
 
         Args:
             names: A clip's name, or several.

@@ -8,10 +8,11 @@ from limbseek.formats.source import PathLike
 from limbseek.hierarchy.parts import Parts
 from limbseek.library.api.base import LibraryBase
 from limbseek.library.hits import Hits
+from limbseek.library.read.conditions import Where
 from limbseek.library.read.examples import ExampleLike, loaded
-from limbseek.library.read.lookup import SpanLike, several
+from limbseek.library.read.lookup import SpanLike
 from limbseek.library.read.results import labelled_spans
-from limbseek.library.read.scoping import Selectors, scope_of
+from limbseek.library.read.scoping import Filters, Selectors
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.motion.motion import Motion
 from limbseek.retrieval.methods import REGISTRY
@@ -35,6 +36,7 @@ class Words(LibraryBase):
         min_score: float = 0.0,
         within: Selectors = None,
         exclude: Selectors = None,
+        where: Where = None,
         examples: Words | PathLike | None = None,
         word: str | None = None,
     ) -> Hits:
@@ -51,6 +53,7 @@ class Words(LibraryBase):
             min_score: Hits that score less are left out. From 0 to 1.
             within: Search only these: clips' names, glob patterns, "tag:NAME" or spans. With None, everything.
             exclude: Leave these out; given as for `within`.
+            where: Search only the clips that meet all of these, such as "session=pre", "age>=60" or "label!=walk*".
             examples: Another library, or its folder, whose names, labels and tags teach words to this search.
             word: Another name for `text`.
 
@@ -72,12 +75,11 @@ class Words(LibraryBase):
 
         sought = checked_text(word if text is None else text)
         request = Request(None, top, per_clip, REGISTRY[0].name, False, min_score)
-        within = None if within is None else several(within)
-        exclude = several(exclude)
+        filters = Filters.of(within, exclude, where)
 
         def find_with(teacher: Snapshot | None) -> Hits:
             def find_in(snapshot: Snapshot) -> Hits:
-                scoped = replace(request, scope=scope_of(snapshot, within, exclude))
+                scoped = replace(request, scope=filters.scope(snapshot))
                 return find(snapshot, teacher, sought, scoped, self.motion)
 
             return self._read(find_in, WORD_INDEXES)

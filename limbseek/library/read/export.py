@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -18,16 +17,15 @@ from limbseek.formats.source import Source, close_archives
 from limbseek.formats.take import Take
 from limbseek.formats.writers.spans import ExportOptions, Recording, Written
 from limbseek.formats.writers.spreadsheet import csv_text
+from limbseek.formats.writers.whole_files import safe_stem, write_files_whole
 from limbseek.library.read.lookup import StoredSpan
-from limbseek.library.storage.catalogue import ClipRow, storable
+from limbseek.library.storage.catalogue import ClipRow, content_digest, storable
 from limbseek.library.storage.motions import read_motion, read_placed_motion
-from limbseek.library.write.ingest import content_digest
 from limbseek.library.write.reading_options import options_to_repeat
 from limbseek.motion.conditioning import conditioned
 from limbseek.motion.motion import Motion
 
 TABLE = "hits.csv"
-_LONGEST_STEM = 80
 # Earlier releases kept a smeared calibration pose in this many stored frames.
 _OPENING_FRAMES = 3
 
@@ -95,7 +93,7 @@ def span_files(
     files = {}
     for row in sorted(numbers_of, key=lambda row: row.source or ""):
         recording = recordings.of(row)
-        safe_name = re.sub(r"[^A-Za-z0-9_-]+", "_", row.name).strip("_-")[:_LONGEST_STEM] or "clip"
+        safe_name = safe_stem(row.name) or "clip"
         for number in numbers_of[row]:
             _, start, end = spans[number]
             file = recording.written(start, end, options, mirrored[number])
@@ -125,11 +123,7 @@ def write_files(contents: Mapping[str, bytes], target: Path, overwrite: bool) ->
         )
     try:
         target.mkdir(parents=True, exist_ok=True)
-        for name, content in contents.items():
-            if overwrite:
-                (target / name).unlink(missing_ok=True)
-            with (target / name).open("xb") as file:
-                file.write(content)
+        write_files_whole({target / name: content for name, content in contents.items()})
     except OSError as error:
         raise LimbseekError(f"{error.filename or target}: cannot write: {error.strerror}") from error
     return [target / name for name in contents if name != TABLE]

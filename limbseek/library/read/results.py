@@ -20,8 +20,18 @@ def hits_of(snapshot: Snapshot, matches: Matches, parts: list[dict[str, float]])
     spans = (matches.places[:, 2:] / snapshot.layout.rate).tolist()
     scores = matches.scores.round(SCORE_DECIMALS).tolist()
     mirrored = matches.mirrored.tolist()
+    fields = snapshot.fields_seen
     return [
-        Hit(row.name, start, min(end, row.duration), score, by_part, row.label, is_mirrored)
+        Hit(
+            row.name,
+            start,
+            min(end, row.duration),
+            score,
+            by_part,
+            row.label,
+            is_mirrored,
+            fields={**fields.get(row.name, {})},
+        )
         for row, (start, end), score, by_part, is_mirrored in zip(rows, spans, scores, parts, mirrored)
     ]
 

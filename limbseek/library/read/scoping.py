@@ -1,18 +1,24 @@
-"""`within` and `exclude`: from names, patterns and tags to places."""
+"""`within`, `exclude` and `where`: from names, patterns, tags and conditions to places."""
 
 from __future__ import annotations
 
 import fnmatch
+import itertools
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
+import numpy as np
+
+from limbseek.compute.types import Array
 from limbseek.errors import QueryError
-from limbseek.formats.labels import clip_key
+from limbseek.formats.labels.facts import clip_key
+from limbseek.library.annotate.tags import no_such_tag
+from limbseek.library.read.conditions import ClipColumns, Condition, Where, conditions_of
 from limbseek.library.read.lookup import SpanLike, StoredSpan, clip_row, did_you_mean, several, stored_span
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.library.spans import parse_span
 from limbseek.library.storage.catalogue import Catalogue
-from limbseek.library.write.tagging import no_such_tag
 from limbseek.retrieval.scope import CLIP_END, EVERYWHERE, Place, Scope
 
 Selectors = SpanLike | Iterable[SpanLike] | None
@@ -50,28 +56,81 @@ def scope_place(snapshot: Snapshot, span: StoredSpan) -> Place:
     return shard, slot, start, CLIP_END if span.is_whole else stop
 
 
-def _scope(snapshot: Snapshot, within: Sequence[SpanLike] | None, exclude: Sequence[SpanLike]) -> Scope:
+def _passing(snapshot: Snapshot, conditions: Sequence[Condition]) -> tuple[ClipColumns, Array]:
+    def read() -> ClipColumns:
+        with snapshot.catalogue() as catalogue:
+            return ClipColumns(catalogue)
+
+    columns = snapshot.remember("clip columns", read)
+    return columns, columns.passing(conditions)
+
+
+def spans_in(
+    snapshot: Snapshot, within: Sequence[SpanLike] | None, conditions: Sequence[Condition]
+) -> list[StoredSpan]:
+    """What some selectors stand for, or with None every clip, as far as the clips meet the conditions."""
     with snapshot.catalogue() as catalogue:
-        kept = [scope_place(snapshot, span) for one in within or () for span in selected(catalogue, one)]
-        excluded = [scope_place(snapshot, span) for one in exclude for span in selected(catalogue, one)]
-        everything = kept or [(clip.shard, clip.slot, 0, CLIP_END) for clip in catalogue.clip_places()]
-    gone = {place[:2] for place in excluded if place[3] == CLIP_END}
-    if all(place[:2] in gone or place in excluded for place in everything):
-        raise QueryError("nothing is left to search: exclude covers all of " + ("within" if kept else "the library"))
-    return Scope.of(None if within is None else kept, excluded)
+        if within is None:
+            spans = [StoredSpan(row, 0.0, row.duration) for row in catalogue.clips()]
+        else:
+            spans = [span for one in within for span in selected(catalogue, one)]
+    if not conditions:
+        return spans
+    columns, passes = _passing(snapshot, conditions)
+    names = set(itertools.compress(columns.names, passes))
+    return [span for span in spans if span.row.name in names]
 
 
-def scope_of(snapshot: Snapshot, within: Selectors, exclude: Selectors) -> Scope:
-    """The scope of a search.
+@dataclass(frozen=True)
+class Filters:
+    """A search's `within`, `exclude` and `where`. They are lists, since a search starts again if a writer commits."""
 
-    Raises:
-        QueryError: A selector matches nothing, or nothing is left.
-    """
-    kept = None if within is None else several(within)
-    excluded = several(exclude)
-    if kept is None and not excluded:
-        return EVERYWHERE
-    if kept == []:
-        raise QueryError("within is empty, so there is nothing to search. Give None for the whole library.")
-    # Hits cannot be hashed, and their text tells them apart.
-    return snapshot.remember(("scope", repr(kept), repr(excluded)), lambda: _scope(snapshot, kept, excluded))
+    within: list[SpanLike] | None
+    exclude: list[SpanLike]
+    conditions: tuple[Condition, ...]
+
+    @classmethod
+    def of(cls, within: Selectors, exclude: Selectors, where: Where) -> Filters:
+        """From the arguments as users give them."""
+        return cls(None if within is None else several(within), several(exclude), conditions_of(where))
+
+    def _kept(self, snapshot: Snapshot) -> Array | None:
+        """(n, 4) places, or None for the whole library."""
+        if self.within is not None:
+            spans = spans_in(snapshot, self.within, self.conditions)
+            return np.array([scope_place(snapshot, span) for span in spans], np.int64).reshape(-1, 4)
+        if not self.conditions:
+            return None
+        columns, passes = _passing(snapshot, self.conditions)
+        return np.column_stack([columns.slots[passes], np.tile([0, CLIP_END], (passes.sum(), 1))])
+
+    def _scope(self, snapshot: Snapshot) -> Scope:
+        kept = self._kept(snapshot)
+        if kept is not None and not len(kept):
+            asked = " and ".join("".join(condition) for condition in self.conditions)
+            raise QueryError(f"nothing is left to search: no clip{' of within' if self.within else ''} has {asked}")
+        excluded = [scope_place(snapshot, span) for span in spans_in(snapshot, self.exclude, ())]
+        if excluded:
+            with snapshot.catalogue() as catalogue:
+                whole = (
+                    ((clip.shard, clip.slot, 0, CLIP_END) for clip in catalogue.clip_places()) if kept is None else ()
+                )
+            gone = set(excluded)
+            places = whole if kept is None else map(tuple, kept.tolist())
+            if all(place in gone or (*place[:2], 0, CLIP_END) in gone for place in places):
+                rest = "the library" if kept is None else "within"
+                raise QueryError(f"nothing is left to search: exclude covers all of {rest}")
+        return Scope.of(kept, excluded)
+
+    def scope(self, snapshot: Snapshot) -> Scope:
+        """Where hits may lie.
+
+        Raises:
+            QueryError: A selector matches nothing, a field is unknown, or nothing is left.
+        """
+        if self.within is None and not self.exclude and not self.conditions:
+            return EVERYWHERE
+        if self.within == []:
+            raise QueryError("within is empty, so there is nothing to search. Give None for the whole library.")
+        # Hits cannot be hashed, and their text tells them apart.
+        return snapshot.remember(("scope", repr(self)), lambda: self._scope(snapshot))

@@ -12,6 +12,7 @@ import numpy as np
 
 from limbseek.compute.threads import thread_count, thread_map
 from limbseek.compute.types import Array, Arrays
+from limbseek.formats.labels.facts import Fields
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.layout import BODY, Layout
 from limbseek.library.storage.array_files import repair_advice
@@ -66,6 +67,7 @@ class Snapshot:
         self._rows: dict[tuple[int, int], ClipRow] = {}
         # The clips that hits have been in, which are the ones asked for next.
         self.rows_seen: dict[str, ClipRow] = {}
+        self.fields_seen: dict[str, Fields] = {}
 
     def release(self) -> None:
         """Drop all that is mapped, and all that was worked out from it."""
@@ -150,5 +152,6 @@ class Snapshot:
             with self.catalogue() as catalogue:
                 for key in missing:
                     row = catalogue.clip_at(*key)
+                    self.fields_seen |= catalogue.fields(row.name)
                     self._rows[key] = self.rows_seen[row.name] = row
         return [self._rows[key] for key in keys]

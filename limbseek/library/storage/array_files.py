@@ -11,6 +11,7 @@ import errno
 import hashlib
 import os
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -107,14 +108,26 @@ def write(library: Path, name: str, arrays: Arrays) -> StoredFile:
     return written
 
 
-def sweep(library: Path, listed: set[str], spare_indexes: bool) -> None:
-    """Delete files that were replaced, or that an interrupted write left behind.
+def is_our_name(name: str) -> bool:
+    """Whether limbseek may have given a file this name."""
+    return _OURS.fullmatch(name) is not None
 
-    Files that are `listed`, or that limbseek did not name, stay. With `spare_indexes`, so do shards and models.
+
+def unlisted(library: Path, listed: set[str], spare_indexes: bool) -> list[str]:
+    """The files that were replaced, or that an interrupted write left behind.
+
+    With `spare_indexes`, shards and models are left out.
     """
-    with suppress(FileNotFoundError):
-        for name in os.listdir(library / FOLDER):
-            spared = spare_indexes and name.startswith(("shard", "model"))
-            if name not in listed and _OURS.fullmatch(name) and not spared:
-                with suppress(OSError):  # Windows keeps a file that a reader has mapped; a later write gets it
-                    (library / FOLDER / name).unlink()
+    try:
+        names = os.listdir(library / FOLDER)
+    except FileNotFoundError:
+        return []
+    spared = ("shard", "model") if spare_indexes else ()
+    return [name for name in names if name not in listed and is_our_name(name) and not name.startswith(spared)]
+
+
+def delete(library: Path, names: Iterable[str]) -> None:
+    """Delete array files. Windows keeps one that a reader has mapped; a later write gets it."""
+    for name in names:
+        with suppress(OSError):
+            (library / FOLDER / name).unlink()

@@ -14,7 +14,8 @@ from limbseek.compute.threads import single_threaded_blas
 from limbseek.errors import LibraryError
 from limbseek.library.records import Progress, no_progress
 from limbseek.library.storage import array_files
-from limbseek.library.storage.catalogue import FILE, transaction
+from limbseek.library.storage.catalogue import FILE, blaming_damage, transaction
+from limbseek.library.storage.catalogue.integrity import reference_faults
 
 LOCK = "writer.lock"
 OWNER = "writer.owner"
@@ -31,10 +32,13 @@ def _holder(folder: Path) -> str:
 
 
 def _delete_unlisted(folder: Path, spare_indexes: bool) -> None:
-    if (folder / FILE).exists():
-        with transaction(folder) as catalogue:
-            listed = {file.name for file in catalogue.files()}
-        array_files.sweep(folder, listed, spare_indexes)
+    """Nothing is deleted on the word of a damaged catalogue."""
+    if not (folder / FILE).exists():
+        return
+    with transaction(folder) as catalogue:
+        names = array_files.unlisted(folder, {file.name for file in catalogue.files()}, spare_indexes)
+        if names and not reference_faults(catalogue):
+            array_files.delete(folder, names)
 
 
 def _acquire(lock: FileLock, folder: Path, progress: Progress) -> None:
@@ -56,7 +60,7 @@ def writing(folder: Path, progress: Progress = no_progress) -> Iterator[None]:
             _delete_unlisted(folder, spare_indexes=True)
             with suppress(OSError):  # on a full disk a `remove` must still get its turn
                 (folder / OWNER).write_text(f"process {os.getpid()} on {platform.node()}")
-            with single_threaded_blas():
+            with single_threaded_blas(), blaming_damage(folder):
                 yield
         except KeyboardInterrupt:
             interrupted = True

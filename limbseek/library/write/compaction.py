@@ -13,6 +13,7 @@ from limbseek.library.cluster.workers import LOCAL, Workers
 from limbseek.library.records import Progress
 from limbseek.library.storage import array_files
 from limbseek.library.storage.catalogue import Catalogue, ClipRow, ShardRow
+from limbseek.library.storage.catalogue.integrity import forget_unused_files
 from limbseek.library.storage.mapped_arrays import finished
 from limbseek.library.storage.motions import VALUE_BYTES, move_motions
 from limbseek.library.write.build_indexes import ShardTask, build_shard, content_key, fit_model
@@ -88,7 +89,7 @@ class Compaction:
         self._build_shards(_batches(new_rows))
         with self._if_possible():
             self._rewrite_shards(self._shards_to_rewrite())
-        catalogue.forget_unused_files()
+        forget_unused_files(catalogue)
         return verdict
 
     def rebuild_indexes(self) -> None:
@@ -103,7 +104,7 @@ class Compaction:
             catalogue.set("model", None)
         catalogue.set("index_version", index_versions())
         note_learning(catalogue)
-        catalogue.forget_unused_files()
+        forget_unused_files(catalogue)
 
     def repack_motions(self, files: set[str], waste_share: float = WASTE_SHARE) -> None:
         """Give back the space of removed clips in those motion `files` where it is more than `waste_share`."""

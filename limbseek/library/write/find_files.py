@@ -1,22 +1,22 @@
-"""The files that an `add` is about, each with the label and rate that tables give it."""
+"""The files that an `add` is about, each with the label tables that may speak of it."""
 
 from __future__ import annotations
 
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from pathlib import Path, PurePath
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
 
 from limbseek.errors import FormatError
-from limbseek.formats.labels import AUTOMATIC_TABLE, ClipFacts, clip_key, read_labels
+from limbseek.formats.labels.facts import AUTOMATIC_TABLE, LabelTable
+from limbseek.formats.labels.reading import read_labels
 from limbseek.formats.readers import OPENING_BYTES, motion_suffixes, reader_by_content, side_suffixes
 from limbseek.formats.source import PathLike, Source
 from limbseek.formats.unread import advice_for
 from limbseek.library.storage import catalogue
 
-Table = Mapping[str, ClipFacts]
 # A backup has the content of a motion file, and would double its clip.
 _BACKUP = re.compile(r"(~|\.(bak|backup|old|orig|tmp|part)\d*)$", re.IGNORECASE)
 _LISTED_SUFFIXES = 8
@@ -24,35 +24,11 @@ _LISTED_SUFFIXES = 8
 
 @dataclass(frozen=True)
 class Found:
-    """A file to add, and the tables that may speak of it."""
+    """A file to add, and the tables that were found beside it or in the folders above."""
 
     source: Source
     named: bool  # by the user, rather than met in a folder
-    tables: tuple[Table, ...]  # the user's own, then the nearest first
-
-    def rates(self, *names: str) -> tuple[float | None, float | None]:
-        """The rate in the user's own table, and that in the tables which were found beside the file."""
-        own = replace(self, tables=self.tables[:1])
-        beside = replace(self, tables=self.tables[1:])
-        return own.facts(*names).fps, beside.facts(*names).fps
-
-    def facts(self, *names: str) -> ClipFacts:
-        """The first label, the first rate and all the tags that the tables give for this file, or for a clip's `names`.
-
-        A table may give the clip's name, or its file's with or without folders and extension.
-        """
-        parts = PurePath(str(self.source)).parts
-        paths = ["/".join(parts[first:]) for first in range(1, len(parts))]
-        suffix = self.source.location.suffix
-        keys = [*paths, *(path.removesuffix(suffix) for path in paths[:-1]), *names, self.source.stem]
-        rows = []
-        for table in self.tables:
-            if table:
-                rows += [table[key] for key in map(clip_key, keys) if key in table]
-        label = next((row.label for row in rows if row.label), None)
-        fps = next((row.fps for row in rows if row.fps), None)
-        tags = dict.fromkeys(tag for row in rows for tag in row.tags)
-        return ClipFacts(label, fps, tuple(tags))
+    tables: tuple[LabelTable, ...]  # the nearest first
 
 
 @dataclass
@@ -60,28 +36,28 @@ class Discovery:
     """Gathers the files under the paths that a user gave.
 
     Attributes:
-        given: The user's own table, which goes before any that is found beside the files.
         found: The files, in the order in which they were met.
         failed: For each folder or zip that gave nothing, the reason.
         skipped: For each file that holds motion in a form that is not read, the reason and a way forward.
         passed_over: How many other files were left out, by suffix.
     """
 
-    given: Table
     found: dict[Source, Found] = field(default_factory=dict)
     failed: dict[str, str] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
     passed_over: Counter[str] = field(default_factory=Counter)
-    _tables: dict[Source, Table] = field(default_factory=dict)
+    _tables: dict[Source, LabelTable] = field(default_factory=dict)
 
-    def _table(self, source: Source) -> Table:
+    def _table(self, source: Source) -> LabelTable:
         """A bad table stops the whole add: without it, files would be stored at the wrong rate."""
         if source not in self._tables:
-            self._tables[source] = read_labels(source) if source.member or source.path.is_file() else {}
+            self._tables[source] = (
+                read_labels(source) if source.member or source.path.is_file() else LabelTable(str(source), {})
+            )
         return self._tables[source]
 
-    def _keep(self, source: Source, named: bool, tables: tuple[Table, ...]) -> None:
-        self.found.setdefault(source, Found(source, named, (self.given, *tables)))
+    def _keep(self, source: Source, named: bool, tables: tuple[LabelTable, ...]) -> None:
+        self.found.setdefault(source, Found(source, named, tuple(table for table in tables if table.rows)))
 
     def _is_wanted(self, source: Source) -> bool:
         """Whether a file that was met in a folder or a zip is to be read. If it is not, note why."""
@@ -123,7 +99,7 @@ class Discovery:
         if not files or is_empty_zip:
             self.failed[str(source)] = f"{source}: no motion files ({' '.join(motion_suffixes())}) are in it"
 
-    def _explore_zip(self, archive: Source, tables: tuple[Table, ...]) -> None:
+    def _explore_zip(self, archive: Source, tables: tuple[LabelTable, ...]) -> None:
         try:
             members = [member for member in archive.members() if not any(map(_hidden, member.location.parts))]
         except FormatError as error:
@@ -138,8 +114,8 @@ class Discovery:
                 self._keep(member, False, (*inner_tables, *tables))
 
     def _walk(
-        self, folder: Path, tables: tuple[Table, ...], seen: set[str]
-    ) -> Iterator[tuple[Source, tuple[Table, ...]]]:
+        self, folder: Path, tables: tuple[LabelTable, ...], seen: set[str]
+    ) -> Iterator[tuple[Source, tuple[LabelTable, ...]]]:
         """Each motion file and zip below `folder`, with its tables. `seen` holds the folders already walked."""
         real = os.path.realpath(folder)
         if real in seen or os.path.exists(folder / catalogue.FILE):  # a link back up, or a library

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import json
 from dataclasses import dataclass, field
 
 from limbseek.errors import LimbseekError
@@ -10,7 +11,7 @@ from limbseek.formats.loading import choose_take, interpret, read_takes
 from limbseek.formats.readers import reader_for
 from limbseek.formats.source import Source
 from limbseek.formats.take import ReadOptions
-from limbseek.library.storage.catalogue import storable
+from limbseek.library.storage.catalogue import content_digest, storable
 from limbseek.library.storage.motions import Unwritten, prepare
 from limbseek.library.write.reading_options import options_text
 
@@ -27,6 +28,9 @@ class Job:
     known: frozenset[str]  # fingerprints that need no reading
     listed_fps: float | None = None  # by a table beside the file
     unexplained: str | None = None  # the fingerprint of a reading whose options were not stored, as in format 1
+    # Where a file's takes have different options, each job reads some of them.
+    only_take: str | None = None
+    other_than: frozenset[str | None] = frozenset()
 
 
 @dataclass
@@ -37,11 +41,6 @@ class Outcome:
     clips: list[Unwritten] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     errors: list[LimbseekError] = field(default_factory=list)
-
-
-def content_digest(content: bytes) -> str:
-    """The first half of a fingerprint, which depends on the file's own bytes alone."""
-    return hashlib.sha256(content).hexdigest()[:32]
 
 
 def _fingerprint(content: bytes, job: Job) -> str:
@@ -78,7 +77,8 @@ def ingest(job: Job) -> Outcome:
         if outcome.fingerprint in job.known:
             return outcome
         takes = read_takes(content, job.source, job.options)
-        wanted = takes
+        wanted = [take for take in takes if job.only_take in (None, storable(take.name))]
+        wanted = [take for take in wanted if storable(take.name) not in job.other_than]
         if len(takes) > 1 and job.options.take is not None:
             wanted = [choose_take(takes, job.options.take, job.source)]
     except LimbseekError as error:
@@ -90,6 +90,8 @@ def ingest(job: Job) -> Outcome:
             outcome.errors.append(error)
             continue
         row, data = prepare(motion)
+        if len(takes) == 1 and take.name:
+            row = row._replace(options=json.dumps(row.stated | {"take_name": storable(take.name)}))
         row = row._replace(
             source=storable(str(job.source)),
             take=storable(take.name) if len(takes) > 1 else None,

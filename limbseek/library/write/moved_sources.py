@@ -8,17 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path, PurePath
 
 from limbseek.compute.threads import thread_map
-from limbseek.errors import FormatError
 from limbseek.formats.source import Source
-from limbseek.library.storage.catalogue import ClipRow, storable, transaction
-from limbseek.library.write.ingest import content_digest
-
-
-def _digest(source: Source) -> str | None:
-    try:
-        return content_digest(source.read())
-    except FormatError:  # reading it will say why
-        return None
+from limbseek.library.storage.catalogue import ClipRow, file_digest, storable, transaction
 
 
 def _shared_ending(one: str, other: str) -> int:
@@ -37,7 +28,7 @@ def follow_moved_sources(folder: Path, sources: Sequence[Source]) -> int:
             return 0
         unknown = [source for source in sources if not catalogue.clips_from_source(storable(str(source)))]
     paths_with = defaultdict(list)
-    for source, digest in zip(unknown, thread_map(_digest, unknown)):
+    for source, digest in zip(unknown, thread_map(file_digest, unknown)):
         if digest:
             paths_with[digest].append(storable(str(source)))
     with transaction(folder) as catalogue:

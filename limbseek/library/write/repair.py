@@ -16,6 +16,7 @@ from limbseek.library.read.snapshot import Snapshot
 from limbseek.library.records import Problem, Progress
 from limbseek.library.storage import array_files
 from limbseek.library.storage.catalogue import FILE, Catalogue, ClipRow, transaction
+from limbseek.library.storage.catalogue.integrity import damaged, faults
 from limbseek.library.storage.locking import writing
 from limbseek.library.storage.motions import is_intact, move_motions
 from limbseek.library.write.compaction import Compaction
@@ -39,16 +40,19 @@ def _fault(folder: Path, file: array_files.StoredFile) -> str | None:
 def problems(snapshot: Snapshot, progress: Progress) -> list[Problem]:
     """Check the catalogue, and every file that it lists."""
     with snapshot.catalogue() as catalogue:
+        if found := [Problem(FILE, fault, ()) for fault in faults(catalogue)]:
+            return found
         files = catalogue.files()
-        found = [Problem(FILE, fault, ()) for fault in catalogue.integrity_faults()]
-    faults = thread_map(lambda file: _fault(snapshot.folder, file), files)
-    for done, (file, fault) in enumerate(zip(files, faults), 1):
+    file_faults = thread_map(lambda file: _fault(snapshot.folder, file), files)
+    for done, (file, fault) in enumerate(zip(files, file_faults), 1):
         progress("Checking", done, len(files))
+        with snapshot.catalogue() as catalogue:  # also starts again if a writer has just replaced the file
+            rows = catalogue.clips_in_file(file.name)
+        lost = tuple(row.name for row in rows if not is_intact(snapshot.folder, row))
         if fault:
-            with snapshot.catalogue() as catalogue:  # also starts again if a writer has just replaced the file
-                rows = catalogue.clips_in_file(file.name)
-            damaged = tuple(row.name for row in rows if not is_intact(snapshot.folder, row))
-            found.append(Problem(f"{array_files.FOLDER}/{file.name}", fault, damaged))
+            found.append(Problem(f"{array_files.FOLDER}/{file.name}", fault, lost))
+        elif lost:
+            found.append(Problem(FILE, "misplaces stored motions", lost))
     return found
 
 
@@ -94,6 +98,8 @@ def restore(folder: Path, catalogue: Catalogue) -> None:
 def reindex(folder: Path, tree_settings: Mapping[str, object], progress: Progress, workers: Workers = LOCAL) -> None:
     """Repair a library and learn its indexes again, with some of the trees' settings changed."""
     with writing(folder, progress), transaction(folder, write=True) as catalogue:
+        if catalogue.integrity_faults():
+            catalogue.rebuild_own_indexes()
         chosen = catalogue.get("tree_settings", {}) | tree_settings
         checked = asdict(TreeSettings(**chosen))
         catalogue.set("tree_settings", {name: checked[name] for name in chosen})
@@ -102,3 +108,5 @@ def reindex(folder: Path, tree_settings: Mapping[str, object], progress: Progres
         compaction = Compaction(folder, catalogue, progress, workers)
         compaction.repack_motions({row.file for row in catalogue.clips()}, waste_share=0)
         compaction.rebuild_indexes()
+        if found := faults(catalogue):
+            raise damaged(folder, f"is damaged ({found[0]})")

@@ -44,6 +44,7 @@ Offset = Annotated[int, Query(ge=0)]
 Text = Annotated[str, Query(max_length=1000)]
 WithPoses = Annotated[bool, Query(description="Send each hit's motion along.")]
 Spans = Annotated[list[str] | None, Query(description="CLIP or CLIP@START-END", max_length=200)]
+Where = Annotated[list[str] | None, Query(description="A condition such as age>=60. All must hold.", max_length=24)]
 
 
 def clip_named(library: limbseek.Library, name: str) -> limbseek.Clip:

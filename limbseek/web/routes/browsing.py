@@ -1,7 +1,7 @@
 """The library, its clips, and what happens in them."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request
@@ -20,6 +20,7 @@ from limbseek.web.routes.arguments import (
     Shelved,
     Spans,
     Text,
+    Where,
     WithPoses,
     frames_of,
     span_named,
@@ -74,6 +75,7 @@ class ListedClip:
     label: str | None
     phrases: list[str] | None = None
     highlight: ShownHit | None = None
+    fields: dict[str, str | int | float | bool] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -103,9 +105,9 @@ def _with_highlight(library: limbseek.Library, clip: limbseek.Clip) -> ListedCli
     motion = library.motion(clip)
     phrases = library.describe(clip) if motion.joints else []
     start, end = highlight(motion, phrases)
-    hit = limbseek.Hit(clip.name, start, end, 1.0, label=clip.label)
+    hit = limbseek.Hit(clip.name, start, end, 1.0, label=clip.label, fields=clip.fields)
     (thumbnail,) = payloads.with_poses([hit], [motion.slice(start, end)])
-    return ListedClip(clip.name, clip.duration, clip.label, main_phrases(phrases), thumbnail)
+    return ListedClip(clip.name, clip.duration, clip.label, main_phrases(phrases), thumbnail, clip.fields)
 
 
 @router.get("/clips")
@@ -114,12 +116,13 @@ def clips(
     shelf: Shelved,
     q: Text = "",
     folder: Text = "",
+    where: Where = None,
     sort: Order = "added",
     offset: Offset = 0,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
     poses: WithPoses = False,
 ) -> ClipPage:
-    """The clips whose name or label has every word of `q`, below `folder` if that is given."""
+    """The clips whose name or label has every word of `q`, that lie below `folder` and that meet `where`."""
     words = q.casefold().split()
     found = list(shelf.clips.values())
     if words:
@@ -127,10 +130,13 @@ def clips(
         found = [clip for clip, text in zip(found, texts) if all(word in text for word in words)]
     if folder:
         found = [clip for clip in found if shelf.sources.get(clip.name, "").startswith(f"{folder}/")]
+    if where:
+        passing = {span.clip for span in library.spans(where=where)}
+        found = [clip for clip in found if clip.name in passing]
     page = _ordered(found, sort)[offset : offset + limit]
     if poses:
         return ClipPage(len(found), [_with_highlight(library, clip) for clip in page[:MOST_HITS]])
-    return ClipPage(len(found), [ListedClip(clip.name, clip.duration, clip.label) for clip in page])
+    return ClipPage(len(found), [ListedClip(clip.name, clip.duration, clip.label, fields=clip.fields) for clip in page])
 
 
 @dataclass(frozen=True)

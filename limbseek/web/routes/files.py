@@ -6,12 +6,14 @@ import re
 import zipfile
 from dataclasses import replace
 from typing import Annotated, Any, Literal
+from urllib.parse import quote
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 
 import limbseek
+from limbseek.formats.writers.whole_files import safe_stem
 from limbseek.web import uploads
 from limbseek.web.routes.arguments import Kept, Seconds, Served, Text, clip_named, span_named
 from limbseek.web.routes.bodies import documented, json_body, limited_body
@@ -39,7 +41,11 @@ class Options(BaseModel):
 
 def _attachment(name: str, content: bytes) -> Response:
     media_type = _MEDIA_TYPES.get(name.rpartition(".")[2], "text/plain")
-    return Response(content, media_type=media_type, headers={"Content-Disposition": f'attachment; filename="{name}"'})
+    # A header is ASCII. RFC 6266 has a second parameter for the name in full.
+    disposition = 'attachment; filename="{}"'.format(re.sub(r"[^ -~]+", "_", name))
+    if not name.isascii():
+        disposition += f"; filename*=UTF-8''{quote(name)}"
+    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
 
 
 def _files(library: limbseek.Library, hits: list[limbseek.Hit], options: Options) -> dict[str, bytes]:
@@ -110,7 +116,7 @@ def export(library: Served, asked: Annotated[Export, Depends(_export)]) -> Respo
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, content in files.items():
             archive.writestr(name, content)
-    stem = re.sub(r"[^A-Za-z0-9_-]+", "_", asked.tag or "").strip("_-") or "hits"
+    stem = safe_stem(asked.tag or "") or "hits"
     return _attachment(f"{stem}.zip", packed.getvalue())
 
 

@@ -22,6 +22,7 @@ from limbseek.web.routes.arguments import (
     Text,
     Top,
     Weights,
+    Where,
     WithPoses,
     example_named,
     example_of,
@@ -69,6 +70,7 @@ def search(
     per_clip: PerClip = None,
     method: Text = REGISTRY[0].name,
     mirror: bool = False,
+    where: Where = None,
     poses: WithPoses = False,
 ) -> list[ShownHit]:
     """The spans most like a span of a clip or an upload, or like its one frame at `pose` seconds.
@@ -96,17 +98,19 @@ def search(
         start = end = None
     liked = [example_named(library, kept, text) for text in like or ()]
     unliked = [example_named(library, kept, text) for text in unlike or ()]
-    hits = library.search(query, parts, top, per_clip, method, mirror, start=start, end=end, like=liked, unlike=unliked)
+    hits = library.search(
+        query, parts, top, per_clip, method, mirror, start=start, end=end, like=liked, unlike=unliked, where=where
+    )
     response.headers[NOTES_HEADER] = json.dumps([without_path(library, note) for note in hits.notes])
     return shown(library, hits[offset:], poses)
 
 
 @router.get("/find")
 def find(
-    library: Served, word: Text, top: Top = 10, per_clip: PerClip = None, poses: WithPoses = False
+    library: Served, word: Text, top: Top = 10, per_clip: PerClip = None, where: Where = None, poses: WithPoses = False
 ) -> list[ShownHit]:
     """Spans by a word or a phrase."""
-    return shown(library, library.find(word, top, per_clip), poses)
+    return shown(library, library.find(word, top, per_clip, where=where), poses)
 
 
 @dataclass(frozen=True)
@@ -138,22 +142,23 @@ def ask(
     offset: Offset = 0,
     limit: Top = 10,
     per_clip: PerClip = None,
+    where: Where = None,
     poses: WithPoses = False,
 ) -> Answer:
     """Spans by a phrase, a clip's name or `tag:NAME`. A phrase's hits are ranked again by `like` and `unlike`."""
     page = slice(offset, offset + limit)
     if text.startswith(TAG_PREFIX):
-        spans = library.spans(text)
+        spans = library.spans(text, where=where)
         return Answer(shown(library, as_hits(library, spans[page], "tag"), poses), total=len(spans))
-    named = as_hits(library, [limbseek.Span(text)], "name") if text in library.clips else []
+    named = as_hits(library, library.spans(limbseek.Span(text), where=where), "name") if text in library.clips else []
     liked = [span_named(library, one) for one in like or ()]
     unliked = [span_named(library, one) for one in unlike or ()]
     try:
         if liked or unliked:
-            found = library.find(text, phrase_steering.CANDIDATES, exclude=unliked)
+            found = library.find(text, phrase_steering.CANDIDATES, exclude=unliked, where=where)
             hits = phrase_steering.steered(library, found, liked, unliked)
         else:
-            hits = found = library.find(text, page.stop, per_clip)
+            hits = found = library.find(text, page.stop, per_clip, where=where)
     except limbseek.QueryError:
         if not named:
             raise

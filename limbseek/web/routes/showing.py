@@ -21,7 +21,7 @@ def as_hits(library: limbseek.Library, spans: Sequence[limbseek.Span], why: str 
     for span in spans:
         clip = clips[span.clip]
         end = clip.duration if span.end is None else min(span.end, clip.duration)
-        hits.append(limbseek.Hit(clip.name, span.start or 0.0, end, 1.0, label=clip.label, why=why))
+        hits.append(limbseek.Hit(clip.name, span.start or 0.0, end, 1.0, label=clip.label, why=why, fields=clip.fields))
     return hits
 
 

@@ -5,7 +5,8 @@ import pytest
 from support import FIXTURES
 
 import limbseek
-from limbseek.formats.labels import ClipFacts, read_labels
+from limbseek.formats.labels.facts import ClipFacts, RowKey
+from limbseek.formats.labels.reading import read_labels
 from limbseek.formats.source import Source
 
 TEXT = (FIXTURES / "glove.csv").read_text()
@@ -83,7 +84,7 @@ def test_labels_as_a_spreadsheet_saves_them(tmp_path):
     (tmp_path / "l.csv").write_bytes(
         'My labels\r\nClip;FPS;Label\r\n007;29,97;"sauté; high"\r\n;;\r\n'.encode("cp1252")
     )
-    assert read_labels(Source(tmp_path / "l.csv")) == {"007": ClipFacts("sauté; high", 29.97)}
+    assert read_labels(Source(tmp_path / "l.csv")).rows == {RowKey("007"): ClipFacts("sauté; high", 29.97)}
 
 
 @pytest.mark.parametrize(("text", "cause"), [("a,b\n1,2", "no header"), ("clip,label\na,x\na,y", "line 3.*twice")])

@@ -53,7 +53,7 @@ def test_a_file_has_no_final_name_until_it_is_synced(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         array_files.write(tmp_path, NAME, ARRAYS)
     assert finished(tmp_path, NAME) is None
-    array_files.sweep(tmp_path, set(), spare_indexes=True)
+    array_files.delete(tmp_path, array_files.unlisted(tmp_path, set(), spare_indexes=True))
     assert os.listdir(tmp_path / "arrays") == []
 
 
@@ -90,7 +90,7 @@ def test_a_sweep_deletes_only_our_unlisted_files(tmp_path, spare_indexes):
     (tmp_path / "arrays").mkdir()
     for name in (listed, "mine.npy", array_files.name_for("motions", "unlisted"), *indexes):
         (tmp_path / "arrays" / name).touch()
-    array_files.sweep(tmp_path, {listed}, spare_indexes)
+    array_files.delete(tmp_path, array_files.unlisted(tmp_path, {listed}, spare_indexes))
     expected = {listed, "mine.npy"}
     if spare_indexes:
         expected |= indexes

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from limbseek import LibraryError, Motion
-from limbseek.library.storage import catalogue as catalogue_module
 from limbseek.library.storage import locking, motions
 from limbseek.library.storage.array_files import DamagedFileError, StoredFile
 from limbseek.library.storage.catalogue import FILE, Connection, transaction
+from limbseek.library.storage.catalogue import connection as catalogue_module
 from limbseek.library.storage.creation import create_library, discard_if_unused
 
 VALUES = {"one": np.arange(60.0).reshape(20, 3), "two": -np.arange(120.0).reshape(40, 3)}
@@ -33,7 +33,7 @@ def rows(folder):
         catalogue.register(file)
         for row in written:
             catalogue.insert(row)
-        catalogue.add_shard(StoredFile("shard", 0, ""), written)
+        catalogue.add_shard(StoredFile(f"shard-{1:016}.npy", 0, ""), written)
         return catalogue.clips()
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from support import FIXTURES, METHODS, clip
 
-from limbseek import Library, LibraryError, Span
+from limbseek import Library, LibraryError, SetAside, Span
 from limbseek.library.write.reading_options import stored_options
 
 
@@ -62,7 +62,7 @@ def test_format_1_has_no_tags_until_a_write_migrates_it(tmp_path):
         Library.open(folder).tag("nobody", "a")
     assert (reader.tags, stored_version(folder)) == ({}, "1")
     Library.open(folder).tag("run", "a")
-    assert (reader.tags, stored_version(folder)) == ({"a": [Span("run", 0, 1.5)]}, "2")
+    assert (reader.tags, stored_version(folder)) == ({"a": [Span("run", 0, 1.5)]}, "3")
 
 
 # Dies at the statement of that number, counting from the start of the write.
@@ -103,8 +103,8 @@ def test_a_migration_killed_at_any_statement_leaves_one_format_or_the_other(tmp_
         assert (dict(library.clips), library.check()) == (clips, [])
         library.tag("walk", "b")
     assert states.count(("1", [])) >= 8
-    assert states.count(("1", [])) + states.count(("2", ["a"])) == len(states)
-    assert ("2", ["a"]) in states
+    assert states.count(("1", [])) + states.count(("3", ["a"])) == len(states)
+    assert ("3", ["a"]) in states
 
 
 def test_format_2_opens_whole(tmp_path):
@@ -116,6 +116,27 @@ def test_format_2_opens_whole(tmp_path):
         ("run", None, 1.5),
     ]
     assert library.tags == {"pas é": [Span("walk", 0.25, 0.75), Span("run", 0, 1.5)]}
+    assert (library.clips["walk"].fields, library.set_aside, stored_version(library.folder)) == ({}, [], "2")
     with library._connection.transaction() as catalogue:
         assert stored_options(catalogue.clip("walk").options).fps == 60
     assert library.search(library.motion("run"), within="tag:pas é")[0].clip == "run"
+    library.set_fields({"walk": {"age": 61}})
+    assert (library.spans(where="age>60"), stored_version(library.folder)) == ([Span("walk", 0, 1)], "3")
+    assert (library.check(), len(library.tags["pas é"])) == ([], 2)
+
+
+def test_format_3_opens_whole(tmp_path):
+    shutil.unpack_archive(FIXTURES / "format-3.zip", tmp_path)
+    library = Library.open(tmp_path / "format-3.lib")
+    assert library.check() == []
+    assert [(c.name, c.label, c.duration, c.fields) for c in library.clips.values()] == [
+        ("day#walk", "walking", 1.5, {"subject": "é 07", "age": 61}),
+        ("run", "running", 1.5, {"age": 9.5, "ok": True}),
+    ]
+    assert library.tags == {"pas é": [Span("day#walk", 0.25, 0.75), Span("run", 0.5, 1.5)]}
+    assert library.set_aside == [
+        SetAside("run", "pas é", 0.5, 2),
+        SetAside("day#jump", label="jumping", fields={"age": 3}),
+        SetAside("day#jump", "pas é", 0, 1),
+    ]
+    assert library.search(library.motion("run"), where="age<10")[0].clip == "run"

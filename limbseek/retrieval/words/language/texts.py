@@ -15,7 +15,7 @@ from limbseek.compute.types import Array
 from limbseek.retrieval.scope import Place
 from limbseek.retrieval.words.language import lexicon
 from limbseek.retrieval.words.language.grammar import Token
-from limbseek.retrieval.words.language.tokens import folded, stem, words_of
+from limbseek.retrieval.words.language.tokens import folded, is_word, stem, words_of
 from limbseek.retrieval.words.vocabulary import Word
 
 FIELDS = ("tag", "label", "name", "folder")
@@ -59,7 +59,7 @@ class TextMatch(NamedTuple):
 def _stems(text: str) -> frozenset[str]:
     """Those of its words, and of each two in a row as one, since `PickUp` and `pickup` are the same."""
     words = words_of(text)
-    joined = [one + other for one, other in itertools.pairwise(words) if one.isalpha() and other.isalpha()]
+    joined = [one + other for one, other in itertools.pairwise(words) if is_word(one) and is_word(other)]
     return frozenset(map(stem, words + joined))
 
 
@@ -89,14 +89,14 @@ class Texts:
     @property
     def words(self) -> list[str]:
         """The words that are worth suggesting, the commonest first."""
-        telling = [word for word in self._words if len(word) >= SHORTEST_TELLING and word.isalpha()]
+        telling = [word for word in self._words if len(word) >= SHORTEST_TELLING and is_word(word)]
         return sorted(telling, key=lambda word: (-len(self._by_stem[stem(word)]), word))
 
     def described(self) -> Array:
         """Which documents say something of their own about their motion, and so are evidence of what it is not."""
         described = np.zeros(len(self), np.bool_)
         for own, entries in self._by_stem.items():
-            if len(own) >= SHORTEST_TELLING and own.isalpha() and len(entries) <= COMMON_SHARE * len(self):
+            if len(own) >= SHORTEST_TELLING and is_word(own) and len(entries) <= COMMON_SHARE * len(self):
                 described[np.array(entries) // len(FIELDS)] = True
         return described
 

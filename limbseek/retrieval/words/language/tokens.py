@@ -10,7 +10,9 @@ from functools import lru_cache
 import snowballstemmer
 
 _CASE_CHANGE = re.compile(r"(?<=[a-zà-ÿ])(?=[A-ZÀ-Þ])|(?<=[A-Z])(?=[A-Z][a-z])")
-_WORD = re.compile(r"[^\W\d_]+|\d+|[,.;:!?]")
+# Vowel signs and other combining marks are part of a word, though `\w` leaves them out.
+_MARKS = "".join(chr(code) for code in range(0x300, 0x3100) if unicodedata.category(chr(code))[0] == "M")
+_WORD = re.compile(rf"[^\W\d_](?:[^\W\d_]|[{_MARKS}])*|\d+|[,.;:!?]")
 PUNCTUATION = frozenset(",.;:!?")
 _CONTRACTION = re.compile(r"n['’]t\b")
 _POSSESSIVE = re.compile(r"['’]s\b")
@@ -42,6 +44,11 @@ def tokens_of(text: str) -> list[str]:
     """Lower-case words, numbers and punctuation: `kickLFront1Reps` has kick, l, front, 1 and reps."""
     text = _POSSESSIVE.sub("", _CONTRACTION.sub(" not", unicodedata.normalize("NFKC", text)))
     return _WORD.findall(_CASE_CHANGE.sub(" ", text).casefold())
+
+
+def is_word(token: str) -> bool:
+    """Whether a token is letters, perhaps with their marks, and not a number or punctuation."""
+    return token[:1].isalpha()
 
 
 def words_of(text: str) -> list[str]:

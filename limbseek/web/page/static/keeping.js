@@ -75,7 +75,8 @@ export function askForTag(spans) {
 
 async function save(json) {
   const response = await request("export", {}, { json });
-  const [, name] = response.headers.get("Content-Disposition").match(/filename="(.*)"/);
+  const [, plain, full] = response.headers.get("Content-Disposition").match(/filename="(.*)"(?:.*''(.*))?/);
+  const name = full ? decodeURIComponent(full) : plain;
   const href = URL.createObjectURL(await response.blob());
   element("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -36,12 +36,20 @@ _FORMAT_2 = (
     )""",
     "UPDATE meta SET value = '2' WHERE key = 'format_version'",
 )
-_STEPS = (_FORMAT_1, _FORMAT_2)
+_FORMAT_3 = (
+    "CREATE TABLE fields (clip TEXT NOT NULL, name TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (clip, name))",
+    "CREATE TABLE listed (clip TEXT PRIMARY KEY, facts TEXT)",
+    "INSERT INTO listed SELECT name, NULL FROM clips WHERE source IS NOT NULL",
+    "CREATE TABLE set_aside (number INTEGER PRIMARY KEY, record TEXT NOT NULL)",
+    "UPDATE meta SET value = '3' WHERE key = 'format_version'",
+)
+_STEPS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
 
 FORMAT_VERSION = len(_STEPS)
 TAGS_SINCE = 2
+FIELDS_SINCE = 3
 
 
-def statements_after(version: int) -> list[str]:
-    """What turns a catalogue of that format into the current one. Format 0 is an empty file."""
-    return [statement for step in _STEPS[version:] for statement in step]
+def statements_after(version: int, up_to: int = FORMAT_VERSION) -> list[str]:
+    """What turns a catalogue of that format into the current one, or an earlier. Format 0 is an empty file."""
+    return [statement for step in _STEPS[version:up_to] for statement in step]
