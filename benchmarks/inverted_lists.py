@@ -18,8 +18,8 @@ from timing import median_seconds, seconds
 from limbseek import Library
 from limbseek.index.windows.encoding import WindowLists, WindowTable
 from limbseek.index.windows.inverted_lists import LISTS, QUANTUM, fill_lists
-from limbseek.retrieval.methods.auto import window_search
-from limbseek.retrieval.methods.auto.candidates import about_smallest
+from limbseek.retrieval.ranking.propose import windows as window_search
+from limbseek.retrieval.ranking.propose.regions import about_smallest
 
 
 def recorded_lookups(library: Library, queries: list) -> list[tuple]:
@@ -52,12 +52,12 @@ def main(folder: str) -> None:
 
     def ours(lookup: window_search.Lookup, budget: int = read) -> np.ndarray:
         windows, distances = window_search.read_lists(
-            lists, lookup.lists, clips, shard.alive, lookup.descriptor, lookup.diffused, budget
+            lists, lookup.lists, clips, shard.alive, lookup.descriptor, lookup.places, budget
         )
         return windows[about_smallest(distances, kept)]
 
     vectors = lists.vectors.astype(np.float32) / QUANTUM
-    centres = shard.model["Embedding.body.centres"]
+    centres = shard.model["Centres.body.centres"]
     wanted_recall = recall([ours(lookup) for lookup in lookups], [ours(lookup, 2**40) for lookup in lookups])
     whole = median_seconds(library.search, queries * 3)
     print(f"{len(vectors):,} windows, {kept} kept; a whole search takes {1000 * whole:.2f} ms")
@@ -66,7 +66,7 @@ def main(folder: str) -> None:
         f"built in {seconds(lambda: fill_lists(vectors, centres)):.2f} s, {lists.vectors.shape[1] + 4} bytes a window"
     )
 
-    rows = [np.concatenate([lookup.descriptor, lookup.diffused])[None] * QUANTUM for lookup in lookups]
+    rows = [np.concatenate([lookup.descriptor, lookup.places])[None] * QUANTUM for lookup in lookups]
     exact = [np.argsort(vectors @ -row[0])[:kept] for row in rows]
     for name, setting, values in (
         (f"IVF{LISTS},Flat", "nprobe", [8, 12, 16, 24, 32, 48, 64, 96, 128, 256]),

@@ -73,8 +73,8 @@ def kept_of_top_ten(library: Library, queries: list[Motion], part: str) -> tuple
     """The share kept, and the mean score lost, against reading every window and warping at least 5,000 spans."""
     indexed = [library.search(query, part) for query in queries]
     with (
-        patch("limbseek.retrieval.methods.auto.ranking.SHORTLIST", 5_000),
-        patch("limbseek.retrieval.methods.auto.ranking.READ_WINDOWS", 2**40),
+        patch("limbseek.retrieval.ranking.propose.shortlist.SHORTLIST", 5_000),
+        patch("limbseek.retrieval.ranking.propose.shortlist.READ_WINDOWS", 2**40),
     ):
         exact = [library.search(query, part) for query in queries]
     same = [

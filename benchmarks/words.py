@@ -15,7 +15,7 @@ from speed import library_of, queries_from
 from timing import median_seconds, seconds
 
 from limbseek import Library
-from limbseek.retrieval.words import tracks
+from limbseek.words import tracks
 
 PHRASES = (
     "jump",

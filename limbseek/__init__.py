@@ -20,9 +20,9 @@ if TYPE_CHECKING:
     from limbseek.retrieval.methods import METHODS
     from limbseek.retrieval.recognition.joining import Piece
     from limbseek.retrieval.recognition.recognizer import Recognizer
-    from limbseek.retrieval.words.description import describe
-    from limbseek.retrieval.words.phrase import Phrase
     from limbseek.segmentation.segments import Segment, segment
+    from limbseek.words.description import describe
+    from limbseek.words.phrase import Phrase
 
 __version__ = "0.1.0"
 
@@ -73,8 +73,8 @@ _HOMES = {
     "motion.joints": ("JOINTS",),
     "motion.motion": ("Motion",),
     "library.hits": ("Hit", "Hits", "Pattern", "PatternPhrase", "Wording"),
-    "retrieval.words.description": ("describe",),
-    "retrieval.words.phrase": ("Phrase",),
+    "words.description": ("describe",),
+    "words.phrase": ("Phrase",),
     "retrieval.methods": ("METHODS",),
     "segmentation.segments": ("Segment", "segment"),
 }

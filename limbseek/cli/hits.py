@@ -8,7 +8,7 @@ from pathlib import Path
 
 import limbseek
 from limbseek.cli.exporting import Export
-from limbseek.cli.output import Output, counted, tell, write_new
+from limbseek.cli.output import Output, counted, tell, tell_written, write_new
 
 _MAIN_PARTS = ("torso", "left_arm", "right_arm", "left_leg", "right_leg", "path")
 
@@ -28,6 +28,8 @@ def show_hits(hits: Sequence[limbseek.Hit], output: Output, named: Sequence[str]
     columns = ["clip", "start", "end", "score", *parts, "mirrored", "label"]
     if any(hit.why for hit in hits):
         columns.insert(-1 if output.table else len(columns), "why")
+    if any(hit.copy for hit in hits):
+        columns.insert(-1 if output.table else len(columns), "copy")
     if output.table:
         columns.insert(0, "#")
     records = [{"#": rank, **vars(hit)} for rank, hit in enumerate(hits, 1)]
@@ -56,13 +58,19 @@ def keep_hits(
     tag: str | None,
     export: Export,
     html: Path | None,
+    plot: Path | None,
     overwrite: bool,
 ) -> None:
-    """Do what `--html`, `--export` and `--tag` ask for, if anything, and pass on the search's notes."""
+    """Do what `--html`, `--plot`, `--export` and `--tag` ask for, if anything, and pass on the search's notes."""
     for note in hits.notes:
         tell(f"note: {note}")
     if html:
         write_new(html, hits.html(), overwrite)
+    if plot:
+        from limbseek.plots.hits import plot_hits
+
+        plot_hits(hits, library.motion, hits._title, hits._query, list(hits._parts or ()), plot)
+        tell_written(plot)
     if export.folder:
         tell(export.write(library, hits, "hit", overwrite))
     if tag is not None:

@@ -2,14 +2,17 @@
 
 import hashlib
 import inspect
+import math
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache as remembered
 from pathlib import Path
+from types import CodeType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from limbseek.compute.notices import UNCACHED, compile_listeners
 
@@ -78,14 +81,48 @@ def _imported_digests(name: str) -> tuple[bytes, ...]:
     return tuple(hashlib.sha256(path.read_bytes()).digest() for path in paths)
 
 
-def _watch_imported_kernels(cache: Any, module: str) -> None:
-    """Make cached code stale when a compiled function that its module imports has changed.
+def _names_in(code: CodeType) -> list[str]:
+    inner = [name for constant in code.co_consts if isinstance(constant, CodeType) for name in _names_in(constant)]
+    return [*code.co_names, *inner]
 
-    numba watches only a kernel's own file, though the code that it caches includes whatever the kernel calls.
-    Constants from a module with no such function are still not watched.
+
+def _constant_text(value: object) -> str:
+    """What numba freezes into compiled code; empty for anything else."""
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype}{value.shape}{value.tobytes().hex()}"
+    if isinstance(value, tuple):
+        return ",".join(map(_constant_text, value))
+    return repr(value) if isinstance(value, int | float | str | np.generic) else ""
+
+
+@remembered
+def _constants_digest(function: Callable[..., Any]) -> bytes:
+    """Of the constants that a function reads, from any module, and of those that the functions which it calls do."""
+    digest = hashlib.sha256()
+    names = _names_in(function.__code__)
+    values = [function.__globals__.get(name) for name in names]
+    modules = [value for value in values if inspect.ismodule(value) and value not in (np, math)]
+    for value in [*values, *(vars(module).get(name) for module in modules for name in names)]:
+        called = getattr(value, "py_func", None)
+        is_call = inspect.isfunction(called) and called is not function
+        digest.update(_constants_digest(called) if is_call else _constant_text(value).encode())
+    return digest.digest()
+
+
+def _watch_dependencies(cache: Any, function: Callable[..., Any]) -> None:
+    """Make cached code stale when a constant that it holds has changed, or a compiled function that its module imports.
+
+    numba watches only a kernel's own file. The rest is added at the first load, when all that it names is defined.
     """
-    if digests := _imported_digests(module):
-        cache._cache_file._source_stamp = (cache._cache_file._source_stamp, digests)
+    file_stamp = cache._cache_file._source_stamp
+    imported = _imported_digests(function.__module__)
+    load = cache.load_overload
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        cache._cache_file._source_stamp = (file_stamp, imported, _constants_digest(function))
+        return load(signature, context)
+
+    cache.load_overload = load_overload
 
 
 def _tell_uncached(signature: Any, context: Any) -> None:
@@ -105,7 +142,7 @@ def _compile(function: Function, **options: Any) -> Function:
     with suppress(AttributeError, TypeError):
         _streamline(compiled._cache, f"{function.__module__}:{function.__qualname__}")
     with suppress(AttributeError, KeyError, OSError, TypeError):  # numba has changed, or the source is not in a file
-        _watch_imported_kernels(compiled._cache, function.__module__)
+        _watch_dependencies(compiled._cache, function)
     return cast(Function, compiled)
 
 

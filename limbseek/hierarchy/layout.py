@@ -98,6 +98,11 @@ class Layout:
         return np.array([[block in tree.blocks_of(node) for block in tree.BLOCKS] for node in self.parts])
 
     @cached_property
+    def has_pose(self) -> Array:
+        """Which of `parts` show in one frame: all but the path; (parts,)."""
+        return np.array([part != tree.PATH for part in self.parts])
+
+    @cached_property
     def sub_bodies(self) -> dict[str, Array]:
         """The blocks that each indexed sub-body is built on."""
         if not self.is_body:

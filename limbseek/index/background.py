@@ -20,12 +20,10 @@ class Background(NamedTuple):
     Attributes:
         centre: (columns,): the mean frame.
         sample: (columns, SAMPLE_FRAMES): evenly spaced frames.
-        spreads: (blocks,): the mean squared distance between two frames.
     """
 
     centre: Array
     sample: Array
-    spreads: Array
 
 
 def fit(training: Training) -> Arrays:
@@ -34,13 +32,11 @@ def fit(training: Training) -> Arrays:
     edges = corpus.layout.edges
     centre = np.zeros(corpus.layout.width, np.float32)
     sample = np.zeros((corpus.layout.width, SAMPLE_FRAMES), np.float32)
-    spreads = np.zeros(len(edges) - 1, np.float32)
     for block, has_block in enumerate(corpus.present.T):
         if has_block.any():
             columns = slice(edges[block], edges[block + 1])
             frames = concatenated_ranges(corpus.offsets[:-1][has_block], corpus.offsets[1:][has_block])
             values = corpus.features[frames, columns]
             centre[columns] = values.mean(axis=0, dtype=np.float64)
-            spreads[block] = 2 * values.var(axis=0, dtype=np.float64).sum()
             sample[columns] = values[np.arange(SAMPLE_FRAMES) * len(values) // SAMPLE_FRAMES].T
-    return pack(Background(centre, sample, spreads))
+    return pack(Background(centre, sample))

@@ -8,7 +8,7 @@ from typing import Any
 from limbseek.formats.labels.headings import field_heading
 
 # The columns of our own tables. A field of one of these names is written as `field:NAME`.
-_HIT_COLUMNS = ("clip", "start", "end", "score", "label", "mirrored", "why")
+_HIT_COLUMNS = ("clip", "start", "end", "score", "label", "mirrored", "copy", "why")
 _OWN_COLUMNS = ("#", *_HIT_COLUMNS, "file", "file_start", "file_end", "skeleton")
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import asdict, dataclass, field
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, SupportsIndex, overload
 
-from limbseek.hierarchy.parts import Parts
+from limbseek.hierarchy.layout import BODY
+from limbseek.hierarchy.parts import Parts, named_weights
 from limbseek.hierarchy.tree import PATH
 from limbseek.library.flat_records import flat_records
 from limbseek.motion.motion import Motion
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 _SEVERAL_ACTIONS_SECONDS = 6.0
 # So is one in which an action takes this share of the time.
 _MAIN_ACTION_SHARE = 0.7
+_CACHED_CLIPS = 4
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Hit:
         label: The clip's label, if it has one.
         mirrored: Whether it is the span's left-right mirror image that matches.
         why: For a hit of `find`, what speaks for it: any of name, folder, label, tag, example and rule.
+        copy: Whether `auto` found it to be the example's own take, on any rig. Copies come first, whatever they score.
         fields: The clip's fields, such as its subject.
     """
 
@@ -46,6 +49,7 @@ class Hit:
     label: str | None = None
     mirrored: bool = False
     why: str | None = field(default=None, kw_only=True)
+    copy: bool = field(default=False, kw_only=True)
     fields: dict[str, str | int | float | bool] = field(default_factory=dict, kw_only=True)
 
 
@@ -165,12 +169,20 @@ class Hits(list[Hit]):
         Raises:
             LibraryError: A hit's clip has since been removed.
         """
-        from limbseek.web.page.document import results_page
+        from limbseek.hierarchy.anatomy import anatomy
+        from limbseek.motion.poses import poses_of, poses_of_hit
+        from limbseek.views.document import MOST_EXAMPLE_FRAMES, MOST_HITS, results_page
 
-        return results_page(self, self._motion_of, self._title, self._query, self._parts)
+        motion_of = lru_cache(maxsize=_CACHED_CLIPS)(self._motion_of)
+        shown = []
+        for hit in self[:MOST_HITS]:
+            shown.append({**vars(hit), "poses": asdict(poses_of_hit(motion_of(hit.clip).slice(hit.start, hit.end)))})
+        example = None if self._query is None else asdict(poses_of(self._query, MOST_EXAMPLE_FRAMES))
+        parts = list(named_weights(self._parts, BODY))
+        return results_page(self._title, asdict(anatomy()), parts, example, shown, len(self))
 
     def _repr_html_(self) -> str:
-        from limbseek.web.page.document import notebook_frame
+        from limbseek.views.document import notebook_frame
 
         return notebook_frame(self.html(), "Hits")
 

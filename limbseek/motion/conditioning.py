@@ -1,12 +1,17 @@
 """The form in which a motion is stored and compared."""
 
+from __future__ import annotations
+
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from limbseek.compute.types import Array
-from limbseek.motion.motion import Motion
 from limbseek.motion.signal import fill_gaps
+
+if TYPE_CHECKING:
+    from limbseek.motion.motion import Motion
 
 BODY_FPS = 30.0
 CHANNEL_FPS = 120.0

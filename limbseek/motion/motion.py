@@ -267,7 +267,7 @@ class Motion:
         return np.array(self.data, dtype, copy=copy)
 
     def _repr_html_(self) -> str:
-        from limbseek.web.page.document import motion_view
+        from limbseek.motion.poses import motion_view
 
         return motion_view(self)
 

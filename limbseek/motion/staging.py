@@ -1,15 +1,19 @@
 """Poses placed for showing. A server does this for every hit, so it takes few calls to numpy."""
 
+from __future__ import annotations
+
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from limbseek.compute.types import Array
 from limbseek.motion.joints import SIDES
-from limbseek.motion.motion import Motion
 from limbseek.motion.signal import fill_gaps
+
+if TYPE_CHECKING:
+    from limbseek.motion.motion import Motion
 
 _STANDING_HEIGHT = 1.5  # from the ankle to the base of the head, in metres
 _SHARE_OF_HEIGHT = {("hip", "knee"): 0.28, ("knee", "ankle"): 0.28, ("shoulder", "elbow"): 0.2}

@@ -55,7 +55,7 @@ class Codebook(NamedTuple):
         frames = corpus.frames_with(blocks)
         sample = corpus.features[frames[evenly_spaced(len(frames), TRAINING_FRAMES)]][:, columns] * factors
         count = WORDS if len(columns) > FEW_COLUMNS else FEW_WORDS
-        words = _k_means(sample, min(count, len(sample) // 4 + 1))
+        words = k_means(sample, min(count, len(sample) // 4 + 1))
         nearest = np.sort(squared_distances(sample, words), axis=1)[:, :5]
         gap = np.median(nearest[:, -1] - nearest[:, 0])
         bandwidth = (BODY_BANDWIDTH if layout.is_body else CHANNEL_BANDWIDTH) * gap + 1e-4
@@ -68,7 +68,7 @@ class Codebook(NamedTuple):
         return accumulate_memberships(distances, np.vecdot(self.words, self.words), self.bandwidth[0])
 
 
-def _k_means(points: Array, count: int) -> Array:
+def k_means(points: Array, count: int) -> Array:
     """From evenly spaced starts, so that it is deterministic. A centre with no members stays where it is."""
     centres = points[evenly_spaced(len(points), count)]
     inertia = np.float32(1e-3)

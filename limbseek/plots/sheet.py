@@ -7,31 +7,18 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
-from limbseek.hierarchy import tree
 from limbseek.library.hits import Hit, Pattern, PatternPhrase
-from limbseek.motion.joints import JOINT_PARENT
-from limbseek.motion.kinematics import axis_rotation
 from limbseek.motion.motion import Motion
-from limbseek.motion.staging import staged
-from limbseek.plots.canvas import FAINT, INK, picture, shortened
-from limbseek.plots.stick_figure import draw_stick_figure, joints_of
+from limbseek.plots.canvas import FAINT, picture, shortened
+from limbseek.plots.strips import draw_motion
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import SubFigure
 
 _WIDTH_INCHES = 14
 _ROW_INCHES = 1.75
 _HEADING_INCHES = 0.4
-_MOST_CURVES = 32
 _CAPTION_CHARACTERS = 200
-# From a little above, and to one side.
-_CAMERA = axis_rotation(0, 0.12) @ axis_rotation(1, 1.0)
-# A picture is never less than this high, in metres, so that a hand is still seen on its arm.
-_LEAST_HEIGHT = 0.7
-_MARGIN = 0.1
 
 
 class _Card(NamedTuple):
@@ -54,36 +41,6 @@ class _Section(NamedTuple):
         return _HEADING_INCHES + _ROW_INCHES * math.ceil(len(self.cards) / self.columns)
 
 
-def _draw_strip(axes: Axes, motion: Motion, part: str, poses: int, shape: float) -> None:
-    """Evenly spaced poses side by side, cropped to the part, in a picture `shape` times as wide as it is high."""
-    highlighted = joints_of([part])
-    frames = np.linspace(0, motion.frames - 1, poses + 2 * (poses == 1)).round().astype(int)
-    chosen = staged(motion)[frames[1:2] if poses == 1 else frames]
-    seen = (chosen - chosen[:, :1] * [1, 0, 1]) @ _CAMERA.T
-    ends = highlighted | {JOINT_PARENT[joint] for joint in highlighted}
-    shown = seen[:, [joint in ends for joint in motion.joints]]
-    low = shown.min(axis=(0, 1)) - _MARGIN
-    high = shown.max(axis=(0, 1)) + _MARGIN
-    # Neighbouring poses may overlap a little, as their widest moments seldom meet.
-    width = (high[0] - low[0]) * (1 + 0.7 * (poses - 1))
-    height = max(high[1] - low[1], width / shape, _LEAST_HEIGHT)
-    step = (shape * height - (high[0] - low[0])) / max(poses - 1, 1)
-    for place, pose in enumerate(seen):
-        points = dict(zip(motion.joints, pose[:, :2] + np.array([place * step, 0])))
-        draw_stick_figure(axes, points, highlighted, line_width=2.4)
-    top = (low[1] + high[1] + height) / 2
-    left = low[0] if poses > 1 else low[0] - step / 2
-    axes.set(xlim=(left, left + shape * height), ylim=(top - height, top))
-
-
-def _draw_path(axes: Axes, motion: Motion) -> None:
-    """The pelvis's track from above, starting at a dot and facing up the page."""
-    left, _, forwards = staged(motion)[:, 0].T
-    axes.plot(-left, forwards, color=INK, linewidth=2.4, marker="o", markevery=[0])
-    axes.plot([-0.4, 0.4], [-0.4, 0.4], alpha=0)  # so that swaying in place is not magnified
-    axes.set_aspect("equal", adjustable="datalim")
-
-
 def _draw_section(figure: SubFigure, section: _Section, motion_of: Callable[[str], Motion]) -> None:
     """Each card is a framed picture with its caption inside the frame, so that it is plain which is whose."""
     from matplotlib.patches import Rectangle
@@ -103,12 +60,7 @@ def _draw_section(figure: SubFigure, section: _Section, motion_of: Callable[[str
         axes = figure.add_axes((left + 0.003, bottom + 0.2 * height, inner - 0.006, 0.73 * height))
         axes.set_axis_off()
         motion = motion_of(card.example.clip).slice(card.example.start, card.example.end)
-        if not motion.joints:
-            axes.plot(motion.data[:, :_MOST_CURVES], linewidth=0.8)
-        elif card.part == tree.PATH:
-            _draw_path(axes, motion)
-        else:
-            _draw_strip(axes, motion, card.part, section.poses, (inner - 0.006) * _WIDTH_INCHES / (0.73 * _ROW_INCHES))
+        draw_motion(axes, motion, [card.part], section.poses, (inner - 0.006) * _WIDTH_INCHES / (0.73 * _ROW_INCHES))
         source = ", ".join(card.labels) or f"{card.example.clip} at {card.example.start:.1f} s"
         if card.description:
             source = f"{card.description} · {source}"

@@ -12,10 +12,8 @@ from limbseek.hierarchy.parts import Selection
 from limbseek.hierarchy.path import bearings, net_paths
 from limbseek.index.windows import statistics
 from limbseek.index.windows.embeddings import HOP_SECONDS, WINDOW_SECONDS, Windows, embedded_blocks
-from limbseek.retrieval.methods.auto.plan import Plan
+from limbseek.retrieval.ranking.plan import Plan
 
-# The diffusion vector's share of an embedding's squared length.
-DIFFUSION_SHARE = 0.5
 # The path's length beside that of all the rest.
 PATH_GAIN = 0.5
 
@@ -26,7 +24,9 @@ class Embedder:
     def __init__(self, selection: Selection, model: Arrays) -> None:
         self._selection = selection
         plan = Plan.of(selection, model, ())
-        weights = plan.embedding_weights(selection.block_weights).tolist() if plan.embeddings else []
+        weights = (
+            (plan.node_shares(selection.block_weights) @ selection.node_weights).tolist() if plan.embeddings else []
+        )
         self._embeddings = [(*named, weight) for named, weight in zip(plan.embeddings.items(), weights) if weight > 0]
 
     def vectors(self, corpus: Corpus) -> Array:
@@ -45,9 +45,8 @@ class Embedder:
     def _learned(self, corpus: Corpus, windows: Windows, firsts: Array) -> Array:
         pieces = []
         for name, embedding, weight in self._embeddings:
-            descriptors = unit(np.add.reduceat(embedding.descriptors(corpus.features, windows), firsts))
-            diffused = embedding.diffused(descriptors)
-            own = unit(np.hstack([np.sqrt(1 - DIFFUSION_SHARE) * descriptors, np.sqrt(DIFFUSION_SHARE) * diffused]))
+            views = [unit(np.add.reduceat(view, firsts)) for view in embedding.descriptors(corpus.features, windows)]
+            own = unit(np.hstack([*views, *embedding.placed(views)]))
             pieces.append(np.sqrt(weight) * own * corpus.has(embedded_blocks(corpus.layout)[name])[:, None])
         return unit(np.hstack(pieces))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,12 +30,14 @@ class Matches:
         scores: (n,), from 0 to 1.
         node_scores: (n, nodes); NaN for a node that was not compared.
         mirrored: (n,): whether it was the query's mirror image that matched.
+        copies: (n,): whether it is the query's own take; None if that was not looked into. Copies come first.
     """
 
     places: Array
     scores: Array
     node_scores: Array
     mirrored: Array
+    copies: Array | None = None
 
     @classmethod
     def in_shard(cls, shard: Shard, spans: Array, scores: Array, node_scores: Array) -> Matches:
@@ -55,13 +58,21 @@ class Matches:
             np.concatenate([group.scores for group in groups]),
             np.concatenate([group.node_scores for group in groups]),
             np.concatenate([group.mirrored for group in groups]),
+            np.concatenate([group.are_copies for group in groups]),
         )
 
     def __len__(self) -> int:
         return len(self.scores)
 
     def __getitem__(self, rows: Array) -> Matches:
-        return Matches(self.places[rows], self.scores[rows], self.node_scores[rows], self.mirrored[rows])
+        return Matches(
+            self.places[rows], self.scores[rows], self.node_scores[rows], self.mirrored[rows], self.are_copies[rows]
+        )
+
+    @property
+    def are_copies(self) -> Array:
+        """(n,): which are known to be copies."""
+        return np.zeros(len(self), np.bool_) if self.copies is None else self.copies
 
     def as_mirrored(self) -> Matches:
         """The same matches, marked as those of the query's mirror image."""
@@ -76,12 +87,23 @@ class Matches:
             own_span: A place that no match may overlap, as a row of `places`.
             least_frames: A shorter match keeps others away as if it were this long.
         """
-        order = np.argsort(-self.scores, kind="stable")
+        order = np.argsort(-self.scores - self.are_copies, kind="stable")
         places = self.places[order]
         _, clips = np.unique(clip_keys(places), return_inverse=True)
         own_place = np.array(own_span or _NOWHERE, np.int64)
         kept = _suppress_overlaps(places, clips, own_place, top, per_clip or top, least_frames)
         return self[order[kept]]
+
+
+class Ranking(NamedTuple):
+    """The best matches, best first. If they are fewer than was asked, `is_exhaustive` tells whether no more exist."""
+
+    matches: Matches
+    is_exhaustive: bool
+
+
+# Gives at most so many matches.
+Ranker = Callable[[int], Ranking]
 
 
 @helper

@@ -11,9 +11,9 @@ from limbseek.hierarchy import tree
 from limbseek.hierarchy.fusion import weighted_mean
 from limbseek.hierarchy.layout import Layout
 from limbseek.motion.joints import other_side
-from limbseek.retrieval.emphasis import BLOCK_SHARES, MAIN_PARTS
 from limbseek.retrieval.matches import Matches
 from limbseek.retrieval.query import Query
+from limbseek.retrieval.ranking.emphasis import BLOCK_SHARES, MAIN_PARTS
 
 
 def part_weights(query: Query) -> dict[str, float]:

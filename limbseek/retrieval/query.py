@@ -18,7 +18,7 @@ from limbseek.hierarchy.layout import Layout
 from limbseek.hierarchy.mirror import mirrored_features
 from limbseek.hierarchy.parts import Selection
 from limbseek.index.windows.encoding import WindowTable
-from limbseek.retrieval.emphasis import Emphasis
+from limbseek.retrieval.ranking.emphasis import Emphasis
 from limbseek.retrieval.scope import CLIP, EVERYWHERE, SHARD, START, Place, Scope
 
 Result = TypeVar("Result")
@@ -63,6 +63,11 @@ class Shard:
             self.cache[kind, scope] = unpack(kind, self.index, scope)
         record: Stored = self.cache[kind, scope]
         return record
+
+    @property
+    def has_windows(self) -> bool:
+        """False in a library that is too small to learn embeddings from."""
+        return _WINDOW_VECTORS in self.index
 
     @cached_property
     def windows(self) -> WindowTable:
@@ -138,6 +143,7 @@ class Query:
         own_span: The query's own place in the library, which is no hit: shard, clip, first frame, frame past the last.
         emphasis: What stands out in it, for a method that weighs that.
         scope: Where hits may lie.
+        wants_every_hit: Whether no occurrence may be missed for lying beside a better one.
     """
 
     features: Array
@@ -147,6 +153,7 @@ class Query:
     own_span: Place | None = None
     emphasis: Emphasis | None = None
     scope: Scope = EVERYWHERE
+    wants_every_hit: bool = False
 
     def __len__(self) -> int:
         return len(self.features)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from numbers import Integral, Real
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from limbseek.errors import QueryError
 from limbseek.hierarchy.features import features_of
@@ -14,25 +13,21 @@ from limbseek.hierarchy.layout import Layout
 from limbseek.hierarchy.parts import Parts, Selection
 from limbseek.motion.conditioning import conditioned
 from limbseek.motion.motion import Motion
-from limbseek.retrieval.emphasis import emphasis_of
-from limbseek.retrieval.matches import Matches, best_of_shards
+from limbseek.retrieval.matches import Matches, Ranker, best_of_shards
 from limbseek.retrieval.methods import method_named
 from limbseek.retrieval.query import Collection, Query, Sample
+from limbseek.retrieval.ranking.emphasis import emphasis_of
 from limbseek.retrieval.scope import EVERYWHERE, Place, Scope
-
-if TYPE_CHECKING:
-    from limbseek.retrieval.steering.preparation import Wish
 
 # With no limit on their number, this many hits are sought at first, and then this many times as many.
 FIRST_DEPTH = 100
 DEEPENING = 8
+# Whoever asks for this many hits wants them all.
+ALL_HITS = 1000
 # Any larger count means the same, and would overflow in a kernel.
 MAX_COUNT = 2**40
 MAX_QUERY_SECONDS = 120.0
 MAX_QUERY_FRAMES = 2400
-
-# Gives at most so many matches.
-Ranker = Callable[[int], Matches]
 
 
 def checked_count(name: str, count: int) -> int:
@@ -111,26 +106,30 @@ def sample_of(motion: Motion, layout: Layout) -> Sample:
     return Sample(name, features_of(conditioned(motion), layout))
 
 
-def _query_of(
-    collection: Collection, request: Request, own_span: Place | None, is_weighed: bool, sample: Sample, parts: Parts
-) -> Query:
+def query_of(collection: Collection, request: Request, sample: Sample, parts: Parts, is_staged: bool = True) -> Query:
+    """One example with the limits of a request."""
     values = sample.features.values
     selection = Selection.of(parts, collection.layout, sample.features.present, sample.name)
-    emphasis = emphasis_of(values, selection, collection.model) if is_weighed else None
-    return Query(values, selection, request.top or FIRST_DEPTH, request.per_clip, own_span, emphasis, request.scope)
+    emphasis = emphasis_of(values, selection, collection.model) if is_staged else None
+    wants_every_hit = request.per_clip != 1 and ((request.top or MAX_COUNT) >= ALL_HITS or request.min_score > 0)
+    depth = request.top or FIRST_DEPTH
+    return Query(values, selection, depth, request.per_clip, None, emphasis, request.scope, wants_every_hit)
 
 
-def _ranked(request: Request, query: Query, plain: Ranker, mirrored: Ranker | None) -> Matches:
-    """The hits of an example and of its mirror image, together."""
+def widening(request: Request, query: Query, plain: Ranker, mirrored: Ranker | None) -> Matches:
+    """The hits of an example and of its mirror image together, from ever deeper searches until there are enough."""
+    depth = query.top
     while True:
-        matches = plain(query.top)
+        matches, is_exhaustive = plain(depth)
         if mirrored is not None:
-            matches = best_of_shards([matches, mirrored(query.top).as_mirrored()], query)
-        matches = matches[matches.scores.round(6) >= request.min_score]
-        if request.top or len(matches) < query.top:
-            return matches
-        # With no limit on their number, look deeper until the hits run out or fall below `min_score`.
-        query = replace(query, top=DEEPENING * query.top)
+            matches = best_of_shards([matches, mirrored(depth).matches.as_mirrored()], replace(query, top=depth))
+        passing = np.flatnonzero(matches.scores.round(6) >= request.min_score)
+        has_run_out = is_exhaustive and len(matches) < depth
+        # A shortlist is rough, so the scores have fallen below the threshold only once many hits have.
+        has_fallen = len(passing) < len(matches) and (is_exhaustive or 2 * len(passing) <= len(matches))
+        if has_run_out or has_fallen or len(passing) >= (request.top or MAX_COUNT):
+            return matches[passing[: request.top]]
+        depth = min(DEEPENING * depth, MAX_COUNT)
 
 
 def find_matches(
@@ -144,33 +143,10 @@ def find_matches(
         QueryError: The motion is of the wrong kind, is too long, or lacks a chosen part.
     """
     method = method_named(request.method)
-    query_of = partial(_query_of, collection, request, own_span, method.weighs_query)
-
-    def ranker(query: Query) -> Ranker:
-        return lambda top: method.search(collection, replace(query, top=top))
-
     sample = sample_of(motion, collection.layout)
-    query = query_of(sample, request.parts)
-    mirrored = ranker(query_of(sample.mirrored(), query.selection.mirrored())) if request.mirror else None
-    return _ranked(request, query, ranker(query), mirrored), query
-
-
-def find_steered_matches(collection: Collection, wish: Wish, request: Request) -> tuple[Matches, list[Query]]:
-    """Search with several examples. Returns the matches, best first, and the query of each part as it was run.
-
-    Raises:
-        QueryError: An example lacks a chosen part.
-    """
-    from limbseek.retrieval.steering.preparation import oriented, steering_of
-
-    query_of = partial(_query_of, collection, request, None, True)
-
-    def ranker(side: Wish) -> tuple[Ranker, list[Query]]:
-        steering = steering_of(collection, side, method_named(request.method), query_of)
-        queries = [search.query for search in steering.examples[0].searches]
-        return lambda top: steering.search(replace(queries[0], top=top)), queries
-
-    wish = oriented(collection, wish, query_of, request.mirror)
-    plain, queries = ranker(wish)
-    mirrored = ranker(wish.mirrored())[0] if request.mirror else None
-    return _ranked(request, queries[0], plain, mirrored), queries
+    query = replace(query_of(collection, request, sample, request.parts, method.is_staged), own_span=own_span)
+    mirrored = None
+    if request.mirror:
+        other_side = query_of(collection, request, sample.mirrored(), query.selection.mirrored(), method.is_staged)
+        mirrored = method.ranker(collection, replace(other_side, own_span=own_span))
+    return widening(request, query, method.ranker(collection, query), mirrored), query

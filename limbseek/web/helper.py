@@ -82,7 +82,7 @@ async def _respond(app: ASGIApp, path: str, query: str, output: BinaryIO) -> Non
 
 async def _answer_until_closed(folder: str, output: BinaryIO) -> None:
     import limbseek
-    from limbseek.web.server import routes_app
+    from limbseek.web.api import routes_app
 
     library = limbseek.Library.open(folder, read_only=True)
     app = routes_app(library)

@@ -2,51 +2,26 @@
 
 from __future__ import annotations
 
-import asyncio
 import mimetypes
 import socket
 from collections.abc import Callable
 from urllib.parse import quote
 
 import uvicorn
-from fastapi import FastAPI, Request
-from fastapi.responses import JSONResponse
+from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
 import limbseek
 from limbseek.compute.threads import thread_count
-from limbseek.web.api import router
+from limbseek.views.document import STATIC
+from limbseek.web.api import routes_app
 from limbseek.web.guard import Access, Guard
 from limbseek.web.helper import Helper
-from limbseek.web.page.document import STATIC
-from limbseek.web.routes.showing import without_path
-from limbseek.web.shelf import Shelves
 from limbseek.web.turns import Turns
-from limbseek.web.uploads import Uploads
 
-UPLOADS_AT_ONCE = 2
 MOST_HELPERS = 3
 # A server can listen on every address at once, but a browser needs one of them.
 _LOOPBACK_FOR_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
-
-
-def routes_app(library: limbseek.Library, can_edit: bool = False) -> FastAPI:
-    """The JSON routes for one library, with no guard. With `can_edit`, clients may tag."""
-    # FastAPI's own documentation pages load scripts from elsewhere.
-    app = FastAPI(title="limbseek", version=limbseek.__version__, docs_url=None, redoc_url=None)
-    app.state.library = library
-    app.state.can_edit = can_edit
-    app.state.shelves = Shelves(library)
-    app.state.uploads = Uploads()
-    app.state.upload_turns = asyncio.Semaphore(UPLOADS_AT_ONCE)
-
-    @app.exception_handler(limbseek.LimbseekError)
-    def bad_input(request: Request, error: limbseek.LimbseekError) -> JSONResponse:
-        """Pass an error's message on, without saying where the library is on disk."""
-        return JSONResponse({"detail": without_path(library, str(error))}, 400)
-
-    app.include_router(router)
-    return app
 
 
 def create_app(library: limbseek.Library, access: Access, can_edit: bool = False, most_helpers: int = 0) -> FastAPI:

@@ -18,7 +18,7 @@ from limbseek.blender.extension.capture import Capture, Node
 from limbseek.blender.extension.client import Fault, Server
 from limbseek.blender.extension.parts import chosen_parts
 from limbseek.formats.readers.bvh import parse_bvh
-from limbseek.web.page.payloads import anatomy
+from limbseek.hierarchy.anatomy import anatomy
 
 
 def test_the_command_writes_a_zip_that_needs_only_blenders_python(run, tmp_path):

@@ -31,6 +31,17 @@ def test_a_cached_kernel_follows_a_step_in_another_file(tmp_path):
     assert [run_with(value) for value in (1, 1, 2)] == ["1 compiled", "1 cached", "2 compiled"]
 
 
+@pytest.mark.parametrize("name", ["ANSWER", "constants.ANSWER"])
+def test_a_cached_kernel_follows_a_constant_in_another_file(tmp_path, name):
+    def run_with(value):
+        (tmp_path / "constants.py").write_text(f"ANSWER = {value}")
+        return subprocess.check_output([sys.executable, "-B", tmp_path / "caller.py"], text=True).strip()
+
+    (tmp_path / "step.py").write_text("import constants\nfrom constants import ANSWER" + STEP.format(name))
+    (tmp_path / "caller.py").write_text(CALLER)
+    assert [run_with(value) for value in (1, 1, 2)] == ["1 compiled", "1 cached", "2 compiled"]
+
+
 CHANGED_NUMBA = """
 from numba.core import caching
 

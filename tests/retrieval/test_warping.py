@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.interpolate import CubicHermiteSpline
 from support import clip, places
 
+from limbseek.retrieval import warping
 from limbseek.retrieval.methods import dtw
 from limbseek.retrieval.warping import (
     CLIP_ENERGY,
@@ -101,7 +103,9 @@ def test_a_template_aligns_along_the_best_of_all_paths(guiding, seed, length, ex
     frame_weights /= frame_weights.mean()
     edges = np.array([0, 3, 5, 9])
     weights = np.array([0.3, 0, 0.1], np.float32)
-    template = Template(query, frame_weights, centre, exaggeration, np.array(guiding, np.float32))
+    template = Template(
+        query, frame_weights, centre, exaggeration, np.array(guiding, np.float32), np.ones(len(centre), bool)
+    )
     spans, costs, moments = align_template(template, frames, np.array([[4, 15]]), weights[None], edges, False)
 
     choosing = weights * guiding if weights @ guiding else weights
@@ -114,6 +118,7 @@ def test_a_template_aligns_along_the_best_of_all_paths(guiding, seed, length, ex
     for block in (0, 2):
         columns = slice(edges[block], edges[block + 1])
         expected = slow_moments(query[:, columns], frames[4:][path, columns], frame_weights, centre[columns])
+        expected[warping.POSE_DISTANCE] = expected[warping.DISTANCE]  # every column is a pose here
         assert dict(enumerate(moments[:, 0, block])) == pytest.approx(expected, abs=1e-3)
 
 
@@ -167,3 +172,19 @@ def test_chunking_changes_nothing(library, monkeypatch):
     monkeypatch.setattr(dtw, "CHUNK_FRAMES", 41)
     monkeypatch.setattr(dtw, "thread_count", lambda: 50)
     assert places(library.search(clip(seconds=0.6), method="dtw", top=30)) == places(whole)
+
+
+@given(st.integers(0, 10_000), st.floats(1, 8))
+def test_moments_at_constant_speed_equal_numpy(seed, start):
+    random = np.random.default_rng(seed)
+    query, frames, centre = (random.normal(size=shape).astype(np.float32) for shape in ((5, 4), (16, 4), 4))
+    is_pose = np.array([True, False, True, False])
+    template = warping.Template(query, np.ones(5, np.float32), centre, 2.0, np.ones(1, np.float32), is_pose)
+    found = CubicHermiteSpline(np.arange(16), frames, np.gradient(frames, axis=0))(start + np.arange(5))
+    squares = [(query - found) ** 2, (query - centre) ** 2, (found - centre) ** 2, (query - found) ** 2 * is_pose]
+    distance, *others = (one.mean(axis=0).sum() for one in squares)
+    expected = [distance, (query - found).var(axis=0).sum(), (query.var(axis=0) + found.var(axis=0)).sum(), *others]
+    moments = warping.moments_at_constant_speed(
+        template, frames, np.array([[0, 16]]), np.array([start]), np.array([0, 4])
+    )
+    np.testing.assert_allclose(moments.ravel(), expected, rtol=1e-3)

@@ -25,6 +25,7 @@ from limbseek.cli.options import (
     Pad,
     PerClip,
     Plain,
+    PlotFile,
     TagName,
     Top,
     Unmirror,
@@ -65,6 +66,8 @@ def find(
     teacher: Annotated[
         Path | None, typer.Option("--examples", metavar="LIBRARY", help="A library whose names and labels teach words.")
     ] = None,
+    like: Annotated[list[str] | None, typer.Option(metavar="SPAN", help="Favour hits like this stored span.")] = None,
+    unlike: Annotated[list[str] | None, typer.Option(metavar="SPAN", help="Leave this out, and sink its like.")] = None,
     within: Within = None,
     exclude: Exclude = None,
     where: Where = None,
@@ -77,6 +80,7 @@ def find(
     plain: Plain = False,
     unmirror: Unmirror = False,
     html: HtmlFile = None,
+    plot: PlotFile = None,
     overwrite: Overwrite = False,
     json: Json = False,
     csv: Csv = False,
@@ -92,12 +96,14 @@ def find(
         top,
         per_clip,
         min_score=min_score or 0,
+        like=like,
+        unlike=unlike,
         within=within or None,
         exclude=exclude,
         where=where,
         examples=teacher,
     )
-    keep_hits(library, hits, tag, exporting, html, overwrite)
+    keep_hits(library, hits, tag, exporting, html, plot, overwrite)
     show_hits(hits, output)
     if hits.wording:
         _tell_how_it_was_read(hits.wording)

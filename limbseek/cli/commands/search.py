@@ -27,6 +27,7 @@ from limbseek.cli.options import (
     PartNames,
     PerClip,
     Plain,
+    PlotFile,
     RigFile,
     Scheduler,
     SkeletonFile,
@@ -120,6 +121,7 @@ def search(
     plain: Plain = False,
     unmirror: Unmirror = False,
     html: HtmlFile = None,
+    plot: PlotFile = None,
     overwrite: Overwrite = False,
     fps: Fps = None,
     skeleton: SkeletonFile = None,
@@ -164,6 +166,6 @@ def search(
         where=where,
         scheduler=scheduler,
     )
-    keep_hits(library, hits, tag, exporting, html, overwrite)
+    keep_hits(library, hits, tag, exporting, html, plot, overwrite)
     show_hits(hits, output, [*(parts or ()), *by_part])
     tell_how_it_was_read(hits, bool(by_part) or any((parts or {}).values()), start or 0.0)

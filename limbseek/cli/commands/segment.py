@@ -33,7 +33,7 @@ def _names(motion: limbseek.Motion, segments: Sequence[limbseek.Segment], parts:
     """What the deciding parts do in each segment. Plain channels have no words."""
     from limbseek.hierarchy.layout import BODY
     from limbseek.hierarchy.parts import canonical_part
-    from limbseek.retrieval.words.description import Narration, tracks_of_motion
+    from limbseek.words.description import Narration, tracks_of_motion
 
     if not motion.joints:
         return [""] * len(segments)

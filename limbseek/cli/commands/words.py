@@ -13,8 +13,8 @@ command = typer.Typer()
 @command.command(epilog=examples("words"))
 def words(json: Json = False, csv: Csv = False) -> None:
     """List the movements that `find` knows without any names."""
-    from limbseek.retrieval.words.language.lexicon import Link, Modifier
-    from limbseek.retrieval.words.vocabulary import WORDS
+    from limbseek.words.language.lexicon import Link, Modifier
+    from limbseek.words.vocabulary import WORDS
 
     output = Output(json, csv)
     groups = [(word.rule.__module__.rpartition(".")[2].replace("_", " "), word.said) for word in WORDS.values()]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -16,7 +16,7 @@ from limbseek.formats.parsing.encodings import decoded, decoded_names, narrowed,
 from limbseek.formats.parsing.number_rows import Rows, parse_rows
 from limbseek.formats.source import Source
 from limbseek.formats.take import END_SUFFIX, ReadOptions, Skeleton, Take
-from limbseek.formats.writers.bvh_excerpt import bvh_excerpt
+from limbseek.formats.writers.bvh_excerpt import BvhNode, bvh_excerpt
 from limbseek.motion.kinematics import EulerRig
 from limbseek.motion.notes import Note, warning
 
@@ -29,18 +29,6 @@ _MOST_CHANNELS = len(_CHANNELS)
 _PLACEHOLDER_SHARE = 0.02
 # No other rig has these together. Our own exports on a plain skeleton are always Y up.
 _OWN_NODES = {"Chest", "LeftHipJoint", "RightHipJoint"}
-
-
-@dataclass
-class BvhNode:
-    """A ROOT, JOINT or End Site. A root has the parent -1 and the depth 1; channel names are in lower case."""
-
-    name: str
-    parent: int
-    depth: int
-    offset: tuple[float, ...] | None = None
-    channels: list[str] = field(default_factory=list)
-    first_column: int = 0
 
 
 @dataclass(frozen=True)

@@ -188,9 +188,9 @@ def _rest_axis(skeleton: Skeleton, found: JointMap) -> str | None:
 
 
 def _up(skeleton: Skeleton, found: JointMap, sample: dict[str, Array]) -> tuple[str, list[Note]]:
-    up, doubt = vertical.up_axis(sample, skeleton.up, _rest_axis(skeleton, found), not skeleton.is_from_camera)
+    up, objection = vertical.up_axis(sample, skeleton.up, _rest_axis(skeleton, found), not skeleton.is_from_camera)
     advice = 'If that is wrong, give --rig a file such as {"up": "+Z"}'
-    return up, [warning(f"up was taken as {up}, but {doubt}. {advice}")] if doubt else []
+    return up, [warning(f"up was taken as {up}, but {objection}. {advice}")] if objection else []
 
 
 def _levelled(joints: dict[str, Array]) -> tuple[dict[str, Array], list[Note]]:
@@ -232,9 +232,9 @@ def find_body(skeleton: Skeleton, rig: Rig | None, fps: float, where: str) -> Bo
     notes += _bridge_short_gaps(joints, fps)
 
     sample = orientation.sampled(joints)
-    up, doubts = (rig.up, []) if rig and rig.up else _up(skeleton, found, sample)
+    up, warnings = (rig.up, []) if rig and rig.up else _up(skeleton, found, sample)
     left_handed = rig.left_handed if rig and rig.left_handed is not None else orientation.is_left_handed(sample)
-    notes += [Note(f"up is {up}"), *doubts, orientation.unit_note(sample)]
+    notes += [Note(f"up is {up}"), *warnings, orientation.unit_note(sample)]
     if skeleton.is_cloud:
         notes += _rigidity_notes(sample)
     if left_handed:

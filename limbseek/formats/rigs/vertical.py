@@ -46,7 +46,7 @@ class Up(NamedTuple):
     """An axis such as "+Z", and why it may be wrong, if it may."""
 
     axis: str
-    doubt: str = ""
+    objection: str = ""
 
 
 def _upward_bones(joints: Joints) -> list[Array]:
@@ -115,10 +115,10 @@ def _by_statement(seen: _Evidence, stated: str, upright_on: str | None) -> Up:
     """A statement holds, unless the body plainly stands on another floor, as after a careless conversion."""
     if upright_on is None or seen.standing(stated) > _ENOUGH_ON_EXPECTED or seen.rests(stated):
         return Up(stated)
-    doubt = f"the file says {stated}, but the body stands along {upright_on}"
+    objection = f"the file says {stated}, but the body stands along {upright_on}"
     if seen.has_floor(upright_on) and seen.is_impossible(stated):
-        return Up(upright_on, doubt)
-    return Up(stated, doubt if seen.is_plumb(upright_on) and not seen.has_floor(stated) else "")
+        return Up(upright_on, objection)
+    return Up(stated, objection if seen.is_plumb(upright_on) and not seen.has_floor(stated) else "")
 
 
 def up_axis(joints: Joints, stated: str | None, at_rest: str | None, may_have_floor: bool) -> Up:
@@ -149,8 +149,8 @@ def up_axis(joints: Joints, stated: str | None, at_rest: str | None, may_have_fl
             return Up(expected)
         if at_rest is None or seen.has_floor(upright_on):
             return Up(upright_on)
-        doubt = f"its rest pose stands on {at_rest}, its motion along {upright_on}, and it has no floor"
-        return Up(upright_on if seen.is_plumb(upright_on) and seen.is_impossible(at_rest) else at_rest, doubt)
+        objection = f"its rest pose stands on {at_rest}, its motion along {upright_on}, and it has no floor"
+        return Up(upright_on if seen.is_plumb(upright_on) and seen.is_impossible(at_rest) else at_rest, objection)
     if seen.is_on_its_feet(upright_on):
         return Up(upright_on, f"it may be lying with {resting_on} up" if resting_on == at_rest else "")
     may_stand = resting_on != at_rest and upright_on in _USUAL_AXES

@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
 
 from limbseek.compute.types import Array
 from limbseek.formats.take import END_SUFFIX
 from limbseek.formats.writers.bvh import bvh_text
 
-if TYPE_CHECKING:
-    from limbseek.formats.readers.bvh import BvhNode
+
+@dataclass
+class BvhNode:
+    """A ROOT, JOINT or End Site. A root has the parent -1 and the depth 1; channel names are in lower case."""
+
+    name: str
+    parent: int
+    depth: int
+    offset: tuple[float, ...] | None = None
+    channels: list[str] = field(default_factory=list)
+    first_column: int = 0
 
 
 def _hierarchy(nodes: list[BvhNode]) -> str:

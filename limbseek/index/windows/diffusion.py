@@ -7,6 +7,8 @@ graph is built once, on a bounded sample; any other motion takes its place from 
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from limbseek.compute.arrays import unit
@@ -20,8 +22,8 @@ DIMENSIONS = 32
 ANCHORS = 5
 
 
-def embed_graph(passages: Array, clips: Array) -> Array:
-    """Place unit vectors by their links to those of other `clips`; (passages, DIMENSIONS) unit vectors."""
+def embed_graph(passages: Array, clips: Array, dimensions: int = DIMENSIONS) -> Array:
+    """Place unit vectors by their links to those of other `clips`; (passages, dimensions) unit vectors."""
     similarity = passages @ passages.T
     similarity[clips[:, None] == clips] = -1
     neighbours = min(NEIGHBOURS, len(passages) // 5 + 1)
@@ -33,10 +35,10 @@ def embed_graph(passages: Array, clips: Array) -> Array:
 
     degrees = links.sum(axis=1) + 1e-6
     values, vectors = np.linalg.eigh(links / np.sqrt(degrees[:, None] * degrees))
-    values = np.maximum(values[-DIMENSIONS:], 0)
+    values = np.maximum(values[-dimensions:], 0)
     # The sum over walks of every length, each less likely than the last.
-    embedding = unit(vectors[:, -DIMENSIONS:] * values / (1 - CONTINUATION * values))
-    return np.pad(embedding, ((0, 0), (0, DIMENSIONS - len(values)))).astype(np.float32)
+    embedding = unit(vectors[:, -dimensions:] * values / (1 - CONTINUATION * values))
+    return np.pad(embedding, ((0, 0), (0, dimensions - len(values)))).astype(np.float32)
 
 
 @inlined
@@ -71,3 +73,22 @@ def place(similarities: Array, embedding: Array) -> Array:
         for axis in range(embedding.shape[1]):
             placed[row, axis] /= np.sqrt(square)
     return placed
+
+
+class Graph(NamedTuple):
+    """The (passages, dimensions) descriptors of a library's sample, and the places that diffusion gave them."""
+
+    passages: Array
+    places: Array
+
+    def placed(self, descriptors: Array) -> Array:
+        """Where each descriptor falls among them."""
+        return place(descriptors @ self.passages.T, self.places)
+
+    def closeness(self, descriptor: Array) -> float:
+        """A unit descriptor's mean cosine with its two nearest passages. An action may have no more takes than that."""
+        return float(np.partition(self.passages @ descriptor, -2)[-2:].mean())
+
+    def usual_closeness(self) -> float:
+        """The median, over passages, of the mean cosine with their ANCHORS nearest."""
+        return float(np.median(np.sort(self.passages @ self.passages.T)[:, -ANCHORS - 1 : -1].mean(axis=1)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ MOST_TRAINING_WINDOWS = 4000
 CONTEXT_WINDOWS = 6
 CONTEXT_SHARE = 0.7
 _BATCH_VALUES = 2**21
+_PLACED_AT_ONCE = 1024
 
 
 class WindowTable(NamedTuple):
@@ -57,7 +58,7 @@ class WindowLists(NamedTuple):
     Attributes:
         offsets: List n has the entries `offsets[n]:offsets[n + 1]`.
         windows: (entries,): the window of each.
-        vectors: (entries, dimensions): a copy of its vector, so that a list is read in one sweep.
+        vectors: (entries, dimensions): a copy of the start of its vector, so that a list is read in one sweep.
     """
 
     offsets: Array
@@ -76,7 +77,10 @@ def fit(training: Training) -> Arrays:
     sample = evenly_spaced(len(starts), MOST_TRAINING_WINDOWS)
     windows = Windows.of(corpus.features, starts[sample], stops[sample], corpus.layout)
     names = embedded_blocks(corpus.layout)
-    return pack_all(zip(names, thread_map(lambda name: fit_embedding(corpus, name, windows), names)))
+    arrays: dict[str, Array] = {}
+    for name, embedding in zip(names, thread_map(lambda name: fit_embedding(corpus, name, windows), names)):
+        arrays |= embedding.arrays(name) if embedding else {}
+    return arrays
 
 
 def _with_context(descriptors: Array, clips: Array, offsets: Array) -> Array:
@@ -101,25 +105,14 @@ def _paths_so_far(corpus: Corpus, starts: Array, stops: Array, first_windows: Ar
     return np.stack([to_start, to_end], axis=1).astype(np.float32)
 
 
-def _descriptors(
-    corpus: Corpus, embeddings: dict[str, Embedding], starts: Array, stops: Array, batches: list[slice]
-) -> dict[str, Array]:
-    descriptors = {name: np.empty((len(starts), len(one.shift)), np.float32) for name, one in embeddings.items()}
-
-    def describe(rows: slice) -> None:
-        windows = Windows.of(corpus.features, starts[rows], stops[rows], corpus.layout)
-        for name, embedding in embeddings.items():
-            descriptors[name][rows] = embedding.descriptors(corpus.features, windows)
-
-    list(thread_map(describe, batches))
-    return descriptors
-
-
-def _vectors(embedding: Embedding, descriptors: Array, clips: Array, offsets: Array, batches: list[slice]) -> Array:
-    if not len(embedding.passages):
-        return descriptors
-    context = _with_context(descriptors, clips, offsets)
-    return np.hstack([descriptors, np.concatenate([embedding.diffused(context[rows]) for rows in batches])])
+def _vectors(embedding: Embedding, descriptors: Sequence[Array], clips: Array, offsets: Array) -> Array:
+    """The vectors of whole clips' windows, from their descriptors."""
+    if not embedding.graphs:
+        return descriptors[0]
+    context = [_with_context(own, clips, offsets) for own in descriptors]
+    batches = [slice(first, first + _PLACED_AT_ONCE) for first in range(0, len(clips), _PLACED_AT_ONCE)]
+    places = np.vstack([np.hstack(embedding.placed([own[rows] for own in context])) for rows in batches])
+    return np.hstack([descriptors[0], places, descriptors[1]])
 
 
 def encode(corpus: Corpus, model: Arrays) -> Arrays:
@@ -132,14 +125,21 @@ def encode(corpus: Corpus, model: Arrays) -> Arrays:
     offsets = offsets_of(np.bincount(clips))
     batch_size = max(1, _BATCH_VALUES // (statistics.KINDS * corpus.layout.width))
     batches = [slice(first, first + batch_size) for first in range(0, len(starts), batch_size)]
-    descriptors = _descriptors(corpus, embeddings, starts, stops, batches)
+
+    def describe(rows: slice) -> dict[str, list[Array]]:
+        windows = Windows.of(corpus.features, starts[rows], stops[rows], corpus.layout)
+        return {name: embedding.descriptors(corpus.features, windows) for name, embedding in embeddings.items()}
+
+    described = list(thread_map(describe, batches))
 
     def vectors_and_lists(name: str) -> tuple[Array, WindowLists]:
-        vectors = _vectors(embeddings[name], descriptors.pop(name), clips, offsets, batches)
+        descriptors = [np.concatenate(view) for view in zip(*(batch.pop(name) for batch in described))]
+        vectors = _vectors(embeddings[name], descriptors, clips, offsets)
+        listed = slice(embeddings[name].listed_size)
         usable = np.flatnonzero(corpus.has(embedded_blocks(corpus.layout)[name])[clips]).astype(np.int32)
-        order, list_offsets = fill_lists(vectors[usable], embeddings[name].centres)
+        order, list_offsets = fill_lists(vectors[usable, listed], embeddings[name].lists.centres)
         stored = quantised(vectors)
-        return stored, WindowLists(list_offsets, usable[order], stored[usable[order]])
+        return stored, WindowLists(list_offsets, usable[order], stored[usable[order], listed])
 
     vectors, lists = zip(*thread_map(vectors_and_lists, embeddings))
     middles = ((starts + stops) // 2).astype(np.int32)
@@ -157,9 +157,9 @@ def small_table(corpus: Corpus, embeddings: dict[str, Embedding], wanted: Collec
     vectors = []
     for name, embedding in embeddings.items():
         if name in wanted:
-            own = _vectors(embedding, embedding.descriptors(corpus.features, windows), clips, offsets, [slice(None)])
+            own = _vectors(embedding, embedding.descriptors(corpus.features, windows), clips, offsets)
         else:
-            own = np.zeros((len(starts), embedding.centres.shape[1]), np.float32)
+            own = np.zeros((len(starts), embedding.size), np.float32)
         vectors.append(own)
     middles = ((starts + stops) // 2).astype(np.int32)
     no_paths = np.empty((0, 2, PATH_SIZE), np.float32)

@@ -20,12 +20,14 @@ HIGHEST, LOWEST, MAGNITUDE, MEAN, FIRST_TREND = range(5)
 FIRST_BAND = FIRST_TREND + TRENDS
 KINDS = FIRST_BAND + BANDS
 COVARIANCE_AXES = 14
+CIRCULATION_AXES = 10
 
 POSE_MEAN_WEIGHT = 0.3
 VELOCITY_MEAN_WEIGHT = 1.7
 # Covariances and rhythm are for bodies: on the brief clips of a glove they rank worse.
 COVARIANCE_WEIGHT = 1.5
 RHYTHM_WEIGHT = 0.5
+CIRCULATION_WEIGHT = 3.0
 EXTREME_WEIGHT = 0.3
 TREND_WEIGHT = 1.2
 BAND_WEIGHT = 1.0
@@ -143,6 +145,32 @@ def covariances(points: Array, starts: Array, stops: Array) -> Array:
                 for frame in range(len(own)):
                     total += centred[axis, frame] * centred[other, frame]
                 result[window, pair] = total * scales[axis] * scales[other]
+                pair += 1
+    return result
+
+
+@fast_kernel
+def circulations(points: Array, starts: Array, stops: Array) -> Array:
+    """The signed root of the area that each pair of axes sweeps in a frame; (windows, pairs of axes).
+
+    It tells clockwise from anticlockwise, and which of two joints leads the other.
+    """
+    axes = points.shape[1]
+    result = np.empty((len(starts), axes * (axes - 1) // 2), np.float32)
+    centred = np.empty((axes, (stops - starts).max()), np.float32)
+    for window in range(len(starts)):
+        own = points[starts[window] : stops[window]]
+        pair = 0
+        for axis in range(axes):
+            _centre(own, axis, centred[axis])
+            for other in range(axis):
+                area = np.float32(0)
+                for frame in range(len(own) - 1):
+                    area += (
+                        centred[axis, frame] * centred[other, frame + 1]
+                        - centred[other, frame] * centred[axis, frame + 1]
+                    )
+                result[window, pair] = np.copysign(np.sqrt(abs(area) / len(own)), area)
                 pair += 1
     return result
 

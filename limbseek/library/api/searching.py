@@ -13,7 +13,7 @@ from limbseek.library.cluster.remote import RemoteSnapshot
 from limbseek.library.cluster.workers import workers_at
 from limbseek.library.hits import Hits
 from limbseek.library.read.conditions import Where
-from limbseek.library.read.examples import ExampleLike, QueryLike, Question, loaded
+from limbseek.library.read.examples import ExampleLike, ExampleSearch, QueryLike, loaded
 from limbseek.library.read.lookup import several
 from limbseek.library.read.scoping import Filters, Selectors
 from limbseek.library.read.snapshot import Snapshot
@@ -90,16 +90,16 @@ class Searching(LibraryBase):
         examples = {part: loaded(one) for part, one in query.items()} if isinstance(query, Mapping) else loaded(query)
         liked = [loaded(one) for one in several(like)]
         unliked = [loaded(one) for one in several(unlike)]
-        question = Question(examples, liked, unliked, start, end)
+        asked = ExampleSearch(examples, liked, unliked, start, end)
         filters = Filters.of(within, exclude, where)
 
         def search_in(snapshot: Snapshot) -> Hits:
             collection = RemoteSnapshot(snapshot, workers_at(scheduler)) if scheduler else snapshot
             scoped = replace(request, scope=filters.scope(snapshot))
-            return question.answer(snapshot, collection, scoped, self.motion)
+            return asked.answer(snapshot, collection, scoped, self.motion)
 
         indexes = method_named(method).indexes
-        if question.has_several_examples:
+        if asked.has_several_examples:
             indexes += REGISTRY[0].indexes
         return self._read(search_in, indexes)
 

@@ -10,7 +10,7 @@ from limbseek.library.api.base import LibraryBase
 from limbseek.library.hits import Hits
 from limbseek.library.read.conditions import Where
 from limbseek.library.read.examples import ExampleLike, loaded
-from limbseek.library.read.lookup import SpanLike
+from limbseek.library.read.lookup import SpanLike, several
 from limbseek.library.read.results import labelled_spans
 from limbseek.library.read.scoping import Filters, Selectors
 from limbseek.library.read.snapshot import Snapshot
@@ -19,7 +19,8 @@ from limbseek.retrieval.methods import REGISTRY
 from limbseek.retrieval.recognition.joining import Piece
 from limbseek.retrieval.recognition.recognizer import Recognizer
 from limbseek.retrieval.search import Request
-from limbseek.retrieval.words.phrase import Phrase
+from limbseek.words.feedback import CANDIDATES
+from limbseek.words.phrase import Phrase
 
 WORD_INDEXES = ("tracks", "windows")
 
@@ -34,6 +35,8 @@ class Words(LibraryBase):
         per_clip: int | None = None,
         *,
         min_score: float = 0.0,
+        like: Selectors = None,
+        unlike: Selectors = None,
         within: Selectors = None,
         exclude: Selectors = None,
         where: Where = None,
@@ -51,6 +54,8 @@ class Words(LibraryBase):
             top: The most hits to return. With None, every hit of at least `min_score`.
             per_clip: The most hits from any one clip. With None, there is no limit.
             min_score: Hits that score less are left out. From 0 to 1.
+            like: Stored spans, such as good hits. The text's best hits are ranked again by their likeness to these.
+            unlike: Stored spans that are not wanted. They are left out, and what is like them sinks.
             within: Search only these: clips' names, glob patterns, "tag:NAME" or spans. With None, everything.
             exclude: Leave these out; given as for `within`.
             where: Search only the clips that meet all of these, such as "session=pre", "age>=60" or "label!=walk*".
@@ -71,16 +76,21 @@ class Words(LibraryBase):
             >>> hits[0].clip, hits.wording.actions, hits.wording.ignored
             ('kick_wave', 'wave (right) while kick', ('merrily',))
         """
-        from limbseek.library.read.finding import checked_text, find
+        from limbseek.library.read.finding import checked_text, find, steered
 
         sought = checked_text(word if text is None else text)
         request = Request(None, top, per_clip, REGISTRY[0].name, False, min_score)
-        filters = Filters.of(within, exclude, where)
+        liked = several(like)
+        unliked = several(unlike)
+        filters = Filters.of(within, [*several(exclude), *unliked], where)
 
         def find_with(teacher: Snapshot | None) -> Hits:
             def find_in(snapshot: Snapshot) -> Hits:
                 scoped = replace(request, scope=filters.scope(snapshot))
-                return find(snapshot, teacher, sought, scoped, self.motion)
+                if not liked and not unliked:
+                    return find(snapshot, teacher, sought, scoped, self.motion)
+                deep = replace(scoped, top=request.top and max(request.top, CANDIDATES), per_clip=None)
+                return steered(snapshot, find(snapshot, teacher, sought, deep, self.motion), liked, unliked, request)
 
             return self._read(find_in, WORD_INDEXES)
 

@@ -5,16 +5,14 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from limbseek.compute.processes import is_worth_processes, process_map
 from limbseek.compute.threads import single_threaded_blas
 from limbseek.errors import LimbseekError
 from limbseek.library.hits import Hits
 from limbseek.library.read.examples import QueryLike
-
-if TYPE_CHECKING:
-    from limbseek.library.api.searching import Searching
+from limbseek.motion.motion import Motion
 
 # This many are searched here first: that loads the kernels, shows bad options, and tells how long the rest will take.
 _TRIAL_QUERIES = 4
@@ -23,7 +21,17 @@ _BATCH_QUERIES = 12
 Numbered = Sequence[tuple[int, QueryLike]]
 
 
-def _search_each(library: Searching, options: Mapping[str, Any], queries: Numbered) -> list[Hits]:
+class Searchable(Protocol):
+    """A library, as far as a batch needs it. It can be pickled."""
+
+    def search(self, query: QueryLike) -> Hits:
+        """One search, with any options by name."""
+
+    def motion(self, name: str) -> Motion:
+        """A clip's frames."""
+
+
+def _search_each(library: Searchable, options: Mapping[str, Any], queries: Numbered) -> list[Hits]:
     found = []
     with single_threaded_blas():
         for number, query in queries:
@@ -35,7 +43,7 @@ def _search_each(library: Searching, options: Mapping[str, Any], queries: Number
 
 
 @lru_cache(maxsize=1)
-def _opened(opening: Callable[..., Searching], arguments: tuple[Any, ...]) -> Searching:
+def _opened(opening: Callable[..., Searchable], arguments: tuple[Any, ...]) -> Searchable:
     return opening(*arguments)
 
 
@@ -43,7 +51,7 @@ def _search_batch(reduced: Any, options: Mapping[str, Any], queries: Numbered) -
     return [hits._detached() for hits in _search_each(_opened(*reduced), options, queries)]
 
 
-def search_many(library: Searching, queries: Sequence[QueryLike], options: Mapping[str, Any]) -> list[Hits]:
+def search_many(library: Searchable, queries: Sequence[QueryLike], options: Mapping[str, Any]) -> list[Hits]:
     """The hits of each query. An error says which query caused it, counting from 0."""
     numbered = list(enumerate(queries))
     found = _search_each(library, options, numbered[:1])

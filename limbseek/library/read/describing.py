@@ -8,9 +8,9 @@ from limbseek.errors import QueryError
 from limbseek.library.read.lookup import StoredSpan
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.retrieval.scope import Place
-from limbseek.retrieval.words.description import Narration, timeline
-from limbseek.retrieval.words.phrase import Phrase
-from limbseek.retrieval.words.tracks import TICK_FRAMES, Tracks
+from limbseek.words.description import Narration, timeline
+from limbseek.words.phrase import Phrase
+from limbseek.words.tracks import TICK_FRAMES, Tracks
 
 # A brief span is told with this many frames on each side, since an action must last to count.
 _CONTEXT_FRAMES = 24

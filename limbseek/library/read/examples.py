@@ -22,20 +22,22 @@ from limbseek.library.read.snapshot import Snapshot
 from limbseek.library.spans import Span, parse_span
 from limbseek.motion.motion import Motion, checked_span, passes_end
 from limbseek.retrieval.matches import Matches
+from limbseek.retrieval.methods import method_named
 from limbseek.retrieval.part_scores import part_scores, part_weights, shares_of
 from limbseek.retrieval.query import Collection, Query, Sample
-from limbseek.retrieval.search import Request, check_duration, find_matches, find_steered_matches, sample_of
+from limbseek.retrieval.search import Request, check_duration, find_matches, sample_of
 
 ExampleLike = Motion | SpanLike | PathLike
 QueryLike = ExampleLike | Mapping[str, ExampleLike]
 # Each judged example is scored at every other.
 MOST_JUDGED = 200
+SAME_ACTION_SCORE = 0.5
 # Two spans of a clip are the same one if they share this much of their union.
 _SAME_SPAN = 0.8
 
 
 @dataclass(frozen=True)
-class Given:
+class ResolvedExample:
     """An example: a motion, or a stored span. `mirrored` is whether it matched in mirror image, if that is known."""
 
     source: Motion | StoredSpan
@@ -86,20 +88,20 @@ def file_span(text: str) -> Span | None:
     return None
 
 
-def given(snapshot: Snapshot, items: Iterable[Motion | SpanLike]) -> list[Given]:
+def resolved(snapshot: Snapshot, items: Iterable[Motion | SpanLike]) -> list[ResolvedExample]:
     """Look up examples that have been `loaded`."""
     found = []
     for item in items:
         if isinstance(item, Motion):
-            found.append(Given(item))
+            found.append(ResolvedExample(item))
             continue
         with snapshot.catalogue() as catalogue:
             stored = stored_span(catalogue, item, "no file, and no clip")
-        found.append(Given(stored, item.mirrored if isinstance(item, Hit) else None))
+        found.append(ResolvedExample(stored, item.mirrored if isinstance(item, Hit) else None))
     return found
 
 
-def _cut(example: Given, start: float | None, end: float | None, notes: list[str]) -> Given:
+def _cut(example: ResolvedExample, start: float | None, end: float | None, notes: list[str]) -> ResolvedExample:
     """The part of an example from `start` to `end`. An end past its own is noted."""
     source = example.source
     if start is None and end is None:
@@ -109,9 +111,9 @@ def _cut(example: Given, start: float | None, end: float | None, notes: list[str
         notes.append(f"{example.name} ends at {source.duration:.2f} s, so the example ends there and not at {end:g} s")
         end = None
     if isinstance(source, Motion):
-        return Given(source.slice(start, end))
+        return ResolvedExample(source.slice(start, end))
     start, end = checked_span(start, end, source.duration, fps, example.name)
-    return Given(StoredSpan(source.row, source.start + max(start, 0), min(source.start + end, source.end)))
+    return ResolvedExample(StoredSpan(source.row, source.start + max(start, 0), min(source.start + end, source.end)))
 
 
 def _is_same(one: Motion | StoredSpan, other: Motion | StoredSpan) -> bool:
@@ -123,7 +125,9 @@ def _is_same(one: Motion | StoredSpan, other: Motion | StoredSpan) -> bool:
     return shared >= _SAME_SPAN * (max(one.end, other.end) - min(one.start, other.start))
 
 
-def _check_judgements(examples: Sequence[Given], like: Sequence[Given], unlike: Sequence[Given]) -> None:
+def _check_judgements(
+    examples: Sequence[ResolvedExample], like: Sequence[ResolvedExample], unlike: Sequence[ResolvedExample]
+) -> None:
     if len(like) + len(unlike) > MOST_JUDGED:
         raise QueryError(f"{len(like) + len(unlike)} examples are liked or unliked, past the limit of {MOST_JUDGED}")
     for unwanted in unlike:
@@ -158,8 +162,19 @@ def _weights_by_example(names: Sequence[str], parts: Parts, layout: Layout) -> l
     return [no_path | {part: weights.get(part, 1.0) / heaviest} for part in chosen]
 
 
+def _shortfall(hits: Sequence[Hit], min_score: float) -> list[str]:
+    """A note if the library seems not to have the action. Only the staged ranking's scores are calibrated for that."""
+    if not hits:
+        return [f"nothing scores {min_score:g} or more"] if min_score else []
+    if max(hit.score for hit in hits) < SAME_ACTION_SCORE and not hits[0].copy:
+        return [
+            f"nothing scores {SAME_ACTION_SCORE:g} or more, so these may be only the nearest, and not the same action"
+        ]
+    return []
+
+
 @dataclass(frozen=True)
-class Question:
+class ExampleSearch:
     """One search, with its files read.
 
     Attributes:
@@ -188,11 +203,11 @@ class Question:
         layout = snapshot.layout
         notes = snapshot.notes
         if not isinstance(self.query, Mapping):
-            examples = [_cut(given(snapshot, [self.query])[0], self.start, self.end, notes)]
+            examples = [_cut(resolved(snapshot, [self.query])[0], self.start, self.end, notes)]
             weights = [checked_weights(request.parts, layout)]
         elif self.start is None and self.end is None:
             weights = _weights_by_example(list(self.query), request.parts, layout)
-            examples = given(snapshot, self.query.values())
+            examples = resolved(snapshot, self.query.values())
         else:
             raise QueryError("start and end are for one example; give each part a span of its own")
         motion = max(examples, key=lambda one: one.source.duration).motion(snapshot)
@@ -209,6 +224,8 @@ class Question:
         named = {part: weight for query in queries for part, weight in query.selection.named.items()}
         shares = part_weights(queries[0]) if len(queries) == 1 else shares_of(named)
         hits = hits_of(snapshot, matches, part_scores(matches, layout, named))
+        if method_named(request.method).is_staged and not self.like and not self.unlike:
+            notes += _shortfall(hits, request.min_score)
         return Hits(hits, clip_motion, title, motion, named, shares, notes)
 
     def _steered(
@@ -216,16 +233,16 @@ class Question:
         snapshot: Snapshot,
         collection: Collection,
         request: Request,
-        examples: Sequence[Given],
+        examples: Sequence[ResolvedExample],
         weights: Sequence[Mapping[str, float]],
     ) -> tuple[Matches, list[Query]]:
-        from limbseek.retrieval.steering.preparation import Judged, Wish
+        from limbseek.retrieval.steering.preparation import Judged, SteeredQuery, find_steered_matches
 
-        like = given(snapshot, self.like)
-        unlike = given(snapshot, self.unlike)
+        like = resolved(snapshot, self.like)
+        unlike = resolved(snapshot, self.unlike)
         _check_judgements(examples, like, unlike)
         judged = [Judged(one.sample(snapshot), True, one.mirrored) for one in like]
         judged += [Judged(one.sample(snapshot), False, one.mirrored) for one in unlike]
-        wish = Wish([(example.sample(snapshot), own) for example, own in zip(examples, weights)], judged)
+        steered = SteeredQuery([(example.sample(snapshot), own) for example, own in zip(examples, weights)], judged)
         no_hits = [scope_place(snapshot, one.stored) for one in (*examples, *unlike) if one.stored]
-        return find_steered_matches(collection, wish, replace(request, scope=request.scope.without(no_hits)))
+        return find_steered_matches(collection, steered, replace(request, scope=request.scope.without(no_hits)))

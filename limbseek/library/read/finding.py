@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -11,17 +12,19 @@ import numpy as np
 from limbseek.errors import QueryError
 from limbseek.library.hits import Hits, Wording
 from limbseek.library.read import lessons
+from limbseek.library.read.lookup import SpanLike
 from limbseek.library.read.results import hits_of
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.motion.motion import Motion
 from limbseek.retrieval.matches import Matches
 from limbseek.retrieval.search import MAX_COUNT, Request, kind_of
-from limbseek.retrieval.words import evidence
-from limbseek.retrieval.words.language.grammar import Sentence, Token, parse
-from limbseek.retrieval.words.language.texts import FIELDS, TextMatch
-from limbseek.retrieval.words.language.tokens import words_of
-from limbseek.retrieval.words.teaching import Meaning
-from limbseek.retrieval.words.vocabulary import WORDS
+from limbseek.words import evidence
+from limbseek.words.feedback import kept_shares
+from limbseek.words.language.grammar import Sentence, Token, parse
+from limbseek.words.language.texts import FIELDS, TextMatch
+from limbseek.words.language.tokens import words_of
+from limbseek.words.teaching import Meaning
+from limbseek.words.vocabulary import WORDS
 
 LONGEST_TEXT = 1000
 # Less evidence than this is not given as a reason, unless it is all that there is.
@@ -158,3 +161,21 @@ def find(
     text_places = {place for match in (*matches, *unwanted) for place in match.weights}
     wording = _wording(sentence, text_places, is_exact=bool(np.any(matches[0].degrees == 1)))
     return Hits(hits, clip_motion, title, notes=snapshot.notes, wording=wording)
+
+
+def steered(
+    snapshot: Snapshot, hits: Hits, like: Sequence[SpanLike], unlike: Sequence[SpanLike], request: Request
+) -> Hits:
+    """A phrase's hits, ranked again by some judged spans, and cut down to the limits of `request`."""
+    from limbseek.library.read.comparing import embedded
+
+    vectors = embedded(snapshot, [*hits, *like, *unlike], None)
+    shares = kept_shares(*np.split(vectors, [len(hits), len(hits) + len(like)])).tolist()
+    scored = [replace(hit, score=round(hit.score * share, 6)) for hit, share in zip(hits, shares)]
+    kept = hits[:0]
+    in_clip: Counter[str] = Counter()
+    for hit in sorted(scored, key=lambda hit: -hit.score):
+        in_clip[hit.clip] += 1
+        if hit.score >= request.min_score and in_clip[hit.clip] <= (request.per_clip or MAX_COUNT):
+            kept.append(hit)
+    return kept[: request.top]

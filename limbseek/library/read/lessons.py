@@ -17,10 +17,10 @@ from limbseek.library.read.snapshot import Snapshot
 from limbseek.library.storage.motions import read_motion
 from limbseek.retrieval.matches import Matches
 from limbseek.retrieval.scope import CLIP_END, SHARD, STOP, Scope, clip_keys
-from limbseek.retrieval.words import teaching
-from limbseek.retrieval.words.evidence import Named, Sought, matches_in_shard
-from limbseek.retrieval.words.language.grammar import Sentence
-from limbseek.retrieval.words.language.texts import Document, TextMatch, Texts
+from limbseek.words import teaching
+from limbseek.words.evidence import Named, Sought, matches_in_shard
+from limbseek.words.language.grammar import Sentence
+from limbseek.words.language.texts import Document, TextMatch, Texts
 
 # A text is an example if it matches this well, and a counter-example if it matches no better than this.
 EXAMPLE_DEGREE = 0.85

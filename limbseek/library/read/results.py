@@ -19,21 +19,13 @@ def hits_of(snapshot: Snapshot, matches: Matches, parts: list[dict[str, float]])
     rows = snapshot.rows_at(matches.places)
     spans = (matches.places[:, 2:] / snapshot.layout.rate).tolist()
     scores = matches.scores.round(SCORE_DECIMALS).tolist()
-    mirrored = matches.mirrored.tolist()
-    fields = snapshot.fields_seen
-    return [
-        Hit(
-            row.name,
-            start,
-            min(end, row.duration),
-            score,
-            by_part,
-            row.label,
-            is_mirrored,
-            fields={**fields.get(row.name, {})},
-        )
-        for row, (start, end), score, by_part, is_mirrored in zip(rows, spans, scores, parts, mirrored)
-    ]
+    flags = zip(matches.mirrored.tolist(), matches.are_copies.tolist())
+    hits = []
+    for row, (start, end), score, by_part, (is_mirrored, is_copy) in zip(rows, spans, scores, parts, flags):
+        fields = dict(snapshot.fields_seen.get(row.name, {}))
+        end = min(end, row.duration)
+        hits.append(Hit(row.name, start, end, score, by_part, row.label, is_mirrored, copy=is_copy, fields=fields))
+    return hits
 
 
 def stored_features(snapshot: Snapshot, span: StoredSpan) -> Features:

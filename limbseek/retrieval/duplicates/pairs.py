@@ -17,22 +17,23 @@ from limbseek.hierarchy.mirror import MIRROR_BLOCKS, mirrored_values
 from limbseek.hierarchy.parts import Selection
 from limbseek.retrieval.duplicates import landmarks
 from limbseek.retrieval.duplicates.neighbours import Vectors, near_pairs
-from limbseek.retrieval.methods.auto.copies import CopyTemplate, rigid_matches
-from limbseek.retrieval.methods.auto.scoring import COPY_SCORE
 from limbseek.retrieval.query import Shard
+from limbseek.retrieval.ranking.constant_speed import CopyTemplate, rigid_matches
 from limbseek.retrieval.scope import Place
 
+# The score of a pair at the limit of what counts as a copy.
+COPY_SCORE = 0.99
 LEAST_COSINE = 0.85
 # A clip's best-supported shifts are tried: this many, and one more for each so many frames.
 TRIES = 6
 FRAMES_PER_TRY = 45
 # An overlap is tested in pieces of about this many frames, so that it may hold for only a part of both clips.
 PIECE_FRAMES = 45
-# Once one piece is a copy, those beside it are too if they are at most this doubtful: some have little to go by.
-CONTINUING_DOUBT = 2.5
+# Once one piece is a copy, those beside it are too if they are at most this copy_errorful: some have little to go by.
+CONTINUING_COPY_ERROR = 2.5
 # A practised performer's takes can be as close as two rigs' versions of one take. So between bodies of one build, which
-# have no other rig as an excuse, only this much doubt and distance are allowed.
-SAME_BUILD_DOUBT = 0.4
+# have no other rig as an excuse, only this much copy_error and distance are allowed.
+SAME_BUILD_COPY_ERROR = 0.4
 SAME_BUILD_GAP = 0.03
 # A duplicate lasts this long, or for this share of the shorter clip.
 LEAST_FRAMES = 45
@@ -111,24 +112,24 @@ def _worth_trying(clips: _Clips, votes: Array, evidence: Array) -> tuple[Array, 
     return best[kept], times[order][firsts[ranking]][kept].astype(np.int64)
 
 
-def _doubt(first: Array, second: Array, start: int, shift: int, selection: Selection) -> tuple[float, float]:
+def _copy_error(first: Array, second: Array, start: int, shift: int, selection: Selection) -> tuple[float, float]:
     """How far `first`, which starts at the frame `start` of its clip, is from a copy at about `shift` in `second`.
 
-    Returns the doubt and the gap, as in `RigidMatches`.
+    Returns the copy_error and the gap, as in `RigidMatches`.
     """
     template = CopyTemplate.of(first, selection)
     region = np.array([[max(start + shift - 1, 0), min(start + shift + len(first) + 1, len(second))]])
     found = rigid_matches(template, second, region, selection.block_weights[None], np.ones(1, np.bool_))
-    doubt = float(found.doubts[0])
-    if SAME_NUMBERS < doubt < 1 and template.values.var(axis=1).mean() < STILL_VARIANCE:
-        doubt = 1.0
-    return doubt, float(found.gaps[0])
+    copy_error = float(found.copy_errors[0])
+    if SAME_NUMBERS < copy_error < 1 and template.values.var(axis=1).mean() < STILL_VARIANCE:
+        copy_error = 1.0
+    return copy_error, float(found.gaps[0])
 
 
 def _shared_stretch(
     layout: Layout, first: Features, second: Features, is_mirrored: bool, shift: int, begin: int
 ) -> tuple[int, int, float, float] | None:
-    """The start and stop of the frames of `first` around `begin` that are in `second` too, their doubt and gap."""
+    """The start and stop of the frames of `first` around `begin` that are in `second` too, their copy_error and gap."""
     shared = second.present & (first.present[MIRROR_BLOCKS] if is_mirrored else first.present)
     selection = Selection.of(None, layout, shared)
     start = max(0, -shift)
@@ -139,24 +140,26 @@ def _shared_stretch(
     count = max(round((stop - start) / PIECE_FRAMES), 1)
     edges = [start + (stop - start) * piece // count for piece in range(count + 1)]
 
-    def doubt_of(piece: int) -> tuple[float, float]:
+    def copy_error_of(piece: int) -> tuple[float, float]:
         values = first.values[edges[piece] : edges[piece + 1]]
-        return _doubt(mirrored_values(values) if is_mirrored else values, second.values, edges[piece], shift, selection)
+        return _copy_error(
+            mirrored_values(values) if is_mirrored else values, second.values, edges[piece], shift, selection
+        )
 
     seed = min(max((begin - start) * count // (stop - start), 0), count - 1)
-    doubts = {seed: doubt_of(seed)}
-    if doubts[seed][0] > CONTINUING_DOUBT:
+    copy_errors = {seed: copy_error_of(seed)}
+    if copy_errors[seed][0] > CONTINUING_COPY_ERROR:
         return None
     for step in (-1, 1):
         piece = seed + step
-        while 0 <= piece < count and (tested := doubt_of(piece))[0] <= CONTINUING_DOUBT:
-            doubts[piece] = tested
+        while 0 <= piece < count and (tested := copy_error_of(piece))[0] <= CONTINUING_COPY_ERROR:
+            copy_errors[piece] = tested
             piece += step
-    start = edges[min(doubts)]
-    stop = edges[max(doubts) + 1]
+    start = edges[min(copy_errors)]
+    stop = edges[max(copy_errors) + 1]
     # The surest half decides, as the rest may be a pause.
-    doubt, gap = np.mean(sorted(doubts.values())[: (len(doubts) + 1) // 2], axis=0).tolist()
-    return (start, stop, doubt, gap) if doubt < 1 and stop - start >= least else None
+    copy_error, gap = np.mean(sorted(copy_errors.values())[: (len(copy_errors) + 1) // 2], axis=0).tolist()
+    return (start, stop, copy_error, gap) if copy_error < 1 and stop - start >= least else None
 
 
 def _is_known(known: Sequence[Copy], place: Place) -> bool:
@@ -194,10 +197,10 @@ def find_copies(
         stretch = _shared_stretch(layout, clips.features(one), clips.features(other), is_mirrored, shift, begin)
         if stretch is None:
             continue
-        start, stop, doubt, gap = stretch
+        start, stop, copy_error, gap = stretch
         places = clips.place(one, start, stop), clips.place(other, start + shift, stop + shift)
-        if (doubt <= SAME_BUILD_DOUBT and gap <= SAME_BUILD_GAP) or not have_one_build(*places):
-            known.append(Copy(*places, 1 - (1 - COPY_SCORE) * doubt, bool(is_mirrored)))
+        if (copy_error <= SAME_BUILD_COPY_ERROR and gap <= SAME_BUILD_GAP) or not have_one_build(*places):
+            known.append(Copy(*places, 1 - (1 - COPY_SCORE) * copy_error, bool(is_mirrored)))
     return [copy for copies in found.values() for copy in _longest_of_overlapping(copies)]
 
 

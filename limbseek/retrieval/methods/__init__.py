@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from limbseek.errors import QueryError
 from limbseek.retrieval.indexes import INDEXES
 
 if TYPE_CHECKING:
-    from limbseek.retrieval.matches import Matches
+    from limbseek.retrieval.matches import Ranker
     from limbseek.retrieval.query import Collection, Query
 
 
@@ -24,7 +24,8 @@ class Method:
         home: "module:function" of its search. It is imported when first used, so that a process loads one method.
         indexes: The names of the indexes that it reads.
         needs_body: Whether it refuses plain channels.
-        weighs_query: Whether it wants `Query.emphasis`. It must then list the index "background".
+        is_staged: Whether it is built on `retrieval.ranking`. Its function then gets `Query.emphasis`, for which it
+            must list the index "background", and returns a `Ranker` in place of matches.
     """
 
     name: str
@@ -32,24 +33,28 @@ class Method:
     home: str
     indexes: tuple[str, ...] = ()
     needs_body: bool = False
-    weighs_query: bool = False
+    is_staged: bool = False
 
     @property
     def learns_from_labels(self) -> bool:
         """Whether the library's labels shaped any index that it reads."""
         return any(index.learns_from_labels for index in INDEXES if index.name in self.indexes)
 
-    def search(self, collection: Collection, query: Query) -> Matches:
-        """The best matches of `query` in `collection`, best first.
+    def ranker(self, collection: Collection, query: Query) -> Ranker:
+        """What gives the best matches of `query` in `collection`, to any depth.
 
         Raises:
             QueryError: The method cannot search this kind of library, or by these parts.
         """
+        from limbseek.retrieval.matches import Ranking
+
         if self.needs_body and not collection.layout.is_body:
             raise QueryError(f"the {self.name} method needs bodies, and this library holds plain channels")
-        module, _, function = self.home.partition(":")
-        matches: Matches = getattr(import_module(module), function)(collection, query)
-        return matches
+        module, _, name = self.home.partition(":")
+        function = getattr(import_module(module), name)
+        if self.is_staged:
+            return cast("Ranker", function(collection, query))
+        return lambda top: Ranking(function(collection, replace(query, top=top)), is_exhaustive=True)
 
 
 _HERE = "limbseek.retrieval.methods"
@@ -57,9 +62,9 @@ REGISTRY = [
     Method(
         "auto",
         "the best ranking, at index speed",
-        f"{_HERE}.auto.ranking:search",
+        f"{_HERE}.auto:ranker",
         ("background", "windows", "poses"),
-        weighs_query=True,
+        is_staged=True,
     ),
     Method("dtw", "exact time warping over every frame", f"{_HERE}.dtw:search"),
     Method("kwas", "the SVD interval tree, then kWAS", f"{_HERE}.kwas:search", ("trees",)),

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.hierarchy.parts import Parts
 from limbseek.motion.joints import other_side
-from limbseek.retrieval.methods import Method
+from limbseek.retrieval.matches import Matches, Ranker
+from limbseek.retrieval.methods import method_named
 from limbseek.retrieval.query import Collection, Query, Sample
+from limbseek.retrieval.search import Request, query_of, widening
 from limbseek.retrieval.steering.examples import Example
-from limbseek.retrieval.steering.ranking import Bench, Steering
+from limbseek.retrieval.steering.ranking import Steering, as_excerpts
 
 
 class Judged(NamedTuple):
@@ -23,7 +24,7 @@ class Judged(NamedTuple):
     mirrored: bool | None
 
 
-class Wish(NamedTuple):
+class SteeredQuery(NamedTuple):
     """A steered or combined search.
 
     Attributes:
@@ -43,41 +44,57 @@ class Wish(NamedTuple):
                 merged[part] = merged.get(part, 0.0) + weight
         return merged
 
-    def mirrored(self) -> Wish:
+    def mirrored(self) -> SteeredQuery:
         """With left and right swapped in every example."""
         parts = []
         for sample, weights in self.parts:
             parts.append((sample.mirrored(), {other_side(part): weight for part, weight in weights.items()}))
-        return Wish(parts, [one._replace(sample=one.sample.mirrored()) for one in self.judged])
+        return SteeredQuery(parts, [one._replace(sample=one.sample.mirrored()) for one in self.judged])
 
 
-QueryOf = Callable[[Sample, Parts], Query]
-
-
-def _query_example(collection: Collection, wish: Wish, query_of: QueryOf) -> Example:
-    parts = [(query_of(sample, weights), sum(weights.values()) or 1.0) for sample, weights in wish.parts]
+def _query_example(collection: Collection, request: Request, examples: SteeredQuery) -> Example:
+    parts = [
+        (query_of(collection, request, sample, weights), sum(weights.values()) or 1.0)
+        for sample, weights in examples.parts
+    ]
     return Example.of(collection, parts)
 
 
-def oriented(collection: Collection, wish: Wish, query_of: QueryOf, may_be_mirrored: bool) -> Wish:
-    """With each judged motion turned to the query's side. One whose side is not known takes the closer."""
-    judged = list(wish.judged)
+def _oriented(collection: Collection, request: Request, examples: SteeredQuery, example: Example) -> SteeredQuery:
+    """With each judged motion turned to the side of `example`. One whose side is not known takes the closer."""
+    judged = list(examples.judged)
     unknown = [place for place, one in enumerate(judged) if one.mirrored is None]
-    if may_be_mirrored and unknown:
+    if request.mirror and unknown:
         sides = [side for place in unknown for side in (judged[place].sample, judged[place].sample.mirrored())]
-        example = _query_example(collection, wish, query_of)
-        bench = Bench(collection, [side.features for side in sides], [example])
+        excerpts = as_excerpts(collection, [side.features for side in sides], [example])
         with np.errstate(invalid="ignore"):  # a side that lacks the chosen parts has no score
-            scores = np.nan_to_num(example.scored(bench.measure(example)).scores)
+            scores = np.nan_to_num(example.matches_in(excerpts, np.arange(len(sides)), excerpts.bounds).scores)
         for place, (as_it_is, mirrored) in zip(unknown, scores.reshape(-1, 2).tolist()):
             judged[place] = judged[place]._replace(mirrored=mirrored > as_it_is)
     turned = [Judged(one.sample.mirrored(), one.is_liked, False) if one.mirrored else one for one in judged]
-    return wish._replace(judged=turned)
+    return examples._replace(judged=turned)
 
 
-def steering_of(collection: Collection, wish: Wish, method: Method, query_of: QueryOf) -> Steering:
-    """Prepare a wish whose judged motions are `oriented`."""
-    examples = [_query_example(collection, wish, query_of)]
-    for one in wish.judged:
-        examples.append(Example.of(collection, [(query_of(one.sample, wish.weights), 1.0)]))
-    return Steering(collection, method, examples, np.array([True, *(one.is_liked for one in wish.judged)]))
+def _ranker(collection: Collection, request: Request, examples: SteeredQuery, example: Example) -> Ranker:
+    queries = [query_of(collection, request, one.sample, examples.weights) for one in examples.judged]
+    everything = [example, *(Example.of(collection, [(query, 1.0)]) for query in queries)]
+    is_liked = np.array([True, *(one.is_liked for one in examples.judged)])
+    return Steering(collection, method_named(request.method), everything, is_liked).rank
+
+
+def find_steered_matches(
+    collection: Collection, examples: SteeredQuery, request: Request
+) -> tuple[Matches, list[Query]]:
+    """Search with several examples. Returns the matches, best first, and the query of each part as it was run.
+
+    Raises:
+        QueryError: An example lacks a chosen part.
+    """
+    example = _query_example(collection, request, examples)
+    examples = _oriented(collection, request, examples, example)
+    mirrored = None
+    if request.mirror:
+        other_side = examples.mirrored()
+        mirrored = _ranker(collection, request, other_side, _query_example(collection, request, other_side))
+    queries = [part.query for part in example.parts]
+    return widening(request, queries[0], _ranker(collection, request, examples, example), mirrored), queries

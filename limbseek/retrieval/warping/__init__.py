@@ -12,12 +12,14 @@ from limbseek.retrieval.warping.alignment import (
     CLIP_ENERGY,
     DISTANCE,
     MISMATCH,
+    POSE_DISTANCE,
     QUERY_ENERGY,
     VARIANCE,
     Alignment,
     Template,
     align,
     align_template,
+    moments_at_constant_speed,
 )
 from limbseek.retrieval.warping.scan import end_costs, local_minima
 from limbseek.retrieval.warping.tiles import NO_CEILING, STALL_PENALTY, WARP_PENALTY
@@ -27,6 +29,7 @@ __all__ = [
     "DISTANCE",
     "MISMATCH",
     "NO_CEILING",
+    "POSE_DISTANCE",
     "QUERY_ENERGY",
     "STALL_PENALTY",
     "VARIANCE",
@@ -37,4 +40,5 @@ __all__ = [
     "align_template",
     "end_costs",
     "local_minima",
+    "moments_at_constant_speed",
 ]

@@ -26,9 +26,9 @@ from limbseek.retrieval.warping.tiles import (
 )
 
 # Moments along a path: the mean squared distance; the same without each side's mean; the sum of both sides' variances;
-# and each side's mean squared distance from the template's centre.
-DISTANCE, MISMATCH, VARIANCE, QUERY_ENERGY, CLIP_ENERGY = range(5)
-_MOMENTS = 5
+# each side's mean squared distance from the template's centre; and the mean squared distance of the poses alone.
+DISTANCE, MISMATCH, VARIANCE, QUERY_ENERGY, CLIP_ENERGY, POSE_DISTANCE = range(6)
+_MOMENTS = 6
 
 
 class Template(NamedTuple):
@@ -42,6 +42,7 @@ class Template(NamedTuple):
             that stays near the centre is a cheap match for anything; above 1 the path seeks out what is unusual.
         guiding: (blocks,): 1 for those that choose the path, and 0 for those that are only measured along it. If a
             region has none of the first, all of its blocks choose.
+        is_pose: (columns,): which count in POSE_DISTANCE.
     """
 
     frames: Array
@@ -49,6 +50,7 @@ class Template(NamedTuple):
     centre: Array
     exaggeration: float
     guiding: Array
+    is_pose: Array
 
 
 class Alignment(NamedTuple):
@@ -57,7 +59,7 @@ class Alignment(NamedTuple):
     Attributes:
         spans: (regions, 2): its first frame, and the frame past its last.
         costs: (regions,): its mean cost for each query frame.
-        moments: (5, regions, blocks): the DISTANCE, MISMATCH and other moments of each block; 0 for one with no weight.
+        moments: (6, regions, blocks): the DISTANCE, MISMATCH and other moments of each block; 0 for one with no weight.
     """
 
     spans: Array
@@ -149,20 +151,23 @@ def _average_along(template: Template, frames: Array, path: Array, start: int, s
 
 
 @inlined
-def _add_moments(query: _Means, clip: _Means, centre: Array, start: int, stop: int, moments: Array) -> None:
+def _add_moments(query: _Means, clip: _Means, template: Template, start: int, stop: int, moments: Array) -> None:
     """Add the columns `start:stop` to one block's `moments`."""
     zero = np.float32(0)
-    distance = mismatch = variance = query_energy = clip_energy = zero
+    centre = template.centre
+    distance = pose_distance = mismatch = variance = query_energy = clip_energy = zero
     for place in range(start, stop):
         column = np.uint64(place)
         query_variance = max(query.squares[column] - query.values[column] ** 2, zero)
         clip_variance = max(clip.squares[column] - clip.values[column] ** 2, zero)
         distance += clip.squared_gaps[column]
+        pose_distance += clip.squared_gaps[column] * template.is_pose[column]
         mismatch += max(clip.squared_gaps[column] - (query.values[column] - clip.values[column]) ** 2, zero)
         variance += query_variance + clip_variance
         query_energy += query_variance + (query.values[column] - centre[column]) ** 2
         clip_energy += clip_variance + (clip.values[column] - centre[column]) ** 2
     moments[DISTANCE] = distance
+    moments[POSE_DISTANCE] = pose_distance
     moments[MISMATCH] = mismatch
     moments[VARIANCE] = variance
     moments[QUERY_ENERGY] = query_energy
@@ -172,7 +177,8 @@ def _add_moments(query: _Means, clip: _Means, centre: Array, start: int, stop: i
 def align(query: Array, frames: Array, regions: Array, weights: Array, edges: Array, pinned: bool) -> Alignment:
     """`align_template` for (frames, columns) of a query, as it is and with every frame weighted alike."""
     centre = np.zeros(query.shape[1], np.float32)
-    template = Template(query, np.ones(len(query), np.float32), centre, 1.0, np.ones(weights.shape[1], np.float32))
+    guiding = np.ones(weights.shape[1], np.float32)
+    template = Template(query, np.ones(len(query), np.float32), centre, 1.0, guiding, np.ones(len(centre), np.bool_))
     return align_template(template, frames, regions, weights, edges, pinned)
 
 
@@ -265,5 +271,40 @@ def align_template(
         for block in range(blocks):
             if weights[region, block] > 0:
                 own = moments[:, region, block]
-                _add_moments(query_means, clip_means, template.centre, edges[block], edges[block + 1], own)
+                _add_moments(query_means, clip_means, template, edges[block], edges[block + 1], own)
     return Alignment(spans, costs, moments)
+
+
+@inlined
+def _interpolate(frames: Array, position: float, target: Array) -> None:
+    """Write the frame at a fractional position, by Catmull-Rom interpolation. Past either end, the end repeats."""
+    whole = int(np.floor(position))
+    part = np.float32(position - whole)
+    rest = np.float32(1) - part
+    before = np.float32(-0.5) * part * rest * rest
+    after = np.float32(-0.5) * part * part * rest
+    target[:] = 0
+    for step, weight in enumerate((before, rest - before - before + after, part - after - after + before, after)):
+        source = frames[min(max(whole + step - 1, 0), len(frames) - 1)]
+        for column in range(len(target)):
+            target[column] += weight * source[column]
+
+
+@fast_kernel
+def moments_at_constant_speed(template: Template, frames: Array, regions: Array, starts: Array, edges: Array) -> Array:
+    """`Alignment.moments` of every block, for the query laid unwarped on each region from a fractional start."""
+    moments = np.zeros((_MOMENTS, len(regions), len(edges) - 1), np.float32)
+    path = np.arange(len(template.frames))
+    found = np.empty_like(template.frames)
+    query_means = _make_means(frames.shape[1])
+    clip_means = _make_means(frames.shape[1])
+    _average_along(template, template.frames, path, 0, frames.shape[1], query_means)
+    for region in range(len(regions)):
+        first = regions[region, 0]
+        for row in path:
+            _interpolate(frames[first : regions[region, 1]], starts[region] - first + row, found[row])
+        _average_along(template, found, path, 0, frames.shape[1], clip_means)
+        for block in range(len(edges) - 1):
+            own = moments[:, region, block]
+            _add_moments(query_means, clip_means, template, edges[block], edges[block + 1], own)
+    return moments

@@ -7,7 +7,7 @@ from fastapi import Depends, HTTPException, Query, Request
 
 import limbseek
 from limbseek.hierarchy.parts import parse_parts
-from limbseek.web.shelf import Shelf
+from limbseek.web.clip_cache import ClipCache
 from limbseek.web.uploads import Uploads
 
 MOST_HITS = 100
@@ -95,9 +95,9 @@ def frames_of(library: limbseek.Library, example: limbseek.Clip | limbseek.Motio
     return example if isinstance(example, limbseek.Motion) else library.motion(example)
 
 
-def _shelf(request: Request) -> Shelf:
-    shelf: Shelf = request.app.state.shelves.current()
-    return shelf
+def _cache(request: Request) -> ClipCache:
+    cache: ClipCache = request.app.state.clip_caches.current()
+    return cache
 
 
-Shelved = Annotated[Shelf, Depends(_shelf)]
+Cached = Annotated[ClipCache, Depends(_cache)]

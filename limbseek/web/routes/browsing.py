@@ -7,17 +7,18 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Request
 
 import limbseek
+from limbseek.hierarchy.anatomy import Anatomy, anatomy
+from limbseek.motion.poses import Poses, poses_of
 from limbseek.retrieval.methods import methods_for
-from limbseek.web.highlights import highlight, main_phrases
-from limbseek.web.page import payloads
-from limbseek.web.page.payloads import Anatomy, Poses, ShownHit
+from limbseek.web import payloads
+from limbseek.web.payloads import ShownHit
 from limbseek.web.routes.arguments import (
     MOST_HITS,
+    Cached,
     Example,
     Offset,
     Seconds,
     Served,
-    Shelved,
     Spans,
     Text,
     Where,
@@ -26,6 +27,7 @@ from limbseek.web.routes.arguments import (
     span_named,
 )
 from limbseek.web.routes.showing import as_hits, shown
+from limbseek.words.highlights import highlight, main_phrases
 
 router = APIRouter()
 
@@ -47,9 +49,9 @@ class Overview:
 
 
 @router.get("/library")
-def overview(request: Request, library: Served, shelf: Shelved) -> Overview:
+def overview(request: Request, library: Served, cache: Cached) -> Overview:
     """What the library holds. `channels` is 0 for bodies, and `folders` counts the clips below each folder."""
-    clips = shelf.clips
+    clips = cache.clips
     channels = 0
     if clips:
         first_name = next(iter(clips))
@@ -60,8 +62,8 @@ def overview(request: Request, library: Served, shelf: Shelved) -> Overview:
         seconds=sum(clip.duration for clip in clips.values()),
         channels=channels,
         methods=[method.name for method in methods_for(is_body=channels == 0)],
-        anatomy=payloads.anatomy(),
-        folders=shelf.folders,
+        anatomy=anatomy(),
+        folders=cache.folders,
         can_edit=request.app.state.can_edit,
     )
 
@@ -113,7 +115,7 @@ def _with_highlight(library: limbseek.Library, clip: limbseek.Clip) -> ListedCli
 @router.get("/clips")
 def clips(
     library: Served,
-    shelf: Shelved,
+    cache: Cached,
     q: Text = "",
     folder: Text = "",
     where: Where = None,
@@ -124,12 +126,12 @@ def clips(
 ) -> ClipPage:
     """The clips whose name or label has every word of `q`, that lie below `folder` and that meet `where`."""
     words = q.casefold().split()
-    found = list(shelf.clips.values())
+    found = list(cache.clips.values())
     if words:
         texts = (f"{clip.name} {clip.label or ''}".casefold() for clip in found)
         found = [clip for clip, text in zip(found, texts) if all(word in text for word in words)]
     if folder:
-        found = [clip for clip in found if shelf.sources.get(clip.name, "").startswith(f"{folder}/")]
+        found = [clip for clip in found if cache.sources.get(clip.name, "").startswith(f"{folder}/")]
     if where:
         passing = {span.clip for span in library.spans(where=where)}
         found = [clip for clip in found if clip.name in passing]
@@ -157,13 +159,13 @@ def _phrases(library: limbseek.Library, example: limbseek.Clip | limbseek.Motion
 
 
 @router.get("/motion")
-def motion(library: Served, shelf: Shelved, example: Example, start: Seconds = None, end: Seconds = None) -> Take:
+def motion(library: Served, cache: Cached, example: Example, start: Seconds = None, end: Seconds = None) -> Take:
     """A clip or an upload, ready to draw. A whole one comes with its most telling few seconds."""
     whole = frames_of(library, example)
     stretch = whole.slice(start, None if end is None or end >= whole.duration else end)
-    source = shelf.sources.get(example.name) if isinstance(example, limbseek.Clip) else None
+    source = cache.sources.get(example.name) if isinstance(example, limbseek.Clip) else None
     first_frame = round((start or 0) * whole.fps) / whole.fps
-    take = Take(example.name or "", payloads.poses_of(stretch), first_frame, example.duration, source, example.fps)
+    take = Take(example.name or "", poses_of(stretch), first_frame, example.duration, source, example.fps)
     if start is None and end is None:
         return replace(take, highlight=highlight(whole, _phrases(library, example) if whole.joints else []))
     return take

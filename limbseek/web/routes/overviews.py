@@ -7,18 +7,18 @@ from fastapi import APIRouter
 from limbseek.hierarchy.layout import BODY
 from limbseek.hierarchy.parts import canonical_part
 from limbseek.web.library_map import LibraryMap, map_of, tagged_points
-from limbseek.web.page.payloads import ShownHit
-from limbseek.web.routes.arguments import Offset, Served, Shelved, Text, Top, WithPoses
+from limbseek.web.payloads import ShownHit
+from limbseek.web.routes.arguments import Cached, Offset, Served, Text, Top, WithPoses
 from limbseek.web.routes.showing import as_hits, shown
 
 router = APIRouter()
 
 
 @router.get("/map")
-def library_map(library: Served, shelf: Shelved, part: Text = "body") -> LibraryMap:
+def library_map(library: Served, cache: Cached, part: Text = "body") -> LibraryMap:
     """Spans laid out by what a part does in them. Tagged spans come last."""
     chosen = canonical_part(part, BODY)
-    plain = shelf.once(("map", chosen), lambda: map_of(library, chosen))
+    plain = cache.once(("map", chosen), lambda: map_of(library, chosen))
     return LibraryMap(plain.points + tagged_points(library, chosen, plain.points, library.tags), plain.is_sample)
 
 
@@ -42,10 +42,10 @@ class DuplicatePage:
 
 @router.get("/duplicates")
 def duplicates(
-    library: Served, shelf: Shelved, offset: Offset = 0, limit: Top = 100, poses: WithPoses = False
+    library: Served, cache: Cached, offset: Offset = 0, limit: Top = 100, poses: WithPoses = False
 ) -> DuplicatePage:
     """The takes that the library holds twice."""
-    found = shelf.once("duplicates", library.duplicates)
+    found = cache.once("duplicates", library.duplicates)
     pairs = []
     for pair in found[offset : offset + limit]:
         first, second = shown(library, as_hits(library, [pair.first, pair.second]), poses)

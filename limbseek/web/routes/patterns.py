@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Query
 
 import limbseek
-from limbseek.web.page.payloads import ShownHit
+from limbseek.web.payloads import ShownHit
 from limbseek.web.routes.arguments import Offset, Served, Text, Top, WithPoses
 from limbseek.web.routes.showing import shown
 

@@ -10,8 +10,7 @@ from fastapi import APIRouter, HTTPException, Query, Response
 
 import limbseek
 from limbseek.retrieval.methods import REGISTRY
-from limbseek.web import phrase_steering
-from limbseek.web.page.payloads import ShownHit
+from limbseek.web.payloads import ShownHit
 from limbseek.web.routes.arguments import (
     Kept,
     Offset,
@@ -154,15 +153,12 @@ def ask(
     liked = [span_named(library, one) for one in like or ()]
     unliked = [span_named(library, one) for one in unlike or ()]
     try:
-        if liked or unliked:
-            found = library.find(text, phrase_steering.CANDIDATES, exclude=unliked, where=where)
-            hits = phrase_steering.steered(library, found, liked, unliked)
-        else:
-            hits = found = library.find(text, page.stop, per_clip, where=where)
+        found = library.find(text, page.stop, per_clip, like=liked, unlike=unliked, where=where)
     except limbseek.QueryError:
         if not named:
             raise
         return Answer(shown(library, named[page], poses))
+    hits = list(found)
     # A clip may be called "walk", so its name is also a word. It leads if the phrase does not find it first.
     if named and not (liked or unliked) and not any(hit.clip == text for hit in hits[:1]):
         hits = named + hits

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import limbseek
-from limbseek.web.page import payloads
-from limbseek.web.page.payloads import ShownHit
+from limbseek.web import payloads
+from limbseek.web.payloads import ShownHit
 
 
 def shown(library: limbseek.Library, hits: Sequence[limbseek.Hit], poses: bool) -> list[ShownHit]:

@@ -95,7 +95,7 @@ def test_several_roots_are_takes(tmp_path, empty):
     )
     (tmp_path / "pair.bvh").write_text(writers.BVH)
     empty.add(tmp_path / "pair.bvh")
-    assert list(empty.clips) == ["pair"]
+    assert list(empty.clips) == ["pair#Hips"]  # a take keeps its name
 
 
 @pytest.mark.parametrize("axes", [(90, 0, 0), (0, 0, -90), (180, 0, 0), (-90, 0, 0)])

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from scipy.fft import dct
 
 from limbseek.index.windows import statistics
-from limbseek.index.windows.statistics import BANDS, KINDS, TRENDS, column_statistics, covariances
+from limbseek.index.windows.statistics import BANDS, KINDS, TRENDS, circulations, column_statistics, covariances
 
 LOWEST_BAND = 0.03
 
@@ -32,6 +32,12 @@ def slow_covariances(frames):
     return (centred.T @ centred / len(frames) / np.outer(roots, roots))[np.tril_indices(frames.shape[1])]
 
 
+def slow_areas(frames):
+    centred = frames - frames.mean(axis=0)
+    lagged = centred[:-1].T @ centred[1:] / len(frames)
+    return (lagged - lagged.T)[np.tril_indices(frames.shape[1], -1)]
+
+
 @given(st.integers(0, 10_000), st.lists(st.integers(1, 30), min_size=1, max_size=4))
 def test_window_statistics_equal_numpy(seed, lengths):
     values = np.random.default_rng(seed).normal(size=(40, 3)).astype(np.float32)
@@ -42,3 +48,5 @@ def test_window_statistics_equal_numpy(seed, lengths):
     np.testing.assert_allclose(described, [slow_statistics(window) for window in windows], atol=1e-4)
     expected = [slow_covariances(window) for window in windows]
     np.testing.assert_allclose(covariances(values, starts, stops), expected, atol=1e-4)
+    roots = circulations(values, starts, stops)
+    np.testing.assert_allclose(roots * abs(roots), [slow_areas(window) for window in windows], atol=1e-4)

@@ -11,7 +11,7 @@ from support import METHODS, write_clip
 
 import limbseek
 from limbseek import Library, LibraryError, QueryError
-from limbseek.web.server import routes_app
+from limbseek.web.api import routes_app
 
 FIELDS = {
     "walk_wave_1": {"subject": "s07", "age": 61, "session": "pre", "day": datetime.date(2024, 5, 2)},

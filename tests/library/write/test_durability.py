@@ -17,7 +17,7 @@ import limbseek
 from limbseek import Library, LibraryError
 from limbseek.library.storage import locking
 from limbseek.library.write import adding, compaction, ingest
-from limbseek.retrieval.words import tracks
+from limbseek.words import tracks
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
@@ -25,7 +25,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and signa
 KILLER = """
 import os, shutil, signal, sqlite3, sys
 import limbseek
-from limbseek.retrieval.words import tracks
+from limbseek.words import tracks
 from limbseek.library.write import adding
 source, work, change = sys.argv[1:]
 adding.BATCH_VALUES = 5000

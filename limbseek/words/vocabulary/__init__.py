@@ -1,0 +1,9 @@
+"""Actions and postures, told from geometry. Each is one rule over shared cues, in the module of its group.
+
+To add one, write a function under `@word(...)`, and raise the version of the index "tracks".
+"""
+
+from limbseek.words.vocabulary import air, both_arms, going, legs, level, one_arm
+from limbseek.words.vocabulary.entries import WORDS, Kind, Word
+
+__all__ = ["WORDS", "Kind", "Word", "air", "both_arms", "going", "legs", "level", "one_arm"]
