@@ -29,6 +29,8 @@ WEIGHTS = [(regime, term) for regime in REGIMES for term in getattr(SETTINGS, re
 PAIRS_PER_TRIAL = 200
 RIDGE = 1e-4
 ROUNDS = 3
+# Labels do not reward a limb that is held alike, but a part's score must fall when it is not.
+LEAST_WEIGHTS = {"gap": 1.5}
 
 
 def design(trial: Trial) -> np.ndarray:
@@ -71,7 +73,7 @@ def margins(trials: Iterable[Trial], weights: np.ndarray) -> np.ndarray:
 
 def fit_weights(trials: Trials, without: str = "") -> np.ndarray:
     """The weights, none below zero, that put the fewest pairs in the wrong order. Every task has the same say."""
-    bounds = [(0, 0 if term == without else None) for _, term in [*WEIGHTS, ("", "path")]]
+    bounds = [(0, 0) if term == without else (LEAST_WEIGHTS.get(term, 0), None) for _, term in [*WEIGHTS, ("", "path")]]
     weights = np.array([4.0 * (most is None) for _, most in bounds])
     for _ in range(ROUNDS):
         by_task = [margins(own, weights) for own in trials.values()]

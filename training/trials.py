@@ -7,7 +7,7 @@ import os
 import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -38,17 +38,13 @@ def middle(motion: Motion, seconds: float = 3.0) -> Motion:
     return motion.slice(spare, spare + seconds) if spare > 0 else motion
 
 
-def apex(seconds: float) -> Callable[[Motion], Motion]:
-    """Cuts out the moment that is farthest from the first pose."""
-
-    def cut(motion: Motion) -> Motion:
-        poses = motion.data - motion.data[:, :1]
-        count = max(round(seconds * motion.fps), 1)
-        farthest = int(np.linalg.norm(poses - poses[0], axis=(1, 2)).argmax())
-        first = max(min(farthest - count // 2, motion.frames - count), 0)
-        return replace(motion, data=motion.data[first : first + count])
-
-    return cut
+def apex(seconds: float, motion: Motion) -> Motion:
+    """The moment that is farthest from the first pose."""
+    poses = motion.data - motion.data[:, :1]
+    count = max(round(seconds * motion.fps), 1)
+    farthest = int(np.linalg.norm(poses - poses[0], axis=(1, 2)).argmax())
+    first = max(min(farthest - count // 2, motion.frames - count), 0)
+    return replace(motion, data=motion.data[first : first + count])
 
 
 @dataclass(frozen=True)
@@ -64,12 +60,12 @@ class Task:
 RANKING_TASKS = (
     Task("gestures", "UTD-MHAD", "gestures"),
     Task("onearm", "UTD-MHAD", "onearm"),
-    Task("gesture poses", "UTD-MHAD", "gestures", apex(0)),
-    Task("brief gestures", "UTD-MHAD", "gestures", apex(0.3)),
+    Task("gesture poses", "UTD-MHAD", "gestures", partial(apex, 0)),
+    Task("brief gestures", "UTD-MHAD", "gestures", partial(apex, 0.3)),
     Task("gaits", "gait disorders", "gaits"),
     Task("hdm05", "HDM05", "hdm05"),
-    Task("pose", "HDM05", "hdm05", apex(0)),
-    Task("brief", "HDM05", "hdm05", apex(0.3)),
+    Task("pose", "HDM05", "hdm05", partial(apex, 0)),
+    Task("brief", "HDM05", "hdm05", partial(apex, 0.3)),
     Task("arm", "Bandai Namco", "arm", middle),
     Task("paths", "Bandai Namco", "paths"),
     Task("spans", "UTKinect", "spans"),

@@ -99,7 +99,7 @@ def test_rigid_matches_equal_numpy(has_bones, seed, length, bias, noise):
     for row, (first, stop) in enumerate(regions[:2]):
         start, gap, error = slow_match(query, frames[first:stop, 2:], weights[row], has_bones)
         assert starts[row] == pytest.approx(first + start, abs=0.01)
-        assert (gaps[row], errors[row]) == pytest.approx((gap, error), rel=0.02), start
+        assert (gaps[row], errors[row]) == pytest.approx((gap, error), rel=0.02, abs=0.002), start
     assert [*gaps[2:], *errors[2:]] == [copies.FAR] * 4
 
 

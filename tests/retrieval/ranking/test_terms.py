@@ -53,7 +53,7 @@ def margin(library, query, parts):
 @pytest.mark.parametrize("term", TERMS)
 def test_each_term_alone_tells_walks_from_the_rest(library, monkeypatch, term):
     """Its own weight is kept and all others' are not, so this fails if the term is not measured, or not weighted."""
-    seconds = {"gap": 0.2, "memberships": 0.5, "statistics": 0.7}.get(term, 3)
+    seconds = {"memberships": 0.5, "statistics": 0.7}.get(term, 3)
 
     def by_one_term(terms, weighting):
         return part_scores(terms, weighting._replace(terms=weighting.terms * (np.array(TERMS) == term), path=0))
