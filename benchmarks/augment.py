@@ -8,16 +8,18 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 import limbseek
 from limbseek import JOINTS, Motion
-from limbseek.motion.conditioning import conditioned
+from limbseek.motion.conditioning import BODY_FPS, conditioned
 from limbseek.motion.kinematics import axis_rotation
 from limbseek.motion.signal import sample_at
 
 ARMS = [[JOINTS.index(f"{s}_{j}") for j in ("shoulder", "elbow", "wrist", "hand")] for s in ("left", "right")]
 # Every seventh clip is kept out of the libraries, to be a query.
 HELD_OUT = 7
+CORPUS_HELD_OUT = 30
 
 
 def data_folder() -> Path:
@@ -31,6 +33,18 @@ def real_clips() -> tuple[list[Motion], list[Motion]]:
     paths = sorted([*data_folder().glob("cmu/amc/*/*.amc"), *data_folder().glob("hdm05/*.amc")])
     clips = [conditioned(limbseek.load(path)) for path in paths]
     return [c for i, c in enumerate(clips) if i % HELD_OUT], [c for c in clips[::HELD_OUT] if c.duration >= 2]
+
+
+def corpus_clips() -> tuple[list[Motion], list[Motion]]:
+    """The same from CMU's whole database, at 30 frames a second, as a lab's recordings would be stored."""
+    clips = []
+    for path in sorted(data_folder().glob("corpus/*.joints.npz")):
+        stored = np.load(path)
+        places = np.arange(0, len(stored["positions"]) - 1, float(stored["fps"]) / BODY_FPS)
+        positions = CubicSpline(np.arange(len(stored["positions"])), stored["positions"])(places)
+        clips.append(Motion(positions.astype(np.float32), BODY_FPS, JOINTS, path.name))
+    held_out = [clip for clip in clips[::CORPUS_HELD_OUT] if clip.duration >= 2]
+    return [clip for place, clip in enumerate(clips) if place % CORPUS_HELD_OUT], held_out
 
 
 def _heading(poses: np.ndarray) -> np.ndarray:

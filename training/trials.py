@@ -156,13 +156,11 @@ def _trial(snapshot: Snapshot, task: Task, asked: Row, stored: list[Row], top: i
     node = query.selection.node_weights.argmax()
     batches = []
     regions = propose(snapshot, query, staged.sources, effort_for(snapshot, query))
-    for excerpts in read_excerpts(snapshot, regions, staged.columns):
-        spans = align(query, staged.templates, excerpts.frames, excerpts.bounds, excerpts.present)
-        terms = measure(staged, excerpts, np.arange(len(excerpts.bounds)), spans)
-        places = np.array(
-            [excerpts.shards, excerpts.clips, spans.starts + excerpts.to_clip, spans.stops + excerpts.to_clip]
-        )
-        batches.append(((terms.values * closeness_factors(terms))[..., node].T, terms.path[:, node], places.T))
+    for excerpts in read_excerpts(snapshot, regions, staged.wanted):
+        aligned = align(query, staged.templates, excerpts.frames, excerpts.bounds, excerpts.present)
+        terms = measure(staged, excerpts, np.arange(len(excerpts.bounds)), aligned)
+        places = np.column_stack([excerpts.shards, excerpts.slots, aligned.spans + excerpts.to_clip[:, None]])
+        batches.append(((terms.values * closeness_factors(terms))[..., node].T, terms.path[:, node], places))
     values, path, places = map(np.concatenate, zip(*batches))
 
     others = [row for row in stored if row["actor"] != asked["actor"]]
@@ -173,7 +171,7 @@ def _trial(snapshot: Snapshot, task: Task, asked: Row, stored: list[Row], top: i
     kept = np.isin(files, [row["file"] for row in others])
     weighting = staged.weighting
     measured = values[kept], path[kept], places[kept], is_right[kept]
-    return Trial(asked["label"], weighting.regimes, weighting.sparseness, *measured, len(wanted), has_spans)
+    return Trial(asked["label"], np.array(weighting.regimes), weighting.sparseness, *measured, len(wanted), has_spans)
 
 
 def _trials(task: Task, stored: list[Row], asked: list[Row], top: int) -> list[Trial]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from limbseek.compute.kernels import inlined
 from limbseek.compute.types import Array
 
 
@@ -12,6 +13,17 @@ def offsets_of(lengths: Sequence[int] | Array) -> Array:
     offsets = np.zeros(len(lengths) + 1, np.int64)
     offsets[1:] = np.cumsum(lengths)
     return offsets
+
+
+@inlined
+def group_of(offsets: Array, place: int) -> int:
+    """For kernels: the item that has a place, when item n has `offsets[n]:offsets[n + 1]`."""
+    low = 0
+    high = len(offsets) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if offsets[middle] <= place else (low, middle)
+    return low
 
 
 def concatenated_ranges(starts: Array, stops: Array) -> Array:
@@ -41,6 +53,13 @@ def squared_distances(rows: Array, others: Array) -> Array:
     distances += np.einsum("ij,ij->i", others, others)
     np.maximum(distances, 0, out=distances)
     return distances
+
+
+def stable_order(values: Array) -> Array:
+    """The stable order of finite float32 values. Sorting their bits beside their places is several times as quick."""
+    keys = (values - values.min(initial=0)).view(np.uint32).astype(np.int64) << 32 | np.arange(len(values))
+    keys.sort()
+    return np.asarray(keys & 0xFFFFFFFF)
 
 
 def smallest(values: Array, count: int) -> Array:

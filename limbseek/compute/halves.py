@@ -4,15 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from limbseek.compute.arrays import offsets_of
 from limbseek.compute.kernels import kernel
+from limbseek.compute.simd import LANES, MAGNITUDE, load, store
 from limbseek.compute.types import Array
 
-SIGN = 0x8000
-MAGNITUDE = 0x7FFF
-# Single precision has this many more bits of mantissa, and its exponent's bias is larger by so much.
-MORE_MANTISSA = 13
-MORE_BIAS = 112
 _SMALLEST_NORMAL = 0x0400
 _LARGEST = 65504.0
 _BATCH_ROWS = 4096
@@ -29,22 +24,34 @@ def to_halves(values: Array) -> Array:
 
 
 @kernel
-def _widen(bits: Array, starts: Array, offsets: Array, wide: Array) -> None:
-    """Fill `wide[offsets[n]:offsets[n + 1]]` with the single-precision bits of the halves from `bits[starts[n]]` on."""
-    for piece in range(len(starts)):
-        source = bits[starts[piece] :]
-        target = wide[offsets[piece] : offsets[piece + 1]]
-        for place in range(len(target)):
-            half = np.uint32(source[place])
-            magnitude = np.uint32(half & MAGNITUDE)
-            rebiased = np.uint32((magnitude << MORE_MANTISSA) + (MORE_BIAS << 23)) if magnitude else np.uint32(0)
-            target[place] = np.uint32((half & SIGN) << 16) | rebiased
+def widened(bits: Array, regions: Array, first_column: int, width: int) -> tuple[Array, Array]:
+    """Some columns of some regions (start, stop) of rows in single precision, end to end; and where each lies there."""
+    places = np.empty((len(regions), 2), np.int64)
+    rows = 0
+    for region in range(len(regions)):
+        places[region, 0] = rows
+        rows += regions[region, 1] - regions[region, 0]
+        places[region, 1] = rows
+    wide = np.empty(rows * width + LANES, np.float32)
+    last = np.zeros(LANES, np.uint16)
+    stride = bits.shape[1]
+    for region in range(len(regions)):
+        runs = regions[region, 1] - regions[region, 0]
+        runs, size = (1, runs * width) if width == stride else (runs, width)
+        for run in range(runs):
+            source = (regions[region, 0] + run) * stride + first_column
+            target = (places[region, 0] + run) * width
+            # A vector may go past its run, which the next one overwrites, but not past the array.
+            for step in range(0, size, LANES):
+                if source + step + LANES <= bits.size:
+                    store(wide, target + step, load(bits, source + step))
+                    continue
+                for place in range(source + step, bits.size):
+                    last[place - source - step] = bits[place // stride, place % stride]
+                store(wide, target + step, load(last, 0))
+    return wide[: rows * width].reshape(rows, width), places
 
 
-def widened(bits: Array, regions: Array) -> tuple[Array, Array]:
-    """Some regions (start, stop) of rows in single precision, end to end; and where each lies in those."""
-    width = bits.shape[1]
-    offsets = offsets_of(regions[:, 1] - regions[:, 0])
-    wide = np.empty((offsets[-1], width), np.float32)
-    _widen(bits.reshape(-1), regions[:, 0].astype(np.int64) * width, offsets * width, wide.reshape(-1).view(np.uint32))
-    return wide, np.column_stack([offsets[:-1], offsets[1:]])
+def to_floats(bits: Array) -> Array:
+    """(rows, columns) of halves in single precision."""
+    return widened(bits, np.array([[0, len(bits)]], np.int64), 0, bits.shape[1])[0]

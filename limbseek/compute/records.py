@@ -7,6 +7,7 @@ are its names on disk: raise the index's version in `retrieval/indexes.py` when 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any, Protocol, TypeVar
 
 from limbseek.compute.types import Array, Arrays
@@ -24,9 +25,10 @@ class Record(Protocol):
 Stored = TypeVar("Stored", bound=Record)
 
 
-def stored_names(kind: Any, scope: str = "") -> list[str]:
+@lru_cache(maxsize=1024)
+def stored_names(kind: Any, scope: str = "") -> tuple[str, ...]:
     """The names under which a kind of record has its arrays, in the order of its fields."""
-    return [f"{kind.__name__}.{scope}.{field}" for field in kind._fields]
+    return tuple(f"{kind.__name__}.{scope}.{field}" for field in kind._fields)
 
 
 def pack(record: Record, scope: str = "") -> dict[str, Array]:

@@ -14,9 +14,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from limbseek.compute.halves import MAGNITUDE, MORE_BIAS, MORE_MANTISSA, SIGN
-
 LANES = 16
+LINE_BYTES = 64
+# A half's sign and magnitude. Single precision has so many more bits of mantissa, and so much more bias.
+SIGN = 0x8000
+MAGNITUDE = 0x7FFF
+_MORE_MANTISSA = 13
+_MORE_BIAS = 112
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _FAST = ("nnan", "nsz", "contract")
 
@@ -44,30 +48,53 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, pointee
     return builder.bitcast(builder.gep(data, [arguments[1]]), pointee.as_pointer())
 
 
-def _floats_at(builder: Any, data: Any, dtype: Any) -> Any:
+def _widens_halves(context: Any) -> bool:
+    """Whether the processor has an instruction for it. Elsewhere LLVM would call a function that may not be there."""
+    triple, _, features = context.codegen().magic_tuple()
+    return "+f16c" in features or triple.startswith(("aarch64", "arm64"))
+
+
+def _floats_at(context: Any, builder: Any, data: Any, dtype: Any) -> Any:
     """The vector at an address, of floats or of halves as `halves.to_halves` gives them."""
     if dtype == types.float32:
         return builder.load(builder.bitcast(data, _VECTOR.as_pointer()), align=4)
+    if _widens_halves(context):
+        halves = builder.load(builder.bitcast(data, ir.VectorType(ir.HalfType(), LANES).as_pointer()), align=2)
+        return builder.fpext(halves, _VECTOR)
     narrow = ir.VectorType(ir.IntType(16), LANES)
     bits = builder.zext(builder.load(builder.bitcast(data, narrow.as_pointer()), align=2), _indices([0] * LANES).type)
     sign = builder.shl(builder.and_(bits, _indices([SIGN] * LANES)), _indices([16] * LANES))
-    magnitude = builder.shl(builder.and_(bits, _indices([MAGNITUDE] * LANES)), _indices([MORE_MANTISSA] * LANES))
+    magnitude = builder.shl(builder.and_(bits, _indices([MAGNITUDE] * LANES)), _indices([_MORE_MANTISSA] * LANES))
     unbiased = builder.bitcast(builder.or_(sign, magnitude), _VECTOR)
-    return builder.fmul(unbiased, ir.Constant(_VECTOR, [2.0**MORE_BIAS] * LANES))
+    return builder.fmul(unbiased, ir.Constant(_VECTOR, [2.0**_MORE_BIAS] * LANES))
 
 
 def _load(typing_context: Any, array: Any, index: Any) -> Any:
-    """16 values of a float32 or int8 array, as floats."""
-    if array.dtype not in (types.float32, types.int8) or array.layout != "C":
+    """16 values of an array of float32, int8 or halves, as floats."""
+    if array.dtype not in (types.float32, types.int8, types.uint16) or array.layout != "C":
         return None
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        if array.dtype == types.float32:
-            return builder.load(_address(context, builder, signature, arguments, _VECTOR), align=4)
+        if array.dtype != types.int8:
+            return _floats_at(context, builder, _address(context, builder, signature, arguments, _VECTOR), array.dtype)
         address = _address(context, builder, signature, arguments, ir.VectorType(ir.IntType(8), LANES))
         return builder.sitofp(builder.load(address, align=1), _VECTOR)
 
     return _LANES(array, types.intp), generate
+
+
+def _load_nibbles(typing_context: Any, array: Any, index: Any) -> Any:
+    """The low and the high halves of 16 bytes, as two vectors of 0 to 15."""
+    if array.dtype != types.int8 or array.layout != "C":
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, signature, arguments, ir.VectorType(ir.IntType(8), LANES))
+        words = builder.zext(builder.load(address, align=1), _indices([0] * LANES).type)
+        halves = builder.and_(words, _indices([15] * LANES)), builder.lshr(words, _indices([4] * LANES))
+        return context.make_tuple(builder, signature.return_type, [builder.sitofp(half, _VECTOR) for half in halves])
+
+    return types.UniTuple(_LANES, 2)(array, types.intp), generate
 
 
 def _store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
@@ -95,6 +122,16 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
         builder.call(function, [address, for_reading, into_every_level, as_data])
 
     return types.void(array, types.intp), generate
+
+
+def _copy_line(typing_context: Any, target: Any, source: Any) -> Any:
+    """Copy LINE_BYTES from one address to another."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        to, origin = (builder.inttoptr(address, _VECTOR.as_pointer()) for address in arguments)
+        builder.store(builder.load(origin, align=1), to, align=1)
+
+    return types.void(types.intp, types.intp), generate
 
 
 def _spread(typing_context: Any, value: Any) -> Any:
@@ -135,7 +172,7 @@ def _transpose(typing_context: Any, source: Any, index: Any, stride: Any, target
             places = (builder.add(start, builder.mul(gap, gap.type(row))) for row in range(LANES))
             return [builder.gep(data, [place]) for place in places]
 
-        rows = [_floats_at(builder, address, source.dtype) for address in addresses(0)]
+        rows = [_floats_at(context, builder, address, source.dtype) for address in addresses(0)]
         half = LANES // 2
         orders = [_interleaving(0), _interleaving(half)]
         for _ in range(4):  # each round of interleaving moves one bit of the row number into the column number
@@ -190,8 +227,10 @@ def _multiply_add(typing_context: Any, first: Any, second: Any, addend: Any) -> 
 
 
 load = intrinsic(_load)
+load_nibbles = intrinsic(_load_nibbles)
 store = intrinsic(_store)
 prefetch = intrinsic(_prefetch)
+copy_line = intrinsic(_copy_line)
 spread = intrinsic(_spread)
 total = intrinsic(_total)
 transpose = intrinsic(_transpose)
@@ -201,6 +240,7 @@ any_up_to = intrinsic(_any_up_to)
 add = _binary(lambda builder, a, b: builder.fadd(a, b, flags=_FAST))
 multiply = _binary(lambda builder, a, b: builder.fmul(a, b, flags=_FAST))
 lesser = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+greater = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 # The second vector moved one or two lanes up, with the last lanes of the first moving in.
 one_back = _binary(lambda builder, a, b: builder.shuffle_vector(a, b, _indices([LANES - 1 + n for n in range(LANES)])))
 two_back = _binary(lambda builder, a, b: builder.shuffle_vector(a, b, _indices([LANES - 2 + n for n in range(LANES)])))

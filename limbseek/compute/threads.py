@@ -84,10 +84,10 @@ def shared_map(function: Callable[[Item], Result], items: Sequence[Item]) -> lis
 
 
 @cache
-def _blas() -> Any:
+def _blas() -> list[Any]:
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController().select(user_api="blas")
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 class _BlasCap:
@@ -95,7 +95,7 @@ class _BlasCap:
 
     lock = threading.Lock()
     holders = 0
-    limit: Any = None
+    counts: Sequence[int] = ()
 
 
 @contextmanager
@@ -103,7 +103,9 @@ def single_threaded_blas() -> Iterator[None]:
     """Hold BLAS to one thread inside the block. Blocks may nest, and may overlap across threads."""
     with _BlasCap.lock:
         if _BlasCap.holders == 0:
-            _BlasCap.limit = _blas().limit(limits=1)
+            _BlasCap.counts = [library.get_num_threads() for library in _blas()]
+            for library in _blas():
+                library.set_num_threads(1)
         _BlasCap.holders += 1
     try:
         yield
@@ -111,4 +113,5 @@ def single_threaded_blas() -> Iterator[None]:
         with _BlasCap.lock:
             _BlasCap.holders -= 1
             if _BlasCap.holders == 0:
-                _BlasCap.limit.restore_original_limits()
+                for library, count in zip(_blas(), _BlasCap.counts):
+                    library.set_num_threads(count)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from limbseek.compute.arrays import concatenated_ranges, offsets_of
 from limbseek.compute.halves import to_halves
+from limbseek.compute.kernels import kernel
 from limbseek.compute.types import Array
 from limbseek.hierarchy.features import Features
 from limbseek.hierarchy.layout import Layout
@@ -22,8 +23,22 @@ class StoredFrames(Protocol):
     def halves(self) -> Array:
         """All of them, as `to_halves` gave them."""
 
-    def gather(self, regions: Array) -> tuple[Array, Array]:
-        """Some regions (start, stop) in single precision, end to end, and where each lies in those."""
+    def gather(self, regions: Array, columns: range) -> tuple[Array, Array]:
+        """Some columns of some regions (start, stop) in single precision, end to end, and where each lies in those."""
+
+
+class Around(NamedTuple):
+    """Features that include some regions and blocks.
+
+    Attributes:
+        frames: (frames, columns).
+        regions: (regions, 2): where each lies in those.
+        columns: The feature columns that they have.
+    """
+
+    frames: Array
+    regions: Array
+    columns: range
 
 
 @dataclass(frozen=True)
@@ -68,11 +83,15 @@ class Corpus:
         """The features of some frames in a row."""
         if isinstance(self.values, np.ndarray):
             return self.values[start:stop]
-        return self.values.gather(np.array([[start, stop]]))[0]
+        return self.values.gather(np.array([[start, stop]], np.int64), range(self.layout.width))[0]
 
-    def around(self, regions: Array) -> tuple[Array, Array]:
-        """Features that include some regions (start, stop), and where each lies in those."""
-        return (self.values, regions) if isinstance(self.values, np.ndarray) else self.values.gather(regions)
+    def around(self, regions: Array, blocks: Array) -> Around:
+        """Features that include some regions (start, stop), and the columns of the blocks."""
+        if isinstance(self.values, np.ndarray):
+            return Around(self.values, regions, range(self.layout.width))
+        used = self.layout.columns(blocks)
+        columns = range(used[0], used[-1] + 1)
+        return Around(*self.values.gather(regions, columns), columns)
 
     def in_memory(self) -> Corpus:
         """The same clips, for work that goes over all of their `features` several times."""
@@ -85,6 +104,12 @@ class Corpus:
     def kinds(self) -> Array:
         """Each clip's blocks as one number, with a bit for each block that it has; (clips,)."""
         return self.layout.bits(self.present)
+
+    @cached_property
+    def distinct_kinds(self) -> tuple[Array, Array]:
+        """The different rows of `present`, and which of those each clip has."""
+        _, firsts, kind_of_clip = np.unique(self.kinds, return_index=True, return_inverse=True)
+        return self.present[firsts], kind_of_clip
 
     def narrowed(self, blocks: Array) -> tuple[Array, int]:
         """Features that include the blocks' columns, as floats or halves, and which column they start at.
@@ -116,7 +141,7 @@ class Corpus:
 
     def clip_at(self, frames: Array) -> Array:
         """The clip that each of `frames` belongs to."""
-        return np.searchsorted(self.offsets, frames, side="right") - 1
+        return self.offsets.searchsorted(frames, side="right") - 1
 
     def has(self, blocks: Array) -> Array:
         """Which clips have every block in the mask `blocks`; (clips,)."""
@@ -136,10 +161,32 @@ class Corpus:
             clips: The numbers of the clips to cover; all of them if None.
         """
         chosen = np.arange(len(self)) if clips is None else clips
-        spare = np.maximum(np.diff(self.offsets)[chosen] - length, 0)
-        hops = -(-spare // hop)  # rounded up, and then shortened evenly so that the last window ends with the clip
-        owner = np.repeat(np.arange(len(chosen)), hops + 1)
-        place_in_clip = np.arange(len(owner)) - offsets_of(hops + 1)[owner]
-        starts = self.offsets[chosen][owner] + place_in_clip * spare[owner] // np.maximum(hops[owner], 1)
-        stops = np.minimum(starts + length, self.offsets[chosen + 1][owner])
+        starts, stops = window_spans(self.offsets, chosen, length, hop)[0].T.copy()
         return starts, stops
+
+
+@kernel
+def window_spans(offsets: Array, clips: Array, length: int, hop: int) -> tuple[Array, Array]:
+    """The (start, stop) of `Corpus.windows`, and how many of them each of the `clips` has."""
+    counts = np.empty(len(clips), np.int64)
+    row = 0
+    for place, clip in enumerate(clips):
+        # The hops are rounded up, and then shortened evenly so that the last window ends with the clip.
+        counts[place] = (max(offsets[clip + 1] - offsets[clip] - length, 0) + hop - 1) // hop + 1
+        row += counts[place]
+    spans = np.empty((row, 2), np.int64)
+    row = 0
+    for place, clip in enumerate(clips):
+        own_length = min(length, offsets[clip + 1] - offsets[clip])
+        hops = max(counts[place] - 1, 1)
+        step, remainder = divmod(offsets[clip + 1] - offsets[clip] - own_length, hops)
+        start = offsets[clip]
+        carried = 0
+        for _ in range(counts[place]):
+            spans[row, 0] = start
+            spans[row, 1] = start + own_length
+            row += 1
+            carried += remainder
+            start += step + (carried >= hops)
+            carried -= hops * (carried >= hops)
+    return spans, counts

@@ -34,6 +34,7 @@ def part_groups(layout: Layout) -> dict[str, str]:
     return {part: group_name(layout, blocks) for part, blocks in zip(layout.parts, part_blocks(layout))}
 
 
+@lru_cache(maxsize=16)
 def groups_of(layout: Layout) -> dict[str, Array]:
     """The blocks of every part's group, by its name."""
     return dict(zip(part_groups(layout).values(), part_blocks(layout)))
@@ -55,7 +56,9 @@ def scored_groups(selection: Selection) -> list[str]:
 def leading_parts(selection: Selection, comparable: Array) -> Array:
     """Of (clips, parts) `comparable` ones, the chosen parts; and for one that is not, the largest below it that are."""
     parts = selection.layout.parts
-    is_open = np.tile(selection.node_weights > 0, (len(comparable), 1))
+    is_open = (selection.node_weights > 0)[None].repeat(len(comparable), axis=0)
+    if (comparable >= is_open).all():
+        return is_open
     for place, part in enumerate(parts):
         if part not in (tree.ROOT, tree.PATH):
             parent = parts.index(tree.parent(part))

@@ -48,12 +48,12 @@ class Layout:
         """Whether this is the layout of bodies, and not of plain channels."""
         return not len(self.centre)
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The number of feature columns."""
         return int(self.edges[-1])
 
-    @property
+    @cached_property
     def parts(self) -> tuple[str, ...]:
         """What gets a score of its own: the nodes, parents first, and then a body's path."""
         return (*tree.NODES, tree.PATH) if self.is_body else (tree.ROOT,)
@@ -118,9 +118,13 @@ class Layout:
         """The numbers of the columns in the mask `blocks`."""
         return np.flatnonzero(blocks[self.column_blocks])
 
+    @cached_property
+    def _block_bits(self) -> Array:
+        return 1 << np.arange(len(self.block_weights))
+
     def bits(self, blocks: Array) -> Array:
         """Masks of (…, blocks) as numbers, with a bit for each block."""
-        return np.asarray(blocks @ (1 << np.arange(len(self.block_weights))))
+        return np.asarray(blocks @ self._block_bits)
 
     def weighted_columns(self, blocks: Array) -> tuple[Array, Array]:
         """Columns, and factors for them under which squared distance is the weighted mean over blocks."""

@@ -173,6 +173,12 @@ class Selection:
         return self.block_weights > 0
 
     @cached_property
+    def usual_weights(self) -> Array:
+        """How much each compared block would count if no part were weighted: (blocks,), summing to 1."""
+        weights = self.layout.block_weights * self.blocks
+        return np.asarray(weights / weights.sum())
+
+    @cached_property
     def scored_nodes(self) -> Array:
         """The chosen nodes and all below them that the query has: (nodes,)."""
         layout = self.layout

@@ -10,7 +10,7 @@ from limbseek.compute.kernels import fast_kernel, inlined
 from limbseek.compute.types import Array
 from limbseek.hierarchy import features
 from limbseek.hierarchy.frame_kernels import GENTLE_SPEED, TRAVEL_GAIN, TURN_GAIN
-from limbseek.hierarchy.layout import BODY_RATE
+from limbseek.hierarchy.layout import BODY, BODY_RATE
 
 # The columns of a path. The turn is in radians, to the left; travel is in leg lengths, as the body faces at each
 # moment, so that a walk round a corner goes forwards all the way.
@@ -32,7 +32,10 @@ RUNNING_SPEED = 2.6
 SAME_GAIT = 0.3
 GAIT_MISMATCH = 1.7
 
-_COLUMNS = features.TURN, features.SIDEWAYS, features.UPWARDS, features.FORWARDS
+# Counted from the last column, so that those before the travel's may be left out.
+_COLUMNS = tuple(
+    column - BODY.width for column in (features.TURN, features.SIDEWAYS, features.UPWARDS, features.FORWARDS)
+)
 
 
 @inlined

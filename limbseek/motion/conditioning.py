@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -36,9 +37,12 @@ def stray_frames(positions: Array, fps: float) -> int:
         return 0
     longest = min(max(round(_SMEAR_SECONDS * fps), 1), len(positions) - 2)
     opening = positions[: longest + _FOLLOWING_FRAMES]
-    steps = np.linalg.norm(np.diff(opening, axis=0), axis=2).mean(axis=1)
+    moves = opening[1:] - opening[:-1]
+    steps = np.sqrt(np.vecdot(moves, moves)).sum(axis=1) / positions.shape[1]
+    usual = max(steps[longest:].tolist())
+    if not steps[0] > _FADED_STEP_RATIO * usual:
+        return 0
     size = np.linalg.norm(opening[-1] - opening[-1].mean(axis=0), axis=1).mean()
-    usual = steps[longest:].max()
     is_impossible = steps[0] * fps > _IMPOSSIBLE_SPEED * size
     if not steps[0] > (_FADED_STEP_RATIO if is_impossible else _STRAY_STEP_RATIO) * usual:
         return 0
@@ -50,6 +54,10 @@ def stray_frames(positions: Array, fps: float) -> int:
 def far_origin(motion: Motion) -> Array:
     """What is taken from a body's positions so that single precision can hold them. It is zero for nearly all."""
     if not motion.joints:
+        return np.zeros(3)
+    pelvis, last = motion.data[0, 0].tolist(), motion.data[0, -1].tolist()
+    # A body is no smaller than half the way between any two of its joints, which settles it for nearly all.
+    if math.hypot(*pelvis) < _FAR_SIZES * math.dist(pelvis, last) / 2:
         return np.zeros(3)
     first_pose = fill_gaps(motion.data)[0] if np.isnan(motion.data[0]).any() else motion.data[0]
     is_far = np.abs(first_pose[0]) > _FAR_SIZES * np.ptp(first_pose, axis=0).max()

@@ -127,7 +127,9 @@ def root_memberships(sums: Array, starts: Array, stops: Array) -> Array:
 
 def clip_batches(offsets: Array) -> Iterator[tuple[int, int]]:
     """Starts and stops of runs of whole clips, each few enough frames for their memberships to stay in the cache."""
-    firsts = offsets[:-1][np.diff(offsets[:-1] // _BATCH_FRAMES, prepend=-1) > 0].tolist()
+    firsts = offsets[:1].tolist()
+    if offsets[-1] > _BATCH_FRAMES:
+        firsts = offsets[:-1][np.diff(offsets[:-1] // _BATCH_FRAMES, prepend=-1) > 0].tolist()
     yield from zip(firsts, [*firsts[1:], int(offsets[-1])])
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,28 +51,24 @@ def fit_curve_map(corpus: Corpus, blocks: Array) -> Array:
     return np.asarray(curve_map * factors[:, None])
 
 
+@lru_cache(maxsize=128)
+def _pose_edges(layout: Layout, blocks: bytes) -> tuple[Array, Array]:
+    """The `pose_columns`, and the edges of their blocks among those."""
+    columns = pose_columns(layout, np.frombuffer(blocks, np.bool_))
+    return columns, np.flatnonzero(np.diff(layout.column_blocks[columns], prepend=-1, append=-1))
+
+
 def cut_pieces(corpus: Corpus, blocks: Array, curve_map: Array) -> Pieces:
     """Cover the clips that have the blocks with holds, and with primitives between those."""
     layout = corpus.layout
-    columns = pose_columns(layout, blocks)
+    columns, edges = _pose_edges(layout, blocks.tobytes())
     poses = corpus.features.take(columns, axis=1)
-    edges = np.flatnonzero(np.diff(layout.column_blocks[columns], prepend=-1, append=-1))
-    shortest = layout.frames(holds.SHORTEST_SECONDS)
-    least_gap = layout.frames(primitives.SHORTEST_SECONDS)
-    still = holds.find_holds(poses, edges, corpus.offsets, shortest, least_gap, not layout.is_pose[columns[0]])
-
-    borders = np.sort(np.concatenate([corpus.offsets, still.ravel()]))
-    borders = borders[np.diff(borders, prepend=-1) > 0]
-    cuts = primitives.cut_primitives(poses @ curve_map, borders, layout.rate, primitives.LONGEST_SECONDS)[:-1]
-    # Cuts inside a hold are dropped. `latest` is the last hold that began by each cut, or the spare row.
-    still = np.concatenate([still, [[-1, -1]]])
-    latest = still[np.searchsorted(still[:-1, 0], cuts, side="right") - 1]
-    opens_hold = cuts == latest[:, 0]
-    kept = opens_hold | (cuts >= latest[:, 1])
-    starts = cuts[kept]
-    stops = np.append(starts[1:], corpus.offsets[-1])
-    usable = corpus.has(blocks)[corpus.clip_at(starts)]
-    return Pieces(starts[usable], stops[usable], opens_hold[kept][usable])
+    least_hold = layout.frames(holds.SHORTEST_SECONDS)
+    shortest = layout.frames(primitives.SHORTEST_SECONDS)
+    longest = layout.frames(primitives.LONGEST_SECONDS)
+    still = holds.find_holds(poses, edges, corpus.offsets, least_hold, shortest, not layout.is_pose[columns[0]])
+    curve = poses @ curve_map
+    return Pieces(*primitives.pieces_between(curve, corpus.offsets, corpus.has(blocks), still, shortest, longest))
 
 
 def piece_memberships(corpus: Corpus, codebook: Codebook, starts: Array, stops: Array, axes: Array | None) -> Array:
@@ -81,7 +78,7 @@ def piece_memberships(corpus: Corpus, codebook: Codebook, starts: Array, stops: 
     wide_stops = np.minimum(stops + CONTEXT_FRAMES, corpus.offsets[clips + 1])
     described = np.empty((len(starts), len(codebook.words) if axes is None else axes.shape[1]), np.float32)
     for start, stop in clip_batches(corpus.offsets):
-        rows = slice(*np.searchsorted(starts, [start, stop]))
+        rows = slice(*starts.searchsorted((start, stop)))
         sums = codebook.running_memberships(corpus.features[start:stop])
         own = root_memberships(sums, starts[rows] - start, stops[rows] - start)
         wide = root_memberships(sums, wide_starts[rows] - start, wide_stops[rows] - start)

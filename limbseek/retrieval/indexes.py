@@ -54,12 +54,12 @@ class Index:
 INDEXES = [
     Index("background", 2, "limbseek.index.background"),
     Index("coverage", 1, "limbseek.index.coverage"),
-    Index("windows", 3, "limbseek.index.windows.encoding"),
-    Index("poses", 1, "limbseek.index.windows.poses"),
+    Index("windows", 4, "limbseek.index.windows.encoding"),
+    Index("poses", 2, "limbseek.index.windows.poses"),
     Index("trees", 3, "limbseek.index.svd.trees", learns_from_labels=True),
     Index("patterns", 3, "limbseek.patterns.alphabet"),
     Index("keyspaces", 2, "limbseek.retrieval.methods.keyspace.training", learns_from_labels=True),
-    Index("tracks", 1, "limbseek.words.tracks"),
+    Index("tracks", 2, "limbseek.words.tracks"),
 ]
 
 

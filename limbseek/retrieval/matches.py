@@ -87,12 +87,17 @@ class Matches:
             own_span: A place that no match may overlap, as a row of `places`.
             least_frames: A shorter match keeps others away as if it were this long.
         """
-        order = np.argsort(-self.scores - self.are_copies, kind="stable")
-        places = self.places[order]
-        _, clips = np.unique(clip_keys(places), return_inverse=True)
+        return self[self.best_rows(top, per_clip, own_span, least_frames)]
+
+    def best_rows(self, top: int, per_clip: int | None, own_span: Place | None, least_frames: int) -> Array:
+        """The rows that `best` keeps."""
+        order = (-self.scores - self.are_copies).argsort(kind="stable")
+        places = self.places.take(order, axis=0)
+        keys = clip_keys(places)
+        clips = np.sort(keys).searchsorted(keys)
         own_place = np.array(own_span or _NOWHERE, np.int64)
         kept = _suppress_overlaps(places, clips, own_place, top, per_clip or top, least_frames)
-        return self[order[kept]]
+        return np.asarray(order[kept])
 
 
 class Ranking(NamedTuple):
@@ -124,7 +129,7 @@ def _overlaps(one: Array, other: Array, least_frames: int) -> bool:
 def _suppress_overlaps(
     places: Array, clips: Array, own_place: Array, top: int, per_clip: int, least_frames: int
 ) -> Array:
-    """The rows that overlap no earlier kept row of their clip. `clips` numbers the rows' clips from 0."""
+    """The rows that overlap no earlier kept row of their clip. `clips` numbers the clips, below the rows' count."""
     kept = np.empty(len(places), np.int64)
     count = 0
     # A clip's kept rows form a linked list, from its newest through each one's earlier.
@@ -155,13 +160,19 @@ def _least_frames(query: Query) -> int:
     return POSE_SPACING if len(query) <= POSE_FRAMES else 0
 
 
+def hit_rows(matches: Matches, query: Query) -> Array:
+    """The rows of the best matches within the query's limits, best first."""
+    limits = query.top, query.per_clip, query.own_span, _least_frames(query)
+    if not query.scope.has_spans:
+        return matches.best_rows(*limits)
+    allowed = np.flatnonzero(query.scope.allows(matches.places))
+    return np.asarray(allowed[matches[allowed].best_rows(*limits)])
+
+
 def best_of_shards(found: Sequence[Matches], query: Query) -> Matches:
     """The best of every shard's matches, within the query's limits."""
-    empty = Matches.none(len(query.selection.layout.parts))
-    matches = Matches.joined([empty, *found])
-    if query.scope.has_spans:
-        matches = matches[query.scope.allows(matches.places)]
-    return matches.best(query.top, query.per_clip, query.own_span, _least_frames(query))
+    matches = found[0] if len(found) == 1 else Matches.joined([Matches.none(len(query.selection.layout.parts)), *found])
+    return matches[hit_rows(matches, query)]
 
 
 def refine_best(costs: Array, clips: Array, refine: Callable[[Array], Matches], query: Query) -> Matches:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable, Mapping
 
@@ -47,5 +48,10 @@ def part_scores(matches: Matches, layout: Layout, named: Iterable[str]) -> list[
             members = scores[:, [names.index(node) for node in tree.ALIASES[part]]]
             scores = np.column_stack([scores, weighted_mean(members, np.ones(members.shape[1]))])
             names.append(part)
-    rows = scores.astype(np.float64).round(6).tolist()
+    is_missing = np.isnan(scores)
+    is_scored = ~is_missing.all(axis=0)
+    names = list(itertools.compress(names, np.asarray(is_scored).tolist()))
+    rows = scores[:, is_scored].astype(np.float64).round(6).tolist()
+    if np.count_nonzero(~is_missing) == len(rows) * len(names):
+        return [dict(zip(names, row)) for row in rows]
     return [{name: score for name, score in zip(names, row) if not math.isnan(score)} for row in rows]

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from limbseek.compute.records import Stored, stored_names, unpack
+from limbseek.compute.records import Stored, unpack
 from limbseek.compute.types import Array, Arrays
 from limbseek.errors import QueryError
 from limbseek.hierarchy.corpus import Corpus
@@ -17,22 +16,10 @@ from limbseek.hierarchy.features import Features
 from limbseek.hierarchy.layout import Layout
 from limbseek.hierarchy.mirror import mirrored_features
 from limbseek.hierarchy.parts import Selection
-from limbseek.index.windows.encoding import WindowTable
 from limbseek.retrieval.ranking.emphasis import Emphasis
 from limbseek.retrieval.scope import CLIP, EVERYWHERE, SHARD, START, Place, Scope
 
 Result = TypeVar("Result")
-_WINDOW_VECTORS = stored_names(WindowTable)[WindowTable._fields.index("vectors")]
-
-
-class Piecewise(Protocol):
-    """Stored arrays whose rows are verified as they are needed, rather than all at once."""
-
-    def unverified(self, name: str) -> Array:
-        """An array of which no row may be used before it is verified."""
-
-    def verify_rows(self, name: str, starts: Array, stops: Array) -> None:
-        """Raise an error if any of these runs of rows is damaged."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +32,6 @@ class Shard:
         index: What the indexes encoded for these clips.
         model: What the indexes learned from the whole library.
         alive: (clips,): False for a removed clip.
-        piecewise: How a stored index gives a large array of which a search needs few rows.
         cache: For whatever a method works out from this shard and wants to keep.
     """
 
@@ -54,7 +40,6 @@ class Shard:
     index: Arrays
     model: Arrays
     alive: Array
-    piecewise: Piecewise | None = None
     cache: dict[Any, Any] = field(default_factory=dict, compare=False)
 
     def stored(self, kind: type[Stored], scope: str = "") -> Stored:
@@ -64,27 +49,6 @@ class Shard:
         record: Stored = self.cache[kind, scope]
         return record
 
-    @property
-    def has_windows(self) -> bool:
-        """False in a library that is too small to learn embeddings from."""
-        return _WINDOW_VECTORS in self.index
-
-    @cached_property
-    def windows(self) -> WindowTable:
-        """Its windows. Their vectors may be read only after `verify_windows`."""
-        if self.piecewise is None:
-            return self.stored(WindowTable)
-        arrays = (
-            self.piecewise.unverified(name) if name == _WINDOW_VECTORS else self.index[name]
-            for name in stored_names(WindowTable)
-        )
-        return WindowTable(*arrays)
-
-    def verify_windows(self, windows: Array) -> None:
-        """Raise an error if the vectors of any of these windows are damaged."""
-        if self.piecewise:
-            self.piecewise.verify_rows(_WINDOW_VECTORS, windows, windows + 1)
-
     def places(self, spans: Array) -> Array:
         """(n, 4) places from (n, 2) spans in the shard's flat frames."""
         clips = self.corpus.clip_at(spans[:, 0])
@@ -93,11 +57,6 @@ class Shard:
         places[:, CLIP] = clips
         places[:, START:] = spans - self.corpus.offsets[clips, None]
         return places
-
-    @cached_property
-    def has_partial_clips(self) -> bool:
-        """Whether any clip lacks a block."""
-        return not self.corpus.present.all()
 
 
 class Collection(Protocol):
@@ -113,6 +72,13 @@ class Collection(Protocol):
 
     def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:
         """`work(shard, *arguments)` for every shard, or for those numbered."""
+
+    def gather(self, name: str, starts: Array, stops: Array, columns: Array | None = None) -> Array:
+        """Copies of some runs of an array's rows, end to end; (rows, columns).
+
+        Rows are numbered through all shards, in the order of `map`, and no run may cross from one into the next.
+        `columns` are the (n, 2) starts and stops of those that are wanted, or None for all.
+        """
 
     def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         """Computed once for as long as the library stays the same."""

@@ -106,14 +106,21 @@ def sample_of(motion: Motion, layout: Layout) -> Sample:
     return Sample(name, features_of(conditioned(motion), layout))
 
 
-def query_of(collection: Collection, request: Request, sample: Sample, parts: Parts, is_staged: bool = True) -> Query:
+def query_of(
+    collection: Collection,
+    request: Request,
+    sample: Sample,
+    parts: Parts,
+    is_staged: bool = True,
+    own_span: Place | None = None,
+) -> Query:
     """One example with the limits of a request."""
     values = sample.features.values
     selection = Selection.of(parts, collection.layout, sample.features.present, sample.name)
     emphasis = emphasis_of(values, selection, collection.model) if is_staged else None
     wants_every_hit = request.per_clip != 1 and ((request.top or MAX_COUNT) >= ALL_HITS or request.min_score > 0)
     depth = request.top or FIRST_DEPTH
-    return Query(values, selection, depth, request.per_clip, None, emphasis, request.scope, wants_every_hit)
+    return Query(values, selection, depth, request.per_clip, own_span, emphasis, request.scope, wants_every_hit)
 
 
 def widening(request: Request, query: Query, plain: Ranker, mirrored: Ranker | None) -> Matches:
@@ -123,6 +130,8 @@ def widening(request: Request, query: Query, plain: Ranker, mirrored: Ranker | N
         matches, is_exhaustive = plain(depth)
         if mirrored is not None:
             matches = best_of_shards([matches, mirrored(depth).matches.as_mirrored()], replace(query, top=depth))
+        if not request.min_score and len(matches) == request.top:
+            return matches
         passing = np.flatnonzero(matches.scores.round(6) >= request.min_score)
         has_run_out = is_exhaustive and len(matches) < depth
         # A shortlist is rough, so the scores have fallen below the threshold only once many hits have.
@@ -144,9 +153,11 @@ def find_matches(
     """
     method = method_named(request.method)
     sample = sample_of(motion, collection.layout)
-    query = replace(query_of(collection, request, sample, request.parts, method.is_staged), own_span=own_span)
+    query = query_of(collection, request, sample, request.parts, method.is_staged, own_span)
     mirrored = None
     if request.mirror:
-        other_side = query_of(collection, request, sample.mirrored(), query.selection.mirrored(), method.is_staged)
-        mirrored = method.ranker(collection, replace(other_side, own_span=own_span))
+        other_side = query_of(
+            collection, request, sample.mirrored(), query.selection.mirrored(), method.is_staged, own_span
+        )
+        mirrored = method.ranker(collection, other_side)
     return widening(request, query, method.ranker(collection, query), mirrored), query

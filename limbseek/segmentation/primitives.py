@@ -62,17 +62,44 @@ def turning_points(curve: Array, offsets: Array, shortest: int, swing: float) ->
     return starts[:count]
 
 
-def cut_primitives(curve: Array, offsets: Array, rate: float, longest_seconds: float | None = None) -> Array:
-    """The edges of the segments of all clips. A hold or slow drift is split evenly past `longest_seconds`."""
+def cut_primitives(curve: Array, offsets: Array, rate: float) -> Array:
+    """The edges of the segments of all clips."""
     shortest = max(1, round(SHORTEST_SECONDS * rate))
-    edges = np.append(turning_points(curve, offsets, shortest, SWING), offsets[-1])
-    if longest_seconds is None:
-        return edges
-    lengths = np.diff(edges)
-    pieces = np.ceil(lengths / max(1, round(longest_seconds * rate))).astype(np.int64)
-    owner = np.repeat(np.arange(len(lengths)), pieces)
-    place = np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner]
-    return np.append(edges[owner] + place * lengths[owner] // pieces[owner], offsets[-1])
+    return np.append(turning_points(curve, offsets, shortest, SWING), offsets[-1])
+
+
+@kernel
+def pieces_between(
+    curve: Array, offsets: Array, usable: Array, holds: Array, shortest: int, longest: int
+) -> tuple[Array, Array, Array]:
+    """Starts and stops that cover the `usable` clips, and which of those pieces are the (start, stop) `holds`.
+
+    Between holds, they are cut as by `turning_points`. A slow drift is split evenly past `longest` frames.
+    """
+    starts = np.empty(len(curve), np.int64)
+    stops = np.empty(len(curve), np.int64)
+    is_still = np.empty(len(curve), np.bool_)
+    count = hold = 0
+    for clip in range(len(usable)):
+        start = offsets[clip]
+        while start < offsets[clip + 1]:
+            next_hold = holds[hold, 0] if hold < len(holds) else offsets[-1]
+            if start == next_hold:
+                stop = holds[hold, 1]
+                hold += 1
+                splits = 1
+            else:
+                border = min(next_hold, offsets[clip + 1])
+                turn = _next_turn(curve, start, border, shortest, SWING)
+                stop = border if border - turn < shortest else turn
+                splits = (stop - start + longest - 1) // longest
+            for split in range(splits * usable[clip]):
+                starts[count] = start + split * (stop - start) // splits
+                stops[count] = start + (split + 1) * (stop - start) // splits
+                is_still[count] = start == next_hold
+                count += 1
+            start = stop
+    return starts[:count], stops[:count], is_still[:count]
 
 
 @fast_kernel

@@ -17,7 +17,7 @@ from limbseek.words.language.lexicon import Link
 from limbseek.words.rules import allowed_degrees, rule_spans
 from limbseek.words.stretches import stretches_of
 from limbseek.words.teaching import Meaning, table_of, window_degrees
-from limbseek.words.tracks import TICK_FRAMES, Tracks
+from limbseek.words.tracks import TICK_FRAMES, Tracks, tracks_in
 
 # The columns of a match's `node_scores`: each source's degree, the field of the text, and whether a step is missing.
 TEXT, EXAMPLE, RULE, FIELD, IS_PARTIAL = range(5)
@@ -98,7 +98,7 @@ def _by_rule(shard: Shard, sought: Sought, allowed: Array | None) -> _Spans:
     steps = sought.sentence.steps
     if not steps:
         return _Spans.none()
-    tracks = shard.stored(Tracks)
+    tracks = tracks_in(shard)
     if sought.scope.has_spans:
         allowed = _ticks_in_scope(shard, tracks, sought.scope) * (1 if allowed is None else allowed)
     (clips, starts, stops, scores), matched = rule_spans(tracks, sought.sentence, allowed)
@@ -173,7 +173,7 @@ def _scores(evidence: Array, sought: Sought) -> Array:
 
 
 def _allowed_share(shard: Shard, spans: _Spans, allowed: Array) -> Array:
-    offsets = shard.stored(Tracks).offsets
+    offsets = tracks_in(shard).offsets
     sums = np.append(0, np.cumsum(allowed, dtype=np.float64))
     firsts = np.minimum(offsets[spans.clips] + spans.frames[:, 0] // TICK_FRAMES, offsets[spans.clips + 1] - 1)
     stops = np.clip(offsets[spans.clips] + spans.frames[:, 1] // TICK_FRAMES, firsts + 1, offsets[spans.clips + 1])
@@ -195,7 +195,7 @@ def _places(shard: Shard, spans: _Spans) -> Array:
 def matches_in_shard(shard: Shard, sought: Sought) -> Matches:
     """The best spans of a shard, with their evidence as their `node_scores`."""
     forbidden = sought.sentence.forbidden
-    allowed = allowed_degrees(shard.stored(Tracks), forbidden) if forbidden else None
+    allowed = allowed_degrees(tracks_in(shard), forbidden) if forbidden else None
     by_rule = _by_rule(shard, sought, allowed)
     degrees = None if sought.meaning is None else window_degrees(table_of(shard), sought.meaning)
     by_example = _Spans.none() if degrees is None else _by_example(shard, degrees)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.layout import BODY_RATE
 from limbseek.motion.joints import SIDES
+from limbseek.retrieval.query import Shard
 from limbseek.words.vocabulary import WORDS, Kind, Word
 from limbseek.words.vocabulary.cues import Body
 from limbseek.words.vocabulary.signals import Signal
@@ -63,6 +65,34 @@ def _names() -> list[str]:
 TRACK_ROWS = {name: row for row, name in enumerate(_names())}
 
 
+class DeflatedTracks(NamedTuple):
+    """`Tracks` as a shard stores them. Most degrees are zero, so each track is deflated.
+
+    Attributes:
+        offsets: As in `Tracks`.
+        bounds: Track t has the bytes `streams[bounds[t]:bounds[t + 1]]`.
+        streams: Of all tracks, end to end.
+    """
+
+    offsets: Array
+    bounds: Array
+    streams: Array
+
+
+class _Inflated:
+    """The rows of `Tracks.degrees`, each inflated when it is first used."""
+
+    def __init__(self, stored: DeflatedTracks) -> None:
+        self._stored = stored
+        self._rows: dict[int, Array] = {}
+
+    def __getitem__(self, row: int) -> Array:
+        if row not in self._rows:
+            start, stop = self._stored.bounds[row : row + 2]
+            self._rows[row] = np.frombuffer(zlib.decompress(self._stored.streams[start:stop].data), np.uint8)
+        return self._rows[row]
+
+
 class Tracks(NamedTuple):
     """The tracks of some clips.
 
@@ -72,7 +102,7 @@ class Tracks(NamedTuple):
     """
 
     offsets: Array
-    degrees: Array
+    degrees: Array | _Inflated
 
     def track(self, name: str) -> Array:
         """One of them, from 0 to 1."""
@@ -137,5 +167,19 @@ def tracks_of(corpus: Corpus) -> Tracks:
 
 
 def encode(corpus: Corpus, model: Arrays) -> Arrays:
-    """Store a shard's `Tracks`. Plain channels have none, and no rule needs a `model`."""
-    return pack(tracks_of(corpus)) if corpus.layout.is_body else {}
+    """Store a shard's `DeflatedTracks`. Plain channels have none, and no rule needs a `model`."""
+    if not corpus.layout.is_body:
+        return {}
+    offsets, degrees = tracks_of(corpus)
+    streams = [zlib.compress(degrees[row].data, level=1) for row in TRACK_ROWS.values()]
+    bounds = offsets_of([len(stream) for stream in streams])
+    return pack(DeflatedTracks(offsets, bounds, np.frombuffer(b"".join(streams), np.uint8)))
+
+
+def tracks_in(shard: Shard) -> Tracks:
+    """What `encode` stored."""
+    if Tracks not in shard.cache:
+        stored = shard.stored(DeflatedTracks)
+        shard.cache[Tracks] = Tracks(stored.offsets, _Inflated(stored))
+    tracks: Tracks = shard.cache[Tracks]
+    return tracks

@@ -25,7 +25,7 @@ def test_signatures_come_back_from_their_text():
 
 @pytest.mark.parametrize("python", [sys.executable, "absent"])
 def test_workers_fill_the_cache_or_leave_it_to_numba(tmp_path, monkeypatch, capsys, python):
-    homes = ("limbseek.compute.halves:_widen", "limbseek.library.storage.block_sums:sums_of")
+    homes = ("limbseek.compute.halves:widened", "limbseek.library.storage.block_sums:sums_of")
     monkeypatch.setattr(compiling, "everyday_kernels", lambda: dict.fromkeys(homes))
     monkeypatch.setattr(sys, "executable", python)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))

@@ -34,7 +34,7 @@ def test_rigs_and_rates_mix_and_outlive_their_files(empty, tmp_path):
     assert sorted(path.rpartition("/")[2] for path in report.skipped) == ["glove.csv", "notes.txt"]
     reopened = Library.open(empty.folder)
     assert (reopened.clips["walk"].label, reopened.clips["walk"].duration) == ("a walk", 2)
-    np.testing.assert_allclose(reopened.motion("walk").data, walk.data, atol=1e-4)
+    np.testing.assert_allclose(reopened.motion("walk").data, walk.data, atol=0.01)  # 0.1 mm
     assert reopened.search(walk)[0].clip == "walk"
 
 

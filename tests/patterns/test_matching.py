@@ -32,9 +32,10 @@ def slow_soft_match(word, text, start, stop):
 
 @pytest.mark.parametrize("in_order", [True, False])
 @pytest.mark.parametrize("pieces", [0, 1, 60])
-def test_soft_matches_agree_with_a_count_by_frames(pieces, in_order):
+@pytest.mark.parametrize("length", [4, 35])
+def test_soft_matches_agree_with_a_count_by_frames(pieces, in_order, length):
     random = np.random.default_rng(0)
-    word = word_of(random.random((7, 4)), random.dirichlet(np.ones(4)), random.uniform(0.5, 4, 7))
+    word = word_of(random.random((7, length)), random.dirichlet(np.ones(length)), random.uniform(0.5, 4, 7))
     # Gaps between the pieces stand for clips that lack the part.
     borders = random.integers(1, 7, 81).cumsum()
     kept = np.sort(random.choice(80, pieces, replace=False))

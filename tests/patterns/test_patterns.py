@@ -27,9 +27,11 @@ def test_leg_patterns_belong_to_one_action(library):
     assert len({p.family for p in patterns}) < len(patterns)
 
 
-def test_building_twice_gives_identical_patterns(library, empty):
-    empty.add([library.motion(name) for name in library.clips], {n: c.label for n, c in library.clips.items()})
-    assert all(empty.patterns(node) == library.patterns(node) for node in NODES)
+def test_building_twice_gives_identical_patterns(library, empty, tmp_path):
+    again = limbseek.Library.create(tmp_path / "again.lib")
+    for made in (empty, again):
+        made.add([library.motion(name) for name in library.clips], {n: c.label for n, c in library.clips.items()})
+    assert all(empty.patterns(node) == again.patterns(node) for node in NODES)
 
 
 def test_a_few_more_clips_use_the_existing_patterns(own_library):

@@ -1,4 +1,5 @@
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ import limbseek
 from limbseek.segmentation import actions
 from limbseek.segmentation.changes import change_points, cheapest_states
 from limbseek.segmentation.isomap import Isomap
-from limbseek.segmentation.primitives import time_normalised, turning_points
+from limbseek.segmentation.primitives import SWING, pieces_between, time_normalised, turning_points
 
 seeds = st.integers(0, 10_000)
 
@@ -139,3 +140,18 @@ def test_segments_cover_channels_without_gaps(level):
     found = limbseek.segment(motion, level=level)
     assert [piece.start for piece in found] + [motion.duration] == [0] + [piece.end for piece in found]
     assert all(piece.end > piece.start for piece in found)
+
+
+@given(st.integers(0, 10_000), st.booleans())
+def test_pieces_between_holds_are_the_turning_points_split_evenly(seed, first_is_usable):
+    curve = np.random.default_rng(seed).normal(0, 0.05, (80, 2)).cumsum(axis=0).astype(np.float32)
+    holds = [(0, 9), (30, 45), (45, 50), (70, 80)]
+    edges = [*turning_points(curve, np.array([0, 9, 20, 30, 45, 50, 70, 80]), 2, SWING), 80]
+    expected = []
+    for start, stop in itertools.pairwise(edges):
+        if not any(first <= start < last for first, last in holds):
+            cuts = np.linspace(start, stop, math.ceil((stop - start) / 4) + 1).round(6).astype(int)
+            expected += [(*piece, False) for piece in itertools.pairwise(cuts)]
+    expected = sorted([*expected, *((*hold, True) for hold in holds)])
+    found = pieces_between(curve, np.array([0, 20, 80]), np.array([first_is_usable, True]), np.array(holds), 2, 4)
+    assert list(zip(*found)) == [piece for piece in expected if first_is_usable or piece[0] >= 20]

@@ -84,7 +84,8 @@ def test_names_folders_labels_and_tags(empty, tmp_path):
 def test_labels_teach_unlabelled_takes_and_other_libraries(own_library, nameless, run):
     own_library.set_labels({name: "zumba" for name in own_library.clips if name.startswith("kick") and name[-1] == "1"})
     followers = [hit for hit in own_library.find("zumba", 8, 1) if hit.label != "zumba"]
-    assert [(hit.clip[:4], hit.why) for hit in followers] == [("kick", "example")] * 4
+    assert [(hit.clip[:4], hit.why.removesuffix(" (weak)")) for hit in followers] == [("kick", "example")] * 4
+    assert followers[2].why == "example"
 
     pupil, kinds = nameless
     hits = pupil.find("zumba", 8, 1, examples=own_library)

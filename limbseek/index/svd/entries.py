@@ -48,5 +48,7 @@ class Entries(NamedTuple):
         ratios = np.array(WINDOW_SECONDS) * layout.rate / frames
         size = np.abs(np.log(ratios)).argmin()
         longest = max(2 * frames, layout.frames(WINDOW_SECONDS[size]))
-        short_clips = (self.sizes == WHOLE_CLIP) & (self.stops - self.starts <= longest)
-        return np.asarray((self.sizes == size) | short_clips)
+        marked = np.asarray(self.sizes == np.int8(size))
+        clips = self.spans[: np.count_nonzero(self.sizes == WHOLE_CLIP)]
+        marked[: len(clips)] = clips[:, 1] - clips[:, 0] <= longest
+        return marked

@@ -28,6 +28,7 @@ WHITENING = 6.0
 # X has one constant column, of this size beside a usual row's 1. It keeps opposite motions from sharing a singular
 # vector, since kWAS ignores a vector's sign.
 CONSTANT = 0.7
+_PART_STARTS = (np.linspace(0, 1 - ROW_SHARE, ROWS)[:, None] + [0, ROW_SHARE * (1 - PART_SHARE)]).ravel()
 
 
 class Reduction(NamedTuple):
@@ -39,11 +40,9 @@ class Reduction(NamedTuple):
 
 def _parts_of(codebook: Codebook, features: Array, spans: Array) -> Array:
     """(spans, ROWS, 2 · words)."""
-    row_starts = np.linspace(0, 1 - ROW_SHARE, ROWS)
-    part_starts = (row_starts[:, None] + [0, ROW_SHARE * (1 - PART_SHARE)]).ravel()
     lengths = spans[:, 1:] - spans[:, :1]
-    starts = spans[:, :1] + (part_starts * lengths).astype(np.int64)
-    stops = spans[:, :1] + np.ceil((part_starts + ROW_SHARE * PART_SHARE) * lengths - 1e-6).astype(np.int64)
+    starts = spans[:, :1] + (_PART_STARTS * lengths).astype(np.int64)
+    stops = spans[:, :1] + np.ceil((_PART_STARTS + ROW_SHARE * PART_SHARE) * lengths - 1e-6).astype(np.int64)
     roots = root_memberships(codebook.running_memberships(features), starts.ravel(), stops.ravel())
     return roots.reshape(len(spans), ROWS, 2 * len(codebook.words))
 
@@ -78,6 +77,10 @@ class Lifting:
     def arrays(self, group: str) -> dict[str, Array]:
         """What `load` reads."""
         return pack(self.codebook, f"lifting.{group}") | pack(self.reduction, group)
+
+    def from_column(self, first: int) -> Lifting:
+        """The same, for features that lack the columns before the `first`."""
+        return Lifting(self.codebook._replace(columns=self.codebook.columns - first), self.reduction)
 
     def matrices(self, features: Array, spans: Array) -> Array:
         """X for each (start, stop) of `features`, all of which are lifted; (spans, ROWS, DIMENSIONS + 1)."""

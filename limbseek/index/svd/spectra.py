@@ -142,6 +142,11 @@ def kwas(queries: Spectra, others: Spectra, k: int = K) -> Array:
     return total / 2
 
 
+def paired_kwas(ones: Spectra, others: Spectra) -> Array:
+    """`kwas` of each span with the one in the same row of the `others`, over all their eigenpairs; (spans,)."""
+    return np.asarray(np.vecdot(ones.shares + others.shares, np.abs(np.vecdot(ones.vectors, others.vectors))) / 2)
+
+
 def eros(queries: Spectra, others: Spectra) -> Array:
     """The extended Frobenius norm similarity, which is the paper's baseline, as (queries, others).
 

@@ -107,8 +107,11 @@ class Tree:
 
     def vectors(self, features: Array, spans: Array) -> Array:
         """The feature vector of each (start, stop) of `features`, all of which are lifted; (spans, components)."""
-        signatures = signatures_of(self.lifting.matrices(features, spans), self.projection.references)
-        return np.asarray(signatures @ self.projection.basis)
+        return self.vectors_of(self.lifting.matrices(features, spans))
+
+    def vectors_of(self, matrices: Array) -> Array:
+        """The same, from what its lifting gave."""
+        return np.asarray(signatures_of(matrices, self.projection.references) @ self.projection.basis)
 
     def entry_vectors(self, corpus: Corpus, entries: Entries) -> Array:
         """The feature vectors of all entries of a corpus, however large."""

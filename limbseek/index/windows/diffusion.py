@@ -58,13 +58,18 @@ def _find_anchors(similarities: Array, best: Array, anchors: Array) -> None:
 
 
 @fast_kernel
-def place(similarities: Array, embedding: Array) -> Array:
-    """For each row of similarities to the passages, the unit mean of its nearest passages' embeddings."""
+def place(similarities: Array, embedding: Array) -> tuple[Array, Array]:
+    """For each row of similarities to the passages, the unit mean of its nearest passages' embeddings.
+
+    Also its closeness: the mean of its two highest similarities. An action may have no more takes than that.
+    """
+    closeness = np.empty(len(similarities), np.float32)
     placed = np.zeros((len(similarities), embedding.shape[1]), np.float32)
     best = np.empty(ANCHORS, np.float32)
     anchors = np.zeros(ANCHORS, np.int64)
     for row in range(len(similarities)):
         _find_anchors(similarities[row], best, anchors)
+        closeness[row] = (best[0] + best[1]) / 2
         square = 1e-20
         for axis in range(embedding.shape[1]):
             for slot in range(ANCHORS):
@@ -72,23 +77,28 @@ def place(similarities: Array, embedding: Array) -> Array:
             square += placed[row, axis] ** 2
         for axis in range(embedding.shape[1]):
             placed[row, axis] /= np.sqrt(square)
-    return placed
+    return placed, closeness
 
 
 class Graph(NamedTuple):
-    """The (passages, dimensions) descriptors of a library's sample, and the places that diffusion gave them."""
+    """A sample of a library's passages.
+
+    Attributes:
+        passages: (passages, dimensions): their descriptors.
+        places: The places that diffusion gave them.
+        usual_closeness: (1,): the median, over passages, of the mean cosine with their ANCHORS nearest.
+    """
 
     passages: Array
     places: Array
+    usual_closeness: Array
 
-    def placed(self, descriptors: Array) -> Array:
-        """Where each descriptor falls among them."""
+    @classmethod
+    def fit(cls, passages: Array, clips: Array, dimensions: int) -> Graph:
+        """As `embed_graph` takes them."""
+        closeness = np.sort(passages @ passages.T)[:, -ANCHORS - 1 : -1].mean(axis=1)
+        return cls(passages, embed_graph(passages, clips, dimensions), np.median(closeness, keepdims=True))
+
+    def placed(self, descriptors: Array) -> tuple[Array, Array]:
+        """Where each descriptor falls among them, and its closeness, as `place` gives."""
         return place(descriptors @ self.passages.T, self.places)
-
-    def closeness(self, descriptor: Array) -> float:
-        """A unit descriptor's mean cosine with its two nearest passages. An action may have no more takes than that."""
-        return float(np.partition(self.passages @ descriptor, -2)[-2:].mean())
-
-    def usual_closeness(self) -> float:
-        """The median, over passages, of the mean cosine with their ANCHORS nearest."""
-        return float(np.median(np.sort(self.passages @ self.passages.T)[:, -ANCHORS - 1 : -1].mean(axis=1)))

@@ -22,9 +22,8 @@ from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy import tree
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.layout import Layout
-from limbseek.index.windows import diffusion, statistics
+from limbseek.index.windows import statistics
 from limbseek.index.windows.diffusion import Graph
-from limbseek.index.windows.inverted_lists import fit_centres
 from limbseek.index.windows.memberships import Memberships, fit_memberships
 
 WINDOW_SECONDS = 2.0
@@ -85,19 +84,11 @@ class Statistics(NamedTuple):
         return unit(self.described(features, windows) @ self.projection - self.shift)
 
 
-class Centres(NamedTuple):
-    """The (lists, listed size) centres of an embedding's inverted lists, and its graph's (1,) usual closeness."""
-
-    centres: Array
-    usual_closeness: Array
-
-
 @dataclass(frozen=True)
 class Embedding:
     """How the windows of some blocks become vectors. A small part has neither memberships nor graphs."""
 
     statistics: Statistics
-    lists: Centres
     memberships: Memberships | None = None
     graphs: tuple[Graph, ...] = ()  # of the statistics, and of the memberships
 
@@ -109,22 +100,18 @@ class Embedding:
             return None
         memberships = unpack_if_stored(Memberships, model, name)
         graphs = tuple(unpack(Graph, model, f"{name}.{view}") for view in VIEWS) if memberships else ()
-        return cls(own, unpack(Centres, model, name), memberships, graphs)
+        return cls(own, memberships, graphs)
 
     def arrays(self, name: str) -> dict[str, Array]:
         """What `load` reads."""
         graphs = [(f"{name}.{view}", graph) for view, graph in zip(VIEWS, self.graphs)]
-        return pack_all([(name, self.statistics), (name, self.lists), (name, self.memberships), *graphs])
+        return pack_all([(name, self.statistics), (name, self.memberships), *graphs])
 
     @property
     def size(self) -> int:
         """The length of a window's vector."""
-        return self.listed_size + (len(self.memberships.shift) if self.memberships else 0)
-
-    @property
-    def listed_size(self) -> int:
-        """How much of a vector the inverted lists hold: all but the memberships."""
-        return int(self.lists.centres.shape[1])
+        places = sum(graph.places.shape[1] for graph in self.graphs)
+        return len(self.statistics.shift) + places + (len(self.memberships.shift) if self.memberships else 0)
 
     def descriptors(self, features: Array, windows: Windows) -> list[Array]:
         """(windows, dimensions) of unit vectors, for each of `VIEWS` that it has."""
@@ -135,7 +122,7 @@ class Embedding:
 
     def placed(self, descriptors: Sequence[Array]) -> list[Array]:
         """Where the descriptors of each view fall in its graph."""
-        return [graph.placed(own) for graph, own in zip(self.graphs, descriptors)]
+        return [graph.placed(own)[0] for graph, own in zip(self.graphs, descriptors)]
 
 
 @lru_cache(maxsize=16)
@@ -200,7 +187,7 @@ def _fit_graph(descriptors: Array, clips: Array, firsts: Array, dimensions: int)
     passages = unit(np.add.reduceat(descriptors, firsts))[chosen]
     # Stretches of a few long takes count as clips of their own, or they would have no neighbours.
     owners = clips[firsts] if len(np.unique(clips)) >= LEAST_PASSAGES else np.arange(len(firsts))
-    return Graph(passages, diffusion.embed_graph(passages, owners[chosen], dimensions))
+    return Graph.fit(passages, owners[chosen], dimensions)
 
 
 def fit_embedding(corpus: Corpus, name: str, windows: Windows) -> Embedding | None:
@@ -216,11 +203,10 @@ def fit_embedding(corpus: Corpus, name: str, windows: Windows) -> Embedding | No
     is_sub_body = name in corpus.layout.sub_bodies
     own = _fit_statistics(corpus, blocks, windows, DESCRIPTOR_DIMENSIONS if is_sub_body else SMALL_PART_DIMENSIONS)
     memberships = fit_memberships(corpus, blocks, DESCRIPTOR_DIMENSIONS) if is_sub_body else None
-    embedding = Embedding(own, Centres(np.empty(0), np.empty(0)), memberships)
+    embedding = Embedding(own, memberships)
+    if not is_sub_body:
+        return embedding
     descriptors = embedding.descriptors(corpus.features, windows)
-    if is_sub_body:
-        graphs = map(_fit_graph, descriptors, [clips] * len(VIEWS), firsts, PLACE_DIMENSIONS)
-        embedding = replace(embedding, graphs=tuple(graphs))
-    centres = fit_centres(np.hstack([descriptors[0], *embedding.placed(descriptors)]))
-    usual_closeness = embedding.graphs[0].usual_closeness() if is_sub_body else 0
-    return replace(embedding, lists=Centres(centres, np.array([usual_closeness], np.float32)))
+    return replace(
+        embedding, graphs=tuple(map(_fit_graph, descriptors, [clips] * len(VIEWS), firsts, PLACE_DIMENSIONS))
+    )

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from limbseek.compute.arrays import evenly_spaced, offsets_of, unit
-from limbseek.compute.records import pack, pack_all
+from limbseek.compute.records import pack, pack_all, stored_names, unpack
 from limbseek.compute.threads import thread_map
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.path import PATH_SIZE, net_paths
 from limbseek.hierarchy.training import Training
 from limbseek.index.windows import statistics
+from limbseek.index.windows.codes import Coder
 from limbseek.index.windows.embeddings import (
     HOP_SECONDS,
     WINDOW_SECONDS,
@@ -24,7 +25,9 @@ from limbseek.index.windows.embeddings import (
     fit_embedding,
     learned_embeddings,
 )
-from limbseek.index.windows.inverted_lists import fill_lists, quantised
+from limbseek.index.windows.inverted_lists import Lists, quantised
+
+Result = TypeVar("Result")
 
 MOST_TRAINING_WINDOWS = 4000
 # A window takes its place in the diffusion embedding from itself and this many windows on each side.
@@ -52,18 +55,12 @@ class WindowTable(NamedTuple):
     paths: Array
 
 
-class WindowLists(NamedTuple):
-    """One embedding's inverted lists, over the windows of the clips that have its blocks.
+*_, VECTORS, PATHS = stored_names(WindowTable)
 
-    Attributes:
-        offsets: List n has the entries `offsets[n]:offsets[n + 1]`.
-        windows: (entries,): the window of each.
-        vectors: (entries, dimensions): a copy of the start of its vector, so that a list is read in one sweep.
-    """
 
-    offsets: Array
-    windows: Array
-    vectors: Array
+def lists_scope(name: str) -> str:
+    """The scope under which an embedding's `Lists` are stored. They hold the windows of the clips with its blocks."""
+    return f"windows.{name}"
 
 
 def _window_spans(corpus: Corpus) -> tuple[Array, Array]:
@@ -77,9 +74,16 @@ def fit(training: Training) -> Arrays:
     sample = evenly_spaced(len(starts), MOST_TRAINING_WINDOWS)
     windows = Windows.of(corpus.features, starts[sample], stops[sample], corpus.layout)
     names = embedded_blocks(corpus.layout)
-    arrays: dict[str, Array] = {}
-    for name, embedding in zip(names, thread_map(lambda name: fit_embedding(corpus, name, windows), names)):
-        arrays |= embedding.arrays(name) if embedding else {}
+    fitted = zip(names, thread_map(lambda name: fit_embedding(corpus, name, windows), names))
+    embeddings = {name: embedding for name, embedding in fitted if embedding}
+    clips = corpus.clip_at(starts)
+
+    def fit_coder(name: str, vectors: Array) -> Coder:
+        return Coder.fit(vectors[corpus.has(names[name])[clips]])
+
+    arrays = pack_all(zip(embeddings, _map_vectors(fit_coder, corpus, embeddings)))
+    for name, embedding in embeddings.items():
+        arrays |= embedding.arrays(name)
     return arrays
 
 
@@ -115,11 +119,12 @@ def _vectors(embedding: Embedding, descriptors: Sequence[Array], clips: Array, o
     return np.hstack([descriptors[0], places, descriptors[1]])
 
 
-def encode(corpus: Corpus, model: Arrays) -> Arrays:
-    """Store a `WindowTable`, and `WindowLists` for each learned embedding."""
-    embeddings = learned_embeddings(model, corpus.layout)
+def _map_vectors(
+    work: Callable[[str, Array], Result], corpus: Corpus, embeddings: dict[str, Embedding]
+) -> list[Result]:
+    """`work(name, vectors)` for each embedding, with the vectors of all of a corpus's windows, however many."""
     if not embeddings:
-        return {}
+        return []
     starts, stops = _window_spans(corpus)
     clips = corpus.clip_at(starts)
     offsets = offsets_of(np.bincount(clips))
@@ -132,20 +137,31 @@ def encode(corpus: Corpus, model: Arrays) -> Arrays:
 
     described = list(thread_map(describe, batches))
 
-    def vectors_and_lists(name: str) -> tuple[Array, WindowLists]:
+    def finish(name: str) -> Result:
         descriptors = [np.concatenate(view) for view in zip(*(batch.pop(name) for batch in described))]
-        vectors = _vectors(embeddings[name], descriptors, clips, offsets)
-        listed = slice(embeddings[name].listed_size)
-        usable = np.flatnonzero(corpus.has(embedded_blocks(corpus.layout)[name])[clips]).astype(np.int32)
-        order, list_offsets = fill_lists(vectors[usable, listed], embeddings[name].lists.centres)
-        stored = quantised(vectors)
-        return stored, WindowLists(list_offsets, usable[order], stored[usable[order], listed])
+        return work(name, _vectors(embeddings[name], descriptors, clips, offsets))
 
-    vectors, lists = zip(*thread_map(vectors_and_lists, embeddings))
+    return list(thread_map(finish, embeddings))
+
+
+def encode(corpus: Corpus, model: Arrays) -> Arrays:
+    """Store a `WindowTable`, and `Lists` for each learned embedding."""
+    embeddings = learned_embeddings(model, corpus.layout)
+    if not embeddings:
+        return {}
+    starts, stops = _window_spans(corpus)
+    clips = corpus.clip_at(starts)
+    offsets = offsets_of(np.bincount(clips))
+
+    def bytes_and_lists(name: str, vectors: Array) -> tuple[Array, Lists]:
+        usable = np.flatnonzero(corpus.has(embedded_blocks(corpus.layout)[name])[clips])
+        return quantised(vectors), unpack(Coder, model, name).lists(vectors[usable], usable)
+
+    vectors, lists = zip(*_map_vectors(bytes_and_lists, corpus, embeddings))
     middles = ((starts + stops) // 2).astype(np.int32)
     paths = _paths_so_far(corpus, starts, stops, offsets[clips])
     table = WindowTable(middles, clips.astype(np.int32), offsets, np.hstack(vectors), paths)
-    return pack(table) | pack_all(zip(embeddings, lists))
+    return pack(table) | pack_all(zip(map(lists_scope, embeddings), lists))
 
 
 def small_table(corpus: Corpus, embeddings: dict[str, Embedding], wanted: Collection[str]) -> WindowTable:

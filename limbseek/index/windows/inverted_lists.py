@@ -2,17 +2,40 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from limbseek.compute.arrays import evenly_spaced, offsets_of, unit
 from limbseek.compute.types import Array
 
-LISTS = 256
+# There is a list for each so many vectors of a sample, so a larger library, which has a larger sample, has more.
+LEAST_MEMBERS = 12
+MOST_LISTS = 2048
 ROUNDS = 6
 # Vectors within ±1 are stored as bytes, times this.
 QUANTUM = 127
-_LEAST_MEMBERS = 8
+NUMBER_BYTES = 4
 _BATCH = 2048
+
+
+class Lists(NamedTuple):
+    """A shard's inverted lists in one index.
+
+    Attributes:
+        offsets: List n has the entries `offsets[n]:offsets[n + 1]`.
+        entries: (entries, bytes): a short vector, and last the number of its window or frame as an int32.
+    """
+
+    offsets: Array
+    entries: Array
+
+    @classmethod
+    def of(cls, vectors: Array, centres: Array, stored: Array, numbers: Array) -> Lists:
+        """Sort `vectors` into lists. `stored` are their bytes, in rows of a multiple of NUMBER_BYTES."""
+        order, offsets = fill_lists(vectors, centres)
+        number_bytes = numbers.astype(np.int32).view(np.int8).reshape(-1, NUMBER_BYTES)
+        return cls(offsets.astype(np.int32), np.hstack([stored, number_bytes])[order])
 
 
 def quantised(vectors: Array) -> Array:
@@ -20,25 +43,28 @@ def quantised(vectors: Array) -> Array:
     return np.asarray(np.rint(vectors * QUANTUM), np.int8)
 
 
-def fit_centres(vectors: Array) -> Array:
-    """Spherical k-means from evenly spaced starts; (LISTS, dimensions). Spare centres are zero."""
-    count = min(LISTS, len(vectors) // _LEAST_MEMBERS + 1)
-    centres = unit(vectors[evenly_spaced(len(vectors), count)])
+def _nearest(vectors: Array, centres: Array) -> Array:
+    batches = np.array_split(vectors, len(vectors) // _BATCH + 1)
+    return np.concatenate([(batch @ centres.T).argmax(axis=1) for batch in batches])
+
+
+def fit_centres(vectors: Array, most: int = MOST_LISTS) -> Array:
+    """Spherical k-means from evenly spaced starts; (lists, dimensions)."""
+    centres = unit(vectors[evenly_spaced(len(vectors), min(most, len(vectors) // LEAST_MEMBERS + 1))])
     for _ in range(ROUNDS):
-        nearest = (vectors @ centres.T).argmax(axis=1)
-        members = (nearest == np.arange(len(centres))[:, None]).astype(np.float32)
         # A centre with no members stays where it is.
-        centres = unit(members @ vectors + np.float32(1e-3) * centres)
-    return np.pad(centres, ((0, LISTS - len(centres)), (0, 0)))
+        sums = np.float32(1e-3) * centres
+        np.add.at(sums, _nearest(vectors, centres), vectors)
+        centres = unit(sums)
+    return centres
 
 
 def fill_lists(vectors: Array, centres: Array) -> tuple[Array, Array]:
     """The rows of `vectors` in the order of their lists, and the lists' offsets in that order."""
-    batches = np.array_split(vectors, len(vectors) // _BATCH + 1)
-    nearest = np.concatenate([(batch @ centres.T).argmax(axis=1) for batch in batches])
-    return np.argsort(nearest, kind="stable").astype(np.int32), offsets_of(np.bincount(nearest, minlength=LISTS))
+    nearest = _nearest(vectors, centres)
+    return np.argsort(nearest, kind="stable").astype(np.int32), offsets_of(np.bincount(nearest, minlength=len(centres)))
 
 
 def nearest_lists(centres: Array, vector: Array) -> Array:
     """The numbers of all lists, the one to read first for `vector` first."""
-    return np.argsort(centres @ -vector)
+    return (centres @ -vector).argsort()

@@ -17,10 +17,11 @@ from limbseek.compute.threads import thread_map
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.training import Training
-from limbseek.index.windows.inverted_lists import fill_lists, fit_centres, quantised
+from limbseek.index.windows.inverted_lists import NUMBER_BYTES, Lists, fit_centres, quantised
 
 MOST_DIMENSIONS = 20
 TRAINING_FRAMES = 4000
+FRAMES_PER_SAMPLE = 15
 # A pose whose squared distance from the library's mean is below about this has little direction.
 ORDINARY = 0.02
 KEYFRAME_DISTANCE = 0.3
@@ -46,20 +47,9 @@ class PoseSpace(NamedTuple):
         return np.asarray(centred / np.sqrt(np.vecdot(centred, centred) + np.float32(ORDINARY))[:, None])
 
 
-class PoseLists(NamedTuple):
-    """A sub-body's keyframes in a shard.
-
-    Attributes:
-        offsets: List n has the entries `offsets[n]:offsets[n + 1]`.
-        frames: (entries,): the frame of each.
-        clips: (entries,): its clip.
-        vectors: (dimensions, entries) of bytes. Vectors this short are compared many entries at a time.
-    """
-
-    offsets: Array
-    frames: Array
-    clips: Array
-    vectors: Array
+def lists_scope(name: str) -> str:
+    """The scope under which a sub-body's `Lists` of keyframes are stored."""
+    return f"poses.{name}"
 
 
 def _fit_space(corpus: Corpus, blocks: Array) -> PoseSpace | None:
@@ -68,15 +58,16 @@ def _fit_space(corpus: Corpus, blocks: Array) -> PoseSpace | None:
     if not usable.any():
         return None
     frames = concatenated_ranges(corpus.offsets[:-1][usable], corpus.offsets[1:][usable])
-    sample = corpus.features[frames[evenly_spaced(len(frames), TRAINING_FRAMES)]]
+    sample = corpus.features[frames[evenly_spaced(len(frames), max(TRAINING_FRAMES, len(frames) // FRAMES_PER_SAMPLE))]]
     columns, factors = layout.weighted_columns(blocks)
     is_shown = layout.is_shown_in_one_frame[columns]
     columns = columns[is_shown]
     factors = factors[is_shown]
     poses = sample[:, columns] * factors
     axes = leading_axes(poses - poses.mean(axis=0), min(MOST_DIMENSIONS, len(columns)))
-    projection = np.zeros((layout.width, axes.shape[1]), np.float32)
-    projection[columns] = axes * factors[:, None]
+    # An entry of the lists is a whole number of words.
+    projection = np.zeros((layout.width, -(-axes.shape[1] // NUMBER_BYTES) * NUMBER_BYTES), np.float32)
+    projection[columns, : axes.shape[1]] = axes * factors[:, None]
     space = PoseSpace(projection, sample.mean(axis=0) @ projection, np.empty(0))
     return space._replace(centres=fit_centres(space.vectors(sample)))
 
@@ -108,18 +99,16 @@ def keyframes(vectors: Array, starts: Array, stops: Array) -> Array:
 
 
 def encode(corpus: Corpus, model: Arrays) -> Arrays:
-    """Store `PoseLists` for each sub-body that has a space."""
+    """Store `Lists` for each sub-body that has a space."""
 
-    def lists_of(name: str) -> PoseLists | None:
+    def lists_of(name: str) -> Lists | None:
         space = unpack_if_stored(PoseSpace, model, name)
         if space is None:
             return None
         usable = corpus.has(corpus.layout.sub_bodies[name])
         vectors = space.vectors(corpus.features)
         frames = keyframes(vectors, corpus.offsets[:-1][usable], corpus.offsets[1:][usable])
-        order, offsets = fill_lists(vectors[frames], space.centres)
-        frames = frames[order]
-        return PoseLists(offsets, frames, corpus.clip_at(frames).astype(np.int32), quantised(vectors[frames]).T.copy())
+        return Lists.of(vectors[frames], space.centres, quantised(vectors[frames]), frames)
 
     names = corpus.layout.sub_bodies
-    return pack_all(zip(names, thread_map(lists_of, names)))
+    return pack_all(zip(map(lists_scope, names), thread_map(lists_of, names)))

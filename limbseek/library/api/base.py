@@ -74,10 +74,7 @@ class LibraryBase:
         `indexes` names those that `read` needs beside the features; with None it reads only stored motions.
         """
         while True:
-            with self._connection.transaction() as catalogue:
-                if catalogue.state != self._snapshot.state:
-                    self._snapshot = Snapshot(self._connection, catalogue)
-                snapshot = self._snapshot
+            snapshot = self._latest()
             is_outdated = indexes is not None and snapshot.is_outdated(indexes)
             if is_outdated and not self._read_only and os.access(self.folder, os.W_OK):
                 self._update_indexes()
@@ -91,6 +88,15 @@ class LibraryBase:
             except DamagedFileError:
                 if self._is_current(snapshot):
                     raise
+
+    def _latest(self) -> Snapshot:
+        snapshot = self._snapshot
+        if self._connection.is_in_state(snapshot.state):
+            return snapshot
+        with self._connection.transaction() as catalogue:
+            if catalogue.state != self._snapshot.state:
+                self._snapshot = Snapshot(self._connection, catalogue)
+            return self._snapshot
 
     def _is_current(self, snapshot: Snapshot) -> bool:
         with self._connection.transaction() as catalogue:

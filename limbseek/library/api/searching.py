@@ -95,7 +95,8 @@ class Searching(LibraryBase):
 
         def search_in(snapshot: Snapshot) -> Hits:
             collection = RemoteSnapshot(snapshot, workers_at(scheduler)) if scheduler else snapshot
-            scoped = replace(request, scope=filters.scope(snapshot))
+            scope = filters.scope(snapshot)
+            scoped = request if scope is request.scope else replace(request, scope=scope)
             return asked.answer(snapshot, collection, scoped, self.motion)
 
         indexes = method_named(method).indexes

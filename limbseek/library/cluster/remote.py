@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Generic
 
 from limbseek.compute.threads import single_threaded_blas
-from limbseek.compute.types import Arrays
+from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.layout import Layout
 from limbseek.library.cluster.workers import Workers
 from limbseek.library.read.snapshot import Snapshot, StaleSnapshotError
@@ -63,6 +63,10 @@ class RemoteSnapshot:
     def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         """See `Snapshot.remember`."""
         return self.snapshot.remember(key, compute)
+
+    def gather(self, name: str, starts: Array, stops: Array, columns: Array | None = None) -> Array:
+        """See `Collection.gather`. A few rows are read here sooner than a worker could be asked for them."""
+        return self.snapshot.gather(name, starts, stops, columns)
 
     def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:
         """Run `work(shard, *arguments)` on the workers, for every shard or for those numbered."""

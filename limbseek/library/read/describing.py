@@ -10,7 +10,7 @@ from limbseek.library.read.snapshot import Snapshot
 from limbseek.retrieval.scope import Place
 from limbseek.words.description import Narration, timeline
 from limbseek.words.phrase import Phrase
-from limbseek.words.tracks import TICK_FRAMES, Tracks
+from limbseek.words.tracks import TICK_FRAMES, TRACK_ROWS, Tracks, tracks_in
 
 # A brief span is told with this many frames on each side, since an action must last to count.
 _CONTEXT_FRAMES = 24
@@ -18,8 +18,8 @@ _CONTEXT_FRAMES = 24
 
 def _tracks_at(snapshot: Snapshot, place: Place) -> Tracks:
     number, slot, start, stop = place
-    offsets, degrees = snapshot.shard(number).stored(Tracks)
-    own = degrees[:, offsets[slot] : offsets[slot + 1]]
+    offsets, degrees = tracks_in(snapshot.shard(number))
+    own = np.array([degrees[row][offsets[slot] : offsets[slot + 1]] for row in TRACK_ROWS.values()])
     first = min(start // TICK_FRAMES, own.shape[1] - 1)
     own = np.ascontiguousarray(own[:, first : max(-(-stop // TICK_FRAMES), first + 1)])
     return Tracks(np.array([0, own.shape[1]]), own)

@@ -219,7 +219,7 @@ class ExampleSearch:
             matches, queries = self._steered(snapshot, collection, request, examples, weights)
         else:
             own_span = examples[0].stored and examples[0].stored.place(layout)
-            matches, query = find_matches(collection, motion, replace(request, parts=weights[0]), own_span)
+            matches, query = find_matches(collection, motion, request, own_span)
             queries = [query]
         named = {part: weight for query in queries for part, weight in query.selection.named.items()}
         shares = part_weights(queries[0]) if len(queries) == 1 else shares_of(named)

@@ -18,11 +18,10 @@ from limbseek.hierarchy.layout import BODY, Layout
 from limbseek.library.storage.array_files import repair_advice
 from limbseek.library.storage.catalogue import Catalogue, ClipRow, Connection
 from limbseek.library.storage.mapped_arrays import MappedArrays, ShardFrames
+from limbseek.library.storage.stacks import Stacks
 from limbseek.retrieval.indexes import FEATURES, index_versions
 from limbseek.retrieval.query import Result, Shard
 
-# Past this much motion, `auto` reads the features that it needs, so that its memory stays bounded.
-MAPPED_SECONDS = 30 * 3600
 # A shard with less motion than this is not worth a thread.
 THREADED_SECONDS = 3600
 _MOST_REMEMBERED = 256
@@ -74,7 +73,7 @@ class Snapshot:
         self.reindexed = None
         self._remembered = {}
         self._shards = {}
-        for name in ("model", "layout"):
+        for name in ("model", "layout", "_stacks"):
             vars(self).pop(name, None)
 
     def is_outdated(self, indexes: Iterable[str]) -> bool:
@@ -120,9 +119,8 @@ class Snapshot:
         arrays = MappedArrays(self.folder, row.file)
         alive = np.ones(row.slots, np.bool_)
         alive[self.vacated[number]] = False
-        is_large = sum(shard.seconds for shard in self.shard_rows.values()) > MAPPED_SECONDS
-        corpus = Corpus(self.layout, ShardFrames(arrays, is_large), arrays["offsets"], arrays["present"])
-        return Shard(number, corpus, arrays, self.model, alive, arrays)
+        corpus = Corpus(self.layout, ShardFrames(arrays), arrays["offsets"], arrays["present"])
+        return Shard(number, corpus, arrays, self.model, alive)
 
     def map(self, work: Callable[..., Result], *arguments: Any, shards: Sequence[int] | None = None) -> list[Result]:
         """Run `work(shard, *arguments)` for every shard, or for those numbered."""
@@ -131,6 +129,14 @@ class Snapshot:
         # With few large shards, threads do more good inside each, where a method splits its own work.
         spread = thread_map if self._large_shards >= 2 * thread_count() else map
         return list(spread(lambda shard: work(shard, *arguments), chosen))
+
+    def gather(self, name: str, starts: Array, stops: Array, columns: Array | None = None) -> Array:
+        """See `Collection.gather`."""
+        return self._stacks.gather(name, starts, stops, columns)
+
+    @cached_property
+    def _stacks(self) -> Stacks:
+        return Stacks([cast(MappedArrays, self.shard(number).index) for number in self.shard_rows])
 
     @cached_property
     def _large_shards(self) -> int:

@@ -10,7 +10,7 @@ import hashlib
 
 import numpy as np
 
-from limbseek.compute.kernels import kernel
+from limbseek.compute.kernels import inlined, kernel
 from limbseek.compute.types import Array
 
 # A page of memory, so that verifying touches nothing that the search would not.
@@ -24,15 +24,21 @@ def factors_for(file_name: str) -> Array:
     return np.asarray(np.frombuffer(hashlib.shake_128(file_name.encode()).digest(BLOCK_BYTES), "<u4") | np.uint32(1))
 
 
+@inlined
+def block_sum(words: Array, factors: Array) -> np.uint64:
+    """The sum of one block."""
+    total = np.uint64(0)
+    for place in range(BLOCK_WORDS):
+        total += np.uint64(words[place]) * np.uint64(factors[place]) + np.uint64(factors[place])
+    return total
+
+
 @kernel
 def sums_of(blocks: Array, factors: Array) -> Array:
     """The sum of each of some (blocks, BLOCK_WORDS)."""
     sums = np.empty(len(blocks), np.uint64)
     for number in range(len(blocks)):
-        total = np.uint64(0)
-        for place in range(BLOCK_WORDS):
-            total += np.uint64(blocks[number, place]) * np.uint64(factors[place]) + np.uint64(factors[place])
-        sums[number] = total
+        sums[number] = block_sum(blocks[number], factors)
     return sums
 
 
@@ -42,7 +48,7 @@ def are_sound(blocks: Array, factors: Array, sums: Array, verified: Array, start
     for run in range(len(starts)):
         for number in range(starts[run] // BLOCK_BYTES, (stops[run] + BLOCK_BYTES - 1) // BLOCK_BYTES):
             if not verified[number]:
-                if sums_of(blocks[number : number + 1], factors)[0] != sums[number]:
+                if block_sum(blocks[number], factors) != sums[number]:
                     return False
                 verified[number] = True
     return True

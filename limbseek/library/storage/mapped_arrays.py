@@ -13,16 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from limbseek.compute.arrays import concatenated_ranges, offsets_of
 from limbseek.compute.halves import widened
 from limbseek.compute.types import Array
 from limbseek.library.storage.array_files import FOLDER, DamagedFileError, StoredFile, checksum, repair_advice
-from limbseek.library.storage.block_sums import BLOCK_BYTES, BLOCK_WORDS, SUM_BYTES, are_sound, factors_for, sums_of
-from limbseek.library.storage.positioned_reads import read_pieces
+from limbseek.library.storage.block_sums import BLOCK_BYTES, BLOCK_WORDS, SUM_BYTES, are_sound, factors_for
 
 # A version 2 `.npy` file starts with a signature, then the length of the header that follows.
 _HEADER_LENGTH = slice(8, 12)
-_MISMATCH = "does not match its checksum"
 
 
 class _ReadOnlyMap:
@@ -57,7 +54,9 @@ class MappedArrays(Mapping[str, Array]):
             raise self._damaged("is cut off")
         self._blocks = self._bytes[: count * BLOCK_BYTES].view(np.uint32).reshape(count, BLOCK_WORDS)
         self._sums = self._bytes[count * BLOCK_BYTES :].view(np.uint64)
-        self._factors = factors_for(name)
+        self.factors = factors_for(name)
+        self.address: int = self._bytes.ctypes.data
+        self.block_count = count
         self._verified = np.zeros(count, np.bool_)
         self._verify(0, _HEADER_LENGTH.stop)
         self._origin = _HEADER_LENGTH.stop + int.from_bytes(self._bytes[_HEADER_LENGTH].tobytes(), "little")
@@ -70,10 +69,14 @@ class MappedArrays(Mapping[str, Array]):
     def _damaged(self, cause: str) -> DamagedFileError:
         return DamagedFileError(f"{self.path} {cause}. {repair_advice(self._library)}")
 
+    def mismatch(self) -> DamagedFileError:
+        """The error for a block that fails its sum."""
+        return self._damaged("does not match its checksum")
+
     def _verify(self, starts: Array | int, stops: Array | int) -> None:
         runs = (np.asarray(places, np.int64).reshape(-1) for places in (starts, stops))
-        if not are_sound(self._blocks, self._factors, self._sums, self._verified, *runs):
-            raise self._damaged(_MISMATCH)
+        if not are_sound(self._blocks, self.factors, self._sums, self._verified, *runs):
+            raise self.mismatch()
 
     def verify_all(self) -> None:
         """Verify the whole file."""
@@ -104,32 +107,16 @@ class MappedArrays(Mapping[str, Array]):
             self._arrays[name] = self.unverified(name)
         return self._arrays[name]
 
-    def read_rows(self, name: str, regions: Array) -> tuple[Array, Array]:
-        """Copies of some regions (start, stop) of an array, end to end, and where each lies in the copy.
+    def origin_of(self, name: str) -> int:
+        """The place of an array's first byte in the file."""
+        return self._bounds(name)[0]
 
-        Touching a mapped page makes all around it count as this process's memory; reading does not.
-        """
-        starts, stops = self._row_bounds(name, *regions.T)
-        firsts = starts // BLOCK_BYTES
-        ends = -(-stops // BLOCK_BYTES)
-        bounds = offsets_of(ends - firsts) * BLOCK_BYTES
-        copy = np.empty(bounds[-1], np.uint8)
+    def opened(self) -> int:
+        """A descriptor to read the file through, which the caller closes."""
         try:
-            with open(self.path, "rb", buffering=0) as file:
-                is_whole = read_pieces(file.fileno(), firsts * BLOCK_BYTES, bounds, copy)
+            return os.open(self.path, os.O_RDONLY)
         except OSError as error:
             raise self._damaged(f"cannot be read ({error.strerror})") from error
-        if not is_whole:
-            raise self._damaged("is cut off")
-        found = sums_of(copy.view(np.uint32).reshape(-1, BLOCK_WORDS), self._factors)
-        if (found != self._sums[concatenated_ranges(firsts, ends)]).any():
-            raise self._damaged(_MISMATCH)
-        shifts = bounds[:-1] - firsts * BLOCK_BYTES
-        pieces = [copy[start:stop] for start, stop in zip((starts + shifts).tolist(), (stops + shifts).tolist())]
-        kind = self._fields[name][0]
-        offsets = offsets_of(regions[:, 1] - regions[:, 0])
-        rows = np.concatenate([copy[:0], *pieces]).view(kind.base).reshape(offsets[-1], *kind.shape[1:])
-        return rows, np.column_stack([offsets[:-1], offsets[1:]])
 
     def __contains__(self, name: object) -> bool:
         return name in self._fields
@@ -143,21 +130,18 @@ class MappedArrays(Mapping[str, Array]):
 
 @dataclass(frozen=True)
 class ShardFrames:
-    """A shard's features, as `StoredFrames`. With `prefers_reading`, regions are read rather than mapped."""
+    """A shard's features, as `StoredFrames`."""
 
     arrays: MappedArrays
-    prefers_reading: bool
 
     def halves(self) -> Array:
         """See `StoredFrames`."""
         return self.arrays["features"]
 
-    def gather(self, regions: Array) -> tuple[Array, Array]:
+    def gather(self, regions: Array, columns: range) -> tuple[Array, Array]:
         """See `StoredFrames`."""
-        if self.prefers_reading and hasattr(os, "pread"):
-            return widened(*self.arrays.read_rows("features", regions))
         self.arrays.verify_rows("features", regions[:, 0], regions[:, 1])
-        return widened(self.arrays.unverified("features"), regions)
+        return widened(self.arrays.unverified("features"), regions, columns.start, len(columns))
 
 
 def finished(library: Path, name: str) -> StoredFile | None:

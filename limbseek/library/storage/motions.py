@@ -16,22 +16,27 @@ from limbseek.compute.arrays import offsets_of
 from limbseek.compute.types import Array
 from limbseek.library.storage import array_files
 from limbseek.library.storage.catalogue import Catalogue, ClipRow, storable
+from limbseek.library.storage.packing import packed, unpacked
 from limbseek.motion.conditioning import conditioned, far_origin
 from limbseek.motion.motion import Motion
 
-VALUE_BYTES = 4  # motions are float32
+# A file is a run of words of this size. Values that are not packed take one each, as float32.
+WORD_BYTES = 4
 # A version 2 `.npy` file starts with a signature, then the length of the header that follows.
 _SIGNATURE_BYTES = 8
 _HEADER_LENGTH_BYTES = 4
 
-Unwritten = tuple[ClipRow, Array]
-
 
 class ClipData(NamedTuple):
-    """A clip's row and its motion's values, on their way to a file. The row's `file` and `start` are not yet set."""
+    """A clip's row and its motion as words, on their way to a file. The row's `file` and `start` are not yet set."""
 
     row: ClipRow
-    data: Array
+    words: Array
+
+
+def _seal(content: bytes, crc: int) -> bytes:
+    """The checksum that ends a packed motion. It starts from its row's, so that it fails in another clip's place."""
+    return zlib.crc32(content, crc).to_bytes(WORD_BYTES, "little")
 
 
 def prepare(motion: Motion) -> ClipData:
@@ -57,38 +62,53 @@ def prepare(motion: Motion) -> ClipData:
         crc=zlib.crc32(data.data),
         options=json.dumps({"origin": origin.tolist()}) if origin.any() else None,
     )
-    return ClipData(row, data)
+    content = packed(data) if motion.joints else None
+    if content is None:
+        return ClipData(row, data.reshape(-1).view(np.uint32))
+    content += bytes(-len(content) % WORD_BYTES)
+    words = np.frombuffer(content + _seal(content, row.crc), np.uint32)
+    return ClipData(row._replace(packed_words=len(words)), words)
 
 
 def write_motions(folder: Path, clips: Sequence[ClipData]) -> tuple[array_files.StoredFile, list[ClipRow]]:
     """Write clips end to end in a new file. Returns the file, and the rows with their places in it."""
     name = array_files.name_for("motions", os.urandom(16))
-    values = np.concatenate([clip.data.ravel() for clip in clips])
+    values = np.concatenate([clip.words for clip in clips])
     file = array_files.write(folder, name, {"values": values})
-    starts = offsets_of([clip.data.size for clip in clips]).tolist()
+    starts = offsets_of([len(clip.words) for clip in clips]).tolist()
     return file, [clip.row._replace(file=file.name, start=start) for clip, start in zip(clips, starts)]
 
 
-def read_motion(folder: Path, row: ClipRow) -> Motion:
-    """Read a stored clip. Raises `DamagedFileError` unless it matches its row's checksum."""
+def _read_words(folder: Path, row: ClipRow) -> bytes:
     path = os.path.join(folder, array_files.FOLDER, row.file)
-    size = VALUE_BYTES * row.value_count
+    size = WORD_BYTES * row.stored_words
     try:
         # Read rather than mapped, so that the clips before the cut of a truncated file still load.
         with open(path, "rb") as file:
             file.seek(_SIGNATURE_BYTES)
             header_size = int.from_bytes(file.read(_HEADER_LENGTH_BYTES), "little")
-            file.seek(header_size + VALUE_BYTES * row.start, os.SEEK_CUR)
+            file.seek(header_size + WORD_BYTES * row.start, os.SEEK_CUR)
             content = file.read(size)
     except OSError as error:
         advice = array_files.repair_advice(folder)
         raise array_files.DamagedFileError(
             f"{path}: {error.strerror}; it holds the clip {row.name!r}. {advice}"
         ) from error
-    if len(content) != size or zlib.crc32(content) != row.crc:
+    if row.packed_words is None:
+        is_sound = zlib.crc32(content) == row.crc
+    else:
+        is_sound = _seal(content[:-WORD_BYTES], row.crc) == content[-WORD_BYTES:]
+    if len(content) != size or not is_sound:
         advice = array_files.repair_advice(folder)
         raise array_files.DamagedFileError(f"{path}: the clip {row.name!r} is damaged. {advice}")
-    data = np.frombuffer(content, np.float32).reshape(row.shape)
+    return content
+
+
+def read_motion(folder: Path, row: ClipRow) -> Motion:
+    """Read a stored clip. Raises `DamagedFileError` unless it matches its checksum."""
+    content = _read_words(folder, row)
+    is_packed = row.packed_words is not None
+    data = unpacked(content, row.shape) if is_packed else np.frombuffer(content, np.float32).reshape(row.shape)
     return Motion(data, row.fps, tuple(row.joints.split()), row.name)
 
 
@@ -102,18 +122,20 @@ def read_placed_motion(folder: Path, row: ClipRow) -> Motion:
 def is_intact(folder: Path, row: ClipRow) -> bool:
     """Whether a clip's stored motion can be read and matches its checksum."""
     try:
-        read_motion(folder, row)
+        _read_words(folder, row)
     except array_files.DamagedFileError:
         return False
     return True
 
 
-def move_motions(folder: Path, catalogue: Catalogue, rows: Sequence[ClipRow], given: Mapping[str, Array]) -> None:
+def move_motions(folder: Path, catalogue: Catalogue, rows: Sequence[ClipRow], given: Mapping[str, ClipData]) -> None:
     """Put stored clips in a new file. Those not `given` by name are read from where they are."""
     clips = []
     for row in rows:
-        data = given[row.name] if row.name in given else read_motion(folder, row).data
-        clips.append(ClipData(row, data))
+        if again := given.get(row.name):
+            clips.append(ClipData(row._replace(packed_words=again.row.packed_words), again.words))
+        else:
+            clips.append(ClipData(row, np.frombuffer(_read_words(folder, row), np.uint32)))
     file, moved = write_motions(folder, clips)
     catalogue.register(file)
     catalogue.relocate(moved)

@@ -153,7 +153,7 @@ class Addition:
                 again = row._replace(options=options_text(job.options, job.listed_fps, row)) if is_explained else row
                 self._incoming.append(_Incoming(found, again))
             self._record(found, outcome)
-            self._queue(found, [ClipData(*clip) for clip in outcome.clips])
+            self._queue(found, outcome.clips)
             self.progress("Reading", done, len(planned))
 
     def _record(self, found: Found, outcome: Outcome) -> None:
@@ -173,7 +173,7 @@ class Addition:
 
     def _queue(self, found: Found | None, clips: list[ClipData]) -> None:
         self._pending += [_Pending(found, clip) for clip in clips]
-        self._pending_values += sum(clip.data.size for clip in clips)
+        self._pending_values += sum(clip.row.value_count for clip in clips)
         if self._pending_values > BATCH_VALUES or time.monotonic() - self._staged_at > BATCH_SECONDS:
             self._stage()
 

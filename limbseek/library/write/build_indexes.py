@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -24,7 +25,10 @@ from limbseek.library.storage.motions import read_motion
 from limbseek.motion.motion import Motion
 from limbseek.retrieval.indexes import INDEXES
 
+# The model learns from an hour; or, in a large library, from the root of its size in units of SAMPLE_GROWTH_SECONDS.
 SAMPLE_SECONDS = 3600.0
+SAMPLE_GROWTH_SECONDS = 10 * 3600.0
+MOST_SAMPLE_GROWTH = 8
 # No one take may crowd the others out of the sample.
 SAMPLE_SECONDS_PER_CLIP = 60.0
 _MOST_JUDGED_CLIPS = 100
@@ -41,10 +45,12 @@ class ShardTask(NamedTuple):
 
 def _sample(folder: Path, rows: Sequence[ClipRow]) -> tuple[list[Motion], list[str | None]]:
     """A bounded sample that depends on the clips' content, not on their names or order."""
-    cap = max(SAMPLE_SECONDS_PER_CLIP, SAMPLE_SECONDS / len(rows))
+    growth = math.sqrt(sum(row.duration for row in rows) / SAMPLE_GROWTH_SECONDS)
+    seconds = SAMPLE_SECONDS * min(max(growth, 1), MOST_SAMPLE_GROWTH)
+    cap = max(SAMPLE_SECONDS_PER_CLIP, seconds / len(rows))
     ordered = sorted(rows, key=lambda row: (row.crc, row.name))
     running_seconds = np.cumsum([min(row.duration, cap) for row in ordered])
-    chosen = ordered[: np.searchsorted(running_seconds, SAMPLE_SECONDS) + 1]
+    chosen = ordered[: np.searchsorted(running_seconds, seconds) + 1]
     motions = []
     for row in chosen:
         motion = read_motion(folder, row)

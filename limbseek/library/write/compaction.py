@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import shutil
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
@@ -15,7 +16,7 @@ from limbseek.library.storage import array_files
 from limbseek.library.storage.catalogue import Catalogue, ClipRow, ShardRow
 from limbseek.library.storage.catalogue.integrity import forget_unused_files
 from limbseek.library.storage.mapped_arrays import finished
-from limbseek.library.storage.motions import VALUE_BYTES, move_motions
+from limbseek.library.storage.motions import WORD_BYTES, move_motions
 from limbseek.library.write.build_indexes import ShardTask, build_shard, content_key, fit_model
 from limbseek.library.write.growth import Verdict, judge_growth, note_learning
 from limbseek.retrieval.indexes import index_versions
@@ -32,6 +33,8 @@ LEAST_FULLNESS = 30 / SHARD_SECONDS
 WASTE_SHARE = 0.25
 # No motion file has a longer header than this.
 _HEADER_BYTES = 256
+# Repacking leaves this much of the disk free, or it could take the room that the commit needs.
+_COMMIT_BYTES = 2**20
 
 
 def fullness(seconds: float, values: int) -> float:
@@ -112,8 +115,9 @@ class Compaction:
             if file.name not in files:
                 continue
             rows = self.catalogue.clips_in_file(file.name)
-            used_bytes = VALUE_BYTES * sum(row.value_count for row in rows)
-            if rows and used_bytes < (1 - waste_share) * (file.size - _HEADER_BYTES):
+            used_bytes = WORD_BYTES * sum(row.stored_words for row in rows)
+            has_room = shutil.disk_usage(self.folder).free > used_bytes + _COMMIT_BYTES
+            if rows and has_room and used_bytes < (1 - waste_share) * (file.size - _HEADER_BYTES):
                 with self._if_possible():
                     move_motions(self.folder, self.catalogue, rows, {})
 

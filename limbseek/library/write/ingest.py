@@ -12,7 +12,7 @@ from limbseek.formats.readers import reader_for
 from limbseek.formats.source import Source
 from limbseek.formats.take import ReadOptions
 from limbseek.library.storage.catalogue import content_digest, storable
-from limbseek.library.storage.motions import Unwritten, prepare
+from limbseek.library.storage.motions import ClipData, prepare
 from limbseek.library.write.reading_options import options_text
 
 # Raised when a release corrects readings, so that adding a file again reads it again.
@@ -38,7 +38,7 @@ class Outcome:
     """What came of a job. Some of a file's takes may give clips while others give errors."""
 
     fingerprint: str = ""
-    clips: list[Unwritten] = field(default_factory=list)
+    clips: list[ClipData] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     errors: list[LimbseekError] = field(default_factory=list)
 
@@ -89,7 +89,7 @@ def ingest(job: Job) -> Outcome:
         except LimbseekError as error:
             outcome.errors.append(error)
             continue
-        row, data = prepare(motion)
+        row, words = prepare(motion)
         if len(takes) == 1 and take.name:
             row = row._replace(options=json.dumps(row.stated | {"take_name": storable(take.name)}))
         row = row._replace(
@@ -99,6 +99,6 @@ def ingest(job: Job) -> Outcome:
             fingerprint=outcome.fingerprint,
             options=options_text(job.options, job.listed_fps, row),
         )
-        outcome.clips.append((row, data))
+        outcome.clips.append(ClipData(row, words))
         outcome.notes += [note for note in motion.notes if note not in outcome.notes]
     return outcome

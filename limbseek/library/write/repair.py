@@ -7,7 +7,6 @@ from dataclasses import asdict
 from pathlib import Path
 
 from limbseek.compute.threads import thread_map
-from limbseek.compute.types import Array
 from limbseek.errors import LibraryError
 from limbseek.formats.source import Source
 from limbseek.index.svd.trees import TreeSettings
@@ -18,7 +17,7 @@ from limbseek.library.storage import array_files
 from limbseek.library.storage.catalogue import FILE, Catalogue, ClipRow, transaction
 from limbseek.library.storage.catalogue.integrity import damaged, faults
 from limbseek.library.storage.locking import writing
-from limbseek.library.storage.motions import is_intact, move_motions
+from limbseek.library.storage.motions import ClipData, is_intact, move_motions
 from limbseek.library.write.compaction import Compaction
 from limbseek.library.write.ingest import Job, ingest
 from limbseek.library.write.reading_options import options_to_repeat
@@ -56,14 +55,14 @@ def problems(snapshot: Snapshot, progress: Progress) -> list[Problem]:
     return found
 
 
-def _read_from_source(row: ClipRow) -> Array | None:
-    """A clip's values, if its source file still gives exactly those that were stored."""
+def _read_from_source(row: ClipRow) -> ClipData | None:
+    """A clip, if its source file still gives exactly the values that were stored."""
     if not row.source:
         return None
     job = Job(Source.of(row.source), options_to_repeat(row), frozenset())
-    for again, data in ingest(job).clips:
-        if again.crc == row.crc and again.shape == row.shape:
-            return data
+    for again in ingest(job).clips:
+        if again.row.crc == row.crc and again.row.shape == row.shape:
+            return again
     return None
 
 
@@ -78,11 +77,11 @@ def restore(folder: Path, catalogue: Catalogue) -> None:
         for row in rows:
             if is_intact(folder, row):
                 continue
-            data = _read_from_source(row)
-            if data is None:
+            again = _read_from_source(row)
+            if again is None:
                 lost.append(row.name)
             else:
-                recovered[row.name] = data
+                recovered[row.name] = again
         if not lost:
             move_motions(folder, catalogue, rows, recovered)
     if lost:

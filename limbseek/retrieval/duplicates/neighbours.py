@@ -15,6 +15,7 @@ NEIGHBOURS = 6
 # This many stored vectors are simply compared with all; more are divided into lists first.
 DIRECT_COUNT = 4096
 # A vector near the edge of a list has neighbours in the next.
+LISTS = 256
 LISTS_READ = 3
 _TRAINING_VECTORS = 8192
 _BATCH = 2048
@@ -71,7 +72,7 @@ def near_pairs(sought: Vectors, stored: Vectors, least_cosine: float) -> Pairs:
     """For each sought vector, at least about its NEIGHBOURS nearest in other clips, if they reach `least_cosine`."""
     if len(stored.clips) <= DIRECT_COUNT or not len(sought.clips):
         return _direct(sought, stored, least_cosine)
-    centres = fit_centres(stored.values[evenly_spaced(len(stored.clips), _TRAINING_VECTORS)])
+    centres = fit_centres(stored.values[evenly_spaced(len(stored.clips), _TRAINING_VECTORS)], LISTS)
     order, offsets = fill_lists(stored.values, centres)
     wanted = _nearest_lists(sought.values, centres)
 

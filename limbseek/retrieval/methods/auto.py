@@ -17,23 +17,25 @@ from limbseek.retrieval.ranking.staged import StagedQuery
 from limbseek.retrieval.ranking.stages import matches_in
 
 # Fewer spans than this are not worth a thread.
-THREAD_SPANS = 120
+THREAD_SPANS = 400
 
 
 def _rank(collection: Collection, staged: StagedQuery, top: int) -> Ranking:
-    query = replace(staged.query, top=top)
+    query = staged.query if top == staged.query.top else replace(staged.query, top=top)
     effort = effort_for(collection, query)
     regions = propose(collection, query, staged.sources, effort)
 
     def scored(share: Regions) -> list[Matches]:
         return [
             matches_in(staged, excerpts, np.arange(len(excerpts.bounds)))
-            for excerpts in read_excerpts(collection, share, staged.columns)
+            for excerpts in read_excerpts(collection, share, staged.wanted)
         ]
 
     # The division does not depend on the machine, so that results do not.
     count = 2 if len(regions.clips) >= 2 * THREAD_SPANS else 1
-    shares = shared_map(scored, [regions.taken(slice(first, None, count)) for first in range(count)])
+    shares = shared_map(
+        scored, [regions.taken(slice(first, None, count)) for first in range(count)] if count > 1 else [regions]
+    )
     found = [matches for share in shares for matches in share]
     return Ranking(best_of_shards(found, query), is_exhaustive(collection, effort))
 

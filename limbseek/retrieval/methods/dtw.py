@@ -8,11 +8,11 @@ import numpy as np
 
 from limbseek.compute.threads import thread_count, thread_map
 from limbseek.compute.types import Array
-from limbseek.hierarchy.corpus import Corpus
+from limbseek.hierarchy.corpus import Around, Corpus
 from limbseek.hierarchy.fusion import fuse, node_means
 from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
 from limbseek.retrieval.query import Collection, Query, Shard
-from limbseek.retrieval.warping import DISTANCE, NO_CEILING, align, end_costs, local_minima
+from limbseek.retrieval.warping import DISTANCE, NO_CEILING, Alignment, align, end_costs, local_minima
 
 # The cost at which a score is one half.
 HALF_SCORE_COST = 0.6
@@ -43,6 +43,14 @@ def regions_around(shard: Shard, query: Query, spans: Array) -> Array:
     return np.stack([wide_starts, wide_stops], axis=1)
 
 
+def warp_within(query: Query, around: Around, present: Array, pinned: bool = False) -> Alignment:
+    """The best warp of the query inside each region that was read, whose clips have the blocks `present`."""
+    columns = around.columns
+    features = np.ascontiguousarray(query.features[:, columns.start : columns.stop])
+    edges = query.selection.layout.edges - columns.start
+    return align(features, around.frames, around.regions, query.weights(present), edges, pinned)
+
+
 def aligned(shard: Shard, query: Query, regions: Array, *, pinned: bool = False) -> Matches:
     """The best warp of the query inside each region, with every part scored along that one path.
 
@@ -50,9 +58,9 @@ def aligned(shard: Shard, query: Query, regions: Array, *, pinned: bool = False)
     """
     corpus = shard.corpus
     present = corpus.present[corpus.clip_at(regions[:, 0])]
-    frames, within = corpus.around(regions)
-    spans, costs, moments = align(query.features, frames, within, query.weights(present), corpus.layout.edges, pinned)
-    spans += (regions - within)[:, :1]
+    around = corpus.around(regions, query.selection.blocks)
+    spans, costs, moments = warp_within(query, around, present, pinned)
+    spans += (regions - around.regions)[:, :1]
     node_costs = np.sqrt(node_means(moments[DISTANCE], present, query.selection))
     node_scores = fuse(score_of(node_costs), query.selection)
     return Matches.in_shard(shard, spans, score_of(costs), node_scores)

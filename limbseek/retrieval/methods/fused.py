@@ -25,14 +25,14 @@ def search_shard(shard: Shard, query: Query, spectra: kwas.QuerySpectra, spellin
         kwas.candidate_spans(shard, query, spectra, SHORTLIST),
         patterns.candidate_windows(shard, query, spelling, SHORTLIST),
     ]
-    spans, order = kwas.warped(shard, query, np.concatenate(proposed))
-    _, distinct = np.unique(spans[:, 0] << 32 | spans[:, 1], return_index=True)
-    spans = spans[distinct]
-    order = order[distinct]
+    found = kwas.warped(shard, query, np.concatenate(proposed))
+    _, distinct = np.unique(found.spans[:, 0] << 32 | found.spans[:, 1], return_index=True)
+    found = found.taken(distinct)
+    spans = found.spans
 
     by_patterns = fuse(patterns.node_scores(shard, query, spelling, spans), selection)
     leading = leading_parts(selection, kwas.lifted_parts(shard, query, spectra, spans))
-    by_kwas = kwas.similarities(shard, spectra, spans, leading) * order  # KMP has judged the patterns' order
+    by_kwas = kwas.similarities(selection.layout, spectra, found, leading)
     # A part that was added after the alphabets were learned has no pattern score.
     blend = np.where(np.isnan(by_patterns), by_kwas, PATTERN_SHARE * by_patterns + (1 - PATTERN_SHARE) * by_kwas)
     node_scores = fuse(blend, selection)
@@ -43,5 +43,5 @@ def search_shard(shard: Shard, query: Query, spectra: kwas.QuerySpectra, spellin
 
 def search(collection: Collection, query: Query) -> Matches:
     """The best matches by patterns and kWAS together in all shards."""
-    spectra = kwas.QuerySpectra.of(collection.model, query)
-    return best_of_shards(collection.map(search_shard, query, spectra, patterns.spell(collection.model, query)), query)
+    spectra = kwas.QuerySpectra.of(collection, query)
+    return best_of_shards(collection.map(search_shard, query, spectra, patterns.spell(collection, query)), query)

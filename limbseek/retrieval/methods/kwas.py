@@ -5,25 +5,27 @@ Survivors of the tree are ranked by their stored signatures. Only the best are w
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.types import Array, Arrays
+from limbseek.compute.types import Array
+from limbseek.hierarchy.corpus import Around
 from limbseek.hierarchy.fusion import fuse, node_means, overall
-from limbseek.hierarchy.groups import comparable_parts, leading_parts, part_groups, scored_groups
+from limbseek.hierarchy.groups import comparable_parts, group_name, leading_parts, part_groups, scored_groups
+from limbseek.hierarchy.layout import Layout
 from limbseek.index.svd.entries import Entries
 from limbseek.index.svd.lifting import ROWS, Lifting
-from limbseek.index.svd.spectra import Spectra, decompose, kwas
+from limbseek.index.svd.spectra import decompose, paired_kwas
 from limbseek.index.svd.trees import SUMMARY_LEVELS, Leaves, Tree
 from limbseek.patterns.codebook import gathered
-from limbseek.retrieval.matches import Matches, best_of_shards, refine_best
+from limbseek.retrieval.matches import Matches, best_of_shards, hit_rows
 from limbseek.retrieval.methods import dtw
 from limbseek.retrieval.query import Collection, Query, Shard
 from limbseek.retrieval.scope import CLIP, START
 from limbseek.retrieval.shortlist import SPANS_PER_HIT, best_rows
-from limbseek.retrieval.warping import MISMATCH, VARIANCE, align
+from limbseek.retrieval.warping import MISMATCH, VARIANCE
 
 # This many of a shard's survivors are decomposed.
 SHORTLIST = 160
@@ -32,40 +34,51 @@ LEAST_COVERED = 0.5
 # The share of a score that depends on frames coming in the same order. Variance below STILL has no order.
 ORDER_SHARE = 0.95
 STILL = 0.02
+# Spans are lifted about so many frames at a time, for their memberships to stay in the cache.
+BATCH_FRAMES = 1000
 
 
-@dataclass(frozen=True)
 class QuerySpectra:
-    """A query as kWAS sees it.
+    """A query as kWAS sees it. It is lifted for a group of blocks when that is first needed.
 
     Attributes:
         liftings: Of each group of blocks that it is scored on.
-        spectra: Its own, for each of those.
         trees: Of the sub-bodies within its parts, largest first.
-        vectors: Its feature vector in each of those.
     """
 
-    liftings: dict[str, Lifting]
-    spectra: dict[str, Spectra]
-    trees: dict[str, Tree]
-    vectors: dict[str, Array]
+    def __init__(self, features: Array, layout: Layout, liftings: dict[str, Lifting], trees: dict[str, Tree]) -> None:
+        self.liftings = liftings
+        self.trees = trees
+        self._features = features
+        self._layout = layout
+        self._matrices: dict[str, Array] = {}
 
     @classmethod
-    def of(cls, model: Arrays, query: Query) -> QuerySpectra:
-        """Decompose a query."""
+    def of(cls, collection: Collection, query: Query) -> QuerySpectra:
+        """With what the library learned for the query's parts."""
         selection = query.selection
         layout = selection.layout
-        whole = np.array([[0, len(query)]])
-        liftings = {group: lifting for group in scored_groups(selection) if (lifting := Lifting.load(model, group))}
-        spectra = {
-            group: decompose(lifting.matrices(query.features, whole), ROWS) for group, lifting in liftings.items()
-        }
+        model = collection.model
 
-        within = [name for name, blocks in layout.sub_bodies.items() if selection.blocks[blocks].all()]
-        within.sort(key=lambda name: -layout.sub_bodies[name].sum())
-        trees = {name: tree for name in within if (tree := Tree.load(model, layout, name))}
-        vectors = {name: tree.vectors(query.features, whole)[0] for name, tree in trees.items()}
-        return cls(liftings, spectra, trees, vectors)
+        def learned() -> tuple[dict[str, Lifting], dict[str, Tree]]:
+            liftings = {group: lifting for group in scored_groups(selection) if (lifting := Lifting.load(model, group))}
+            within = [name for name, blocks in layout.sub_bodies.items() if selection.blocks[blocks].all()]
+            within.sort(key=lambda name: -layout.sub_bodies[name].sum())
+            return liftings, {name: tree for name in within if (tree := Tree.load(model, layout, name))}
+
+        return cls(query.features, layout, *collection.remember(("liftings", selection), learned))
+
+    def matrix(self, group: str, lifting: Lifting) -> Array:
+        """Its X in a group's lifting; (1, ROWS, columns)."""
+        if group not in self._matrices:
+            self._matrices[group] = lifting.matrices(self._features, np.array([[0, len(self._features)]]))
+        return self._matrices[group]
+
+    def vector(self, sub_body: str) -> Array:
+        """Its feature vector in one of the trees."""
+        tree = self.trees[sub_body]
+        group = group_name(self._layout, self._layout.sub_bodies[sub_body])
+        return np.asarray(tree.vectors_of(self.matrix(group, tree.lifting))[0])
 
 
 def _trees_for(shard: Shard, wanted: QuerySpectra, present: Array) -> list[str]:
@@ -90,16 +103,20 @@ def _survivors(shard: Shard, query: Query, wanted: QuerySpectra, clips: Array, c
     covered = sum(weights[corpus.layout.sub_bodies[name]].sum() for name in names)
     if covered <= LEAST_COVERED * weights.sum():
         return _scanned(shard, query, clips, count)
+    vectors = {name: wanted.vector(name) for name in names}
     passed = entries.comparable(len(query), corpus.layout)
-    for name in names:
-        passed &= wanted.trees[name].survivors(shard.stored(Leaves, name), wanted.vectors[name])
+    for name, vector in vectors.items():
+        passed &= wanted.trees[name].survivors(shard.stored(Leaves, name), vector)
     rows = np.flatnonzero(passed)
-    rows = rows[clips[corpus.clip_at(entries.starts[rows])]]
+    if not clips.all():
+        rows = rows[clips[corpus.clip_at(entries.starts[rows])]]
     costs = np.zeros(len(rows), np.float32)
-    for name in names:
-        gaps = shard.stored(Leaves, name).summaries[rows] - wanted.vectors[name][:SUMMARY_LEVELS]
-        costs += query.selection.block_weights[corpus.layout.sub_bodies[name]].sum() * np.vecdot(gaps, gaps)
-    spans = entries.spans[rows].astype(np.int64)
+    for name, vector in vectors.items():
+        gaps = shard.stored(Leaves, name).summaries.take(rows, axis=0).astype(np.float32)
+        gaps -= vector[:SUMMARY_LEVELS]
+        weight = query.selection.block_weights[corpus.layout.sub_bodies[name]].sum()
+        costs += weight * np.einsum("ij,ij->i", gaps, gaps)
+    spans = entries.spans.take(rows, axis=0).astype(np.int64)
     return np.asarray(spans[best_rows(shard, query, spans, costs, count)])
 
 
@@ -126,10 +143,16 @@ class Warped(NamedTuple):
     Attributes:
         spans: (n, 2), in the shard's frames.
         order: (n, parts): a factor of up to 1 for how well each part keeps the query's order.
+        around: The features of those spans.
     """
 
     spans: Array
     order: Array
+    around: Around
+
+    def taken(self, rows: Array) -> Warped:
+        """Some of them."""
+        return Warped(self.spans[rows], self.order[rows], self.around._replace(regions=self.around.regions[rows]))
 
 
 def warped(shard: Shard, query: Query, spans: Array) -> Warped:
@@ -137,12 +160,12 @@ def warped(shard: Shard, query: Query, spans: Array) -> Warped:
     corpus = shard.corpus
     present = corpus.present[corpus.clip_at(spans[:, 0])]
     regions = dtw.regions_around(shard, query, spans)
-    frames, within = corpus.around(regions)
-    tight, _, moments = align(query.features, frames, within, query.weights(present), corpus.layout.edges, False)
-    tight += (regions - within)[:, :1]
+    around = corpus.around(regions, query.selection.blocks)
+    tight, _, moments = dtw.warp_within(query, around, present)
     mismatch = node_means(moments[MISMATCH], present, query.selection)
     variance = node_means(moments[VARIANCE], present, query.selection)
-    return Warped(tight, 1 - ORDER_SHARE * np.sqrt(np.minimum(mismatch / (variance + STILL), 1)))
+    order = 1 - ORDER_SHARE * np.sqrt(np.minimum(mismatch / (variance + STILL), 1))
+    return Warped(tight + (regions - around.regions)[:, :1], order, around._replace(regions=tight))
 
 
 def lifted_parts(shard: Shard, query: Query, wanted: QuerySpectra, spans: Array) -> Array:
@@ -152,37 +175,44 @@ def lifted_parts(shard: Shard, query: Query, wanted: QuerySpectra, spans: Array)
     return np.asarray(comparable_parts(query.selection, corpus.present[corpus.clip_at(spans[:, 0])]) & has_lifting)
 
 
-def similarities(shard: Shard, wanted: QuerySpectra, spans: Array, needed: Array) -> Array:
-    """Ψ between the query and each (start, stop), for the (spans, parts) that are `needed`, and NaN for the others."""
-    frames, within = gathered(*shard.corpus.around(spans))
+def similarities(layout: Layout, wanted: QuerySpectra, found: Warped, needed: Array) -> Array:
+    """Ψ times the factor for order, for the (spans, parts) that are `needed`, and NaN for the others."""
+    frames, spans, columns = found.around
+    groups = list(part_groups(layout).values())
+    places = np.flatnonzero(needed.any(axis=0)).tolist()
+    liftings = {groups[place]: wanted.liftings[groups[place]] for place in places}
     scores = np.full(needed.shape, np.nan)
-    by_group: dict[str, Array] = {}
-    for place, group in enumerate(part_groups(shard.corpus.layout).values()):
-        if needed[:, place].any():
-            if group not in by_group:
-                spectra = decompose(wanted.liftings[group].matrices(frames, within), ROWS)
-                by_group[group] = np.minimum(kwas(wanted.spectra[group], spectra, ROWS)[0], 1)
-            scores[:, place] = by_group[group]
-    return np.where(needed, scores, np.nan)
+    if not places:
+        return scores
+    size = BATCH_FRAMES * len(spans) // int((spans[:, 1] - spans[:, 0]).sum()) + 1
+    batches = [gathered(frames, spans[first : first + size]) for first in range(0, len(spans), size)]
+    # All groups are decomposed at once: for each, the query and then the spans.
+    matrices = []
+    for group, lifting in liftings.items():
+        narrow = lifting.from_column(columns.start)
+        matrices += [wanted.matrix(group, lifting), *(narrow.matrices(*batch) for batch in batches)]
+    spectra = decompose(np.concatenate(matrices), ROWS)
+    queries = np.arange(0, len(spectra.shares), len(spans) + 1).repeat(len(spans) + 1)
+    by_group = np.minimum(paired_kwas(spectra[queries], spectra), 1).reshape(len(liftings), -1)[:, 1:]
+    scores[:, places] = by_group[[list(liftings).index(groups[place]) for place in places]].T
+    return np.where(needed, scores * found.order, np.nan)
 
 
 def search_shard(shard: Shard, query: Query, wanted: QuerySpectra) -> Matches:
     """Rank the best survivors by kWAS on the chosen parts. The parts below those are scored for the hits alone."""
     selection = query.selection
-    spans, order = warped(shard, query, candidate_spans(shard, query, wanted, SHORTLIST))
-    lifted = lifted_parts(shard, query, wanted, spans)
-    leading = similarities(shard, wanted, spans, leading_parts(selection, lifted)) * order
+    found = warped(shard, query, candidate_spans(shard, query, wanted, SHORTLIST))
+    lifted = lifted_parts(shard, query, wanted, found.spans)
+    is_leading = leading_parts(selection, lifted)
+    leading = similarities(selection.layout, wanted, found, is_leading)
     scores = overall(fuse(leading, selection), selection)
     scored = np.flatnonzero(~np.isnan(scores))
-
-    def refine(picked: Array) -> Matches:
-        rows = scored[picked]
-        by_node = similarities(shard, wanted, spans[rows], lifted[rows]) * order[rows]
-        return Matches.in_shard(shard, spans[rows], scores[rows], fuse(by_node, selection))
-
-    return refine_best(-scores[scored], shard.corpus.clip_at(spans[scored, 0]), refine, query)
+    matches = Matches.in_shard(shard, found.spans, scores, leading)
+    rows = scored[hit_rows(matches[scored], query)]
+    others = similarities(selection.layout, wanted, found.taken(rows), (lifted & ~is_leading)[rows])
+    return replace(matches[rows], node_scores=fuse(np.where(is_leading[rows], leading[rows], others), selection))
 
 
 def search(collection: Collection, query: Query) -> Matches:
     """The best matches by kWAS in all shards."""
-    return best_of_shards(collection.map(search_shard, query, QuerySpectra.of(collection.model, query)), query)
+    return best_of_shards(collection.map(search_shard, query, QuerySpectra.of(collection, query)), query)

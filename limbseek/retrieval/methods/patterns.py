@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from limbseek.compute.types import Array, Arrays
-from limbseek.hierarchy.corpus import Corpus
+from limbseek.compute.types import Array
+from limbseek.hierarchy.corpus import Corpus, window_spans
 from limbseek.hierarchy.fusion import fuse, overall
 from limbseek.hierarchy.groups import comparable_parts, groups_of, leading_parts, part_groups, scored_groups
 from limbseek.patterns.alphabet import Alphabet, PatternString
@@ -27,32 +27,40 @@ SHORTLIST = 600
 Spelling = dict[str, Word]
 
 
-def spell(model: Arrays, query: Query) -> Spelling:
+def spell(collection: Collection, query: Query) -> Spelling:
     """Spell the query in the alphabet of every part that it is scored on."""
     selection = query.selection
     layout = selection.layout
     corpus = Corpus(layout, query.features, np.array([0, len(query)]), selection.present[None])
-    blocks = groups_of(layout)
-    alphabets = {group: Alphabet.load(model, group, blocks[group]) for group in scored_groups(selection)}
+
+    def learned() -> dict[str, Alphabet | None]:
+        blocks = groups_of(layout)
+        return {group: Alphabet.load(collection.model, group, blocks[group]) for group in scored_groups(selection)}
+
+    alphabets = collection.remember(("alphabets", selection), learned)
     return {group: Word.of(alphabet, corpus) for group, alphabet in alphabets.items() if alphabet is not None}
 
 
 def _spelt_parts(shard: Shard, query: Query, spelling: Spelling) -> Array:
-    """(clips, parts): where both the query and the clip have a string."""
+    """(distinct kinds of clip, parts): where both the query and the clip have a string."""
     has_word = [group in spelling for group in part_groups(shard.corpus.layout).values()]
-    return np.asarray(comparable_parts(query.selection, shard.corpus.present) & has_word)
+    return np.asarray(comparable_parts(query.selection, shard.corpus.distinct_kinds[0]) & has_word)
 
 
 def node_scores(shard: Shard, query: Query, spelling: Spelling, spans: Array) -> Array:
     """How well each (start, stop) matches the query's word; (spans, parts), NaN where either has no string."""
+    corpus = shard.corpus
+    order = spans[:, 0].argsort()
+    in_order = spans[order]
     by_group = {
-        group: ordered_matches(word, shard.stored(PatternString, group), spans) for group, word in spelling.items()
+        group: ordered_matches(word, shard.stored(PatternString, group), in_order) for group, word in spelling.items()
     }
-    scores = np.full((len(spans), len(shard.corpus.layout.parts)), np.nan)
-    for place, group in enumerate(part_groups(shard.corpus.layout).values()):
+    scores = np.full((len(spans), len(corpus.layout.parts)), np.nan)
+    for place, group in enumerate(part_groups(corpus.layout).values()):
         if group in by_group:
-            scores[:, place] = by_group[group]
-    return np.where(_spelt_parts(shard, query, spelling)[shard.corpus.clip_at(spans[:, 0])], scores, np.nan)
+            scores[order, place] = by_group[group]
+    kinds = corpus.distinct_kinds[1][corpus.clip_at(spans[:, 0])]
+    return np.where(_spelt_parts(shard, query, spelling)[kinds], scores, np.nan)
 
 
 def candidate_windows(shard: Shard, query: Query, spelling: Spelling, count: int) -> Array:
@@ -60,18 +68,18 @@ def candidate_windows(shard: Shard, query: Query, spelling: Spelling, count: int
     corpus = shard.corpus
     selection = query.selection
     leading = leading_parts(selection, _spelt_parts(shard, query, spelling))
-    clips = np.flatnonzero(query.admitted(shard) & leading.any(axis=1))
-    spans = np.column_stack(corpus.windows(len(query), max(LEAST_HOP, len(query) // HOPS_PER_WINDOW), clips))
-    span_clips = corpus.clip_at(spans[:, 0])
     weights = leading * (corpus.layout.node_blocks @ selection.block_weights)
-    totals = np.zeros(len(spans))
-    for place, group in enumerate(part_groups(corpus.layout).values()):
-        if leading[clips, place].any():
+    weights /= np.maximum(weights.sum(axis=1, keepdims=True), np.float32(1e-20))
+    kinds = corpus.distinct_kinds[1]
+    clips = np.flatnonzero(query.admitted(shard) & leading[kinds].any(axis=1))
+    spans, counts = window_spans(corpus.offsets, clips, len(query), max(LEAST_HOP, len(query) // HOPS_PER_WINDOW))
+    costs = np.zeros(len(spans), np.float32)
+    for group, by_kind in zip(part_groups(corpus.layout).values(), weights.T):
+        if by_kind.any():
             text = shard.stored(PatternString, group)
-            totals += weights[span_clips, place] * soft_matches(
-                spelling[group], text.starts, text.stops, text.patterns, spans
-            )
-    return np.asarray(spans[best_rows(shard, query, spans, -totals / weights.sum(axis=1)[span_clips], count)])
+            shares = by_kind[0] if len(by_kind) == 1 else by_kind[kinds[clips]].repeat(counts)
+            costs -= shares * soft_matches(spelling[group], text.starts, text.stops, text.patterns, spans)
+    return np.asarray(spans[best_rows(shard, query, spans, costs, count)])
 
 
 def search_shard(shard: Shard, query: Query, spelling: Spelling) -> Matches:
@@ -89,4 +97,4 @@ def search_shard(shard: Shard, query: Query, spelling: Spelling) -> Matches:
 
 def search(collection: Collection, query: Query) -> Matches:
     """The best matches by pattern strings in all shards."""
-    return best_of_shards(collection.map(search_shard, query, spell(collection.model, query)), query)
+    return best_of_shards(collection.map(search_shard, query, spell(collection, query)), query)

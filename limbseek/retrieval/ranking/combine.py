@@ -30,7 +30,7 @@ def distances_of(scores: Array) -> Array:
 def part_scores(terms: Terms, weighting: Weighting) -> Array:
     """(spans, parts); NaN for a part not compared."""
     by_term = terms.values.reshape(len(terms.values), -1)
-    learned, unlearned = np.array([weighting.terms, weighting.unlearned_terms], np.float32) @ by_term
+    learned, unlearned = weighting.terms @ by_term, weighting.unlearned_terms @ by_term
     distances = np.where(terms.is_learned.ravel(), learned, unlearned).reshape(terms.missing.shape)
     # A clip cannot be known to match in what it lacks.
     return scores_of(

@@ -8,6 +8,7 @@ each bone's deviations from its mean are compared under the rotation that fits t
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -62,15 +63,26 @@ class CopyTemplate(NamedTuple):
 
     @classmethod
     def of(cls, features: Array, selection: Selection) -> CopyTemplate:
-        """Take the poses of the chosen parts, or the path if that is all."""
-        layout = selection.layout
-        weights = selection.block_weights[layout.column_blocks]
-        if weights[layout.is_pose].any():
-            weights = weights * layout.is_pose
-        columns = np.flatnonzero(weights >= LEAST_BLOCK_SHARE * weights.max())
+        """Take the `compared_columns` of some features."""
+        columns = compared_columns(selection)
+        return cls.of_columns(features, columns, selection.layout.column_blocks[columns], selection.layout.is_body)
+
+    @classmethod
+    def of_columns(cls, features: Array, columns: Array, blocks: Array, has_bones: bool) -> CopyTemplate:
+        """Take these columns."""
         trimmed = int(len(features) > 4)
-        values = features[trimmed : len(features) - trimmed].T[columns]
-        return cls(columns, layout.column_blocks[columns], np.ascontiguousarray(values), trimmed, layout.is_body)
+        values = features[trimmed : len(features) - trimmed].T.take(columns, axis=0)
+        return cls(columns, blocks, values, trimmed, has_bones)
+
+
+@lru_cache(maxsize=64)
+def compared_columns(selection: Selection) -> Array:
+    """The poses of the chosen parts, or the path if that is all."""
+    layout = selection.layout
+    weights = selection.block_weights[layout.column_blocks]
+    if weights[layout.is_pose].any():
+        weights = weights * layout.is_pose
+    return np.flatnonzero(weights >= LEAST_BLOCK_SHARE * weights.max())
 
 
 class RigidMatches(NamedTuple):

@@ -19,6 +19,7 @@ MOST_ERRORS = (0.45, 0.95)
 
 def are_copies(query: Query, spans: AlignedSpans, terms: Terms) -> Array:
     """(spans,): which have the query's timing and small deviations, on any rig."""
-    on_another_rig = spans.copy_errors < np.interp(len(query), FRAMES, MOST_ERRORS)
+    growth = min(max((len(query) - FRAMES[0]) / (FRAMES[1] - FRAMES[0]), 0), 1)
+    on_another_rig = spans.copy_errors < MOST_ERRORS[0] + growth * (MOST_ERRORS[1] - MOST_ERRORS[0])
     fits = (spans.rigid_gaps < SAME_RIG_GAP) | on_another_rig
     return np.asarray(fits & (terms.path @ query.selection.node_weights < MOST_PATH_MISMATCH))

@@ -6,11 +6,12 @@ punching arm. So a part, or a frame, weighs more the farther it is from the libr
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.kernels import fast_kernel
+from limbseek.compute.kernels import fast_kernel, inlined
 from limbseek.compute.records import unpack
 from limbseek.compute.types import Array, Arrays
 from limbseek.errors import QueryError
@@ -68,31 +69,65 @@ class Emphasis(NamedTuple):
     background: Background
 
 
+class ColumnGroups(NamedTuple):
+    """The group of each column, (columns,); its weight within that group; and the weight of each group, (groups,)."""
+
+    groups: Array
+    weights: Array
+    group_weights: Array
+
+
+@inlined
+def _rarity(squared_distances: Array) -> float:
+    """The squared distance to the nearer of the sampled frames, as a harmonic mean."""
+    total = np.float32(0)
+    for other in range(len(squared_distances)):
+        total += np.float32(1) / (squared_distances[other] + np.float32(NEAR))
+    return len(squared_distances) / np.float64(total)
+
+
 @fast_kernel
-def grouped_distances(frames: Array, sample: Array, column_groups: Array, column_weights: Array, groups: int) -> Array:
-    """Weighted squared distances from each frame to (columns, n) of a sample; (groups, frames, n)."""
+def standing_out(frames: Array, sample: Array, columns: ColumnGroups, part_power: float) -> tuple[Array, Array]:
+    """How far each group of columns, and then each frame, stands out from (columns, n) of a sample.
+
+    In judging frames, a group counts by its weight times how far it stands out, which is its rarity to `part_power`.
+    """
+    groups = len(columns.group_weights)
     distances = np.zeros((groups, len(frames), sample.shape[1]), np.float32)
     for column in range(len(sample)):
-        weight = column_weights[column]
+        weight = columns.weights[column]
         if weight > 0:
             sampled = sample[column]
             for frame in range(len(frames)):
-                sums = distances[column_groups[column], frame]
+                sums = distances[columns.groups[column], frame]
                 value = frames[frame, column]
                 for other in range(len(sampled)):
                     sums[other] += weight * (sampled[other] - value) ** 2
-    return distances
+    by_group = np.empty(groups, np.float32)
+    total = 0.0
+    for group in range(groups):
+        rarity = 0.0
+        for frame in range(len(frames)):
+            rarity += _rarity(distances[group, frame])
+        by_group[group] = (rarity / len(frames)) ** (part_power / 2)
+        total += columns.group_weights[group] * by_group[group]
+    by_frame = np.empty(len(frames), np.float32)
+    for frame in range(len(frames)):
+        whole = distances[0, frame]
+        for group in range(groups):
+            share = np.float32(columns.group_weights[group] * by_group[group] / total)
+            kept = np.float32(group > 0)
+            own = distances[group, frame]
+            for other in range(len(whole)):
+                whole[other] = kept * whole[other] + share * own[other]
+        by_frame[frame] = _rarity(whole) ** (FRAME_POWER / 2)
+    return by_group, by_frame
 
 
-def _rarity(squared_distances: Array) -> Array:
-    """The squared distance to the nearer of the sampled frames, as a harmonic mean along the last axis."""
-    return np.asarray(squared_distances.shape[-1] / (1 / (squared_distances + np.float32(NEAR))).sum(axis=-1))
-
-
-def _comparable_blocks(selection: Selection, frames: int) -> Array:
+def _comparable_blocks(selection: Selection, is_one_frame: bool) -> Array:
     """The selection's block weights. One frame shows no path."""
     layout = selection.layout
-    if frames > 1 or not layout.is_body:
+    if not is_one_frame or not layout.is_body:
         return selection.block_weights
     if list(selection.nodes) == [tree.PATH]:
         raise QueryError("a single pose has no path; give a longer example, or choose another part")
@@ -103,34 +138,35 @@ def _groups_of(layout: Layout) -> Array:
     return _BODY_GROUPS if layout.is_body else np.zeros(1, np.int64)
 
 
+@lru_cache(maxsize=128)
+def _column_groups(selection: Selection, is_one_frame: bool) -> ColumnGroups:
+    layout = selection.layout
+    block_weights = _comparable_blocks(selection, is_one_frame)
+    groups = _groups_of(layout)
+    group_weights = np.bincount(groups, block_weights).astype(np.float32)
+    weights = (block_weights / np.maximum(group_weights[groups], np.float32(1e-20)))[layout.column_blocks]
+    if is_one_frame:
+        weights *= layout.is_shown_in_one_frame
+    else:
+        weights[layout.is_shown_in_one_frame] *= POSE_SHARE
+    return ColumnGroups(groups[layout.column_blocks], weights, group_weights)
+
+
 def emphasis_of(features: Array, selection: Selection, model: Arrays) -> Emphasis:
     """Weigh the frames of a query, and its parts too unless the user named any.
 
     Raises:
         QueryError: The query is one frame, and only the path was chosen.
     """
-    layout = selection.layout
     background = unpack(Background, model)
-    block_weights = _comparable_blocks(selection, len(features))
-    groups = _groups_of(layout)
-    group_weights = np.bincount(groups, block_weights).astype(np.float32)
-    column_weights = (block_weights / np.maximum(group_weights[groups], np.float32(1e-20)))[layout.column_blocks]
-    if len(features) == 1:
-        column_weights *= layout.is_shown_in_one_frame
-    else:
-        column_weights[layout.is_shown_in_one_frame] *= POSE_SHARE
-
+    is_one_frame = len(features) == 1
     step = -(-len(features) // MOST_FRAMES)
     judged = np.ascontiguousarray(features[::step])
-    column_groups = groups[layout.column_blocks]
-    distances = grouped_distances(judged, background.sample, column_groups, column_weights, len(group_weights))
     # In a pose, a limb that hangs as usual is as much a part of the picture as one that is raised.
-    if selection.names_no_part and len(features) > 1:
-        standing_out = _rarity(distances).mean(axis=1) ** np.float32(PART_POWER / 2)
-        block_weights = block_weights * standing_out[groups]
-        group_weights *= standing_out
-
-    whole = (group_weights / group_weights.sum()) @ distances.reshape(len(distances), -1)
-    frame_weights = _rarity(whole.reshape(len(judged), -1)) ** np.float32(FRAME_POWER / 2)
-    frame_weights = frame_weights.repeat(step)[: len(features)]
-    return Emphasis(block_weights / block_weights.sum(), frame_weights / frame_weights.mean(), background)
+    part_power = PART_POWER if selection.names_no_part and not is_one_frame else 0.0
+    by_group, by_frame = standing_out(judged, background.sample, _column_groups(selection, is_one_frame), part_power)
+    block_weights = _comparable_blocks(selection, is_one_frame) * by_group[_groups_of(selection.layout)]
+    frame_weights = by_frame.repeat(step)[: len(features)]
+    return Emphasis(
+        block_weights / block_weights.sum(), frame_weights * (len(features) / frame_weights.sum()), background
+    )

@@ -9,15 +9,18 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.records import unpack_if_stored
+from limbseek.compute.arrays import offsets_of
+from limbseek.compute.records import unpack, unpack_if_stored
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy import tree
 from limbseek.hierarchy.fusion import fuse
 from limbseek.hierarchy.parts import Selection
+from limbseek.index.windows.codes import Coder
 from limbseek.index.windows.embeddings import Embedding, embedded_blocks, learned_embeddings
 from limbseek.index.windows.poses import PoseSpace
 
@@ -28,6 +31,8 @@ LEAST_SHARE = 0.12
 # An index inside a larger one is looked up too if it has this share of the weight, and this many times its usual share.
 STRESSED_SHARE = 0.3
 STRESSED_FACTOR = 1.8
+# An embedding with less of the weight than this is not worth computing. Its part is scored by aligning alone.
+LEAST_EMBEDDING_WEIGHT = 0.07
 
 
 class VectorLayout(NamedTuple):
@@ -46,6 +51,36 @@ class VectorLayout(NamedTuple):
     bits: Array
 
 
+class IndexUse(NamedTuple):
+    """The embeddings that one query uses. Rows and arrays are of those alone.
+
+    Attributes:
+        names: Of each.
+        embeddings: Each one.
+        coders: Of its lists.
+        columns: The (n, 2) runs of a window's vector that are read, or None for all.
+        layout: Where each lies in what is read.
+        looked_up: By row, the kinds of clip for which it is looked up.
+        node_shares: (embeddings, parts), as `Plan.node_shares` gives.
+        weights: (embeddings,): how much each counts.
+        lookup_weights: The same, with zero for those that are not looked up.
+    """
+
+    names: list[str]
+    embeddings: list[Embedding]
+    coders: list[Coder]
+    columns: Array | None
+    layout: VectorLayout
+    looked_up: dict[int, tuple[int, ...]]
+    node_shares: Array
+    weights: Array
+    lookup_weights: Array
+
+
+# The first fields of an `IndexUse`, which depend only on its embeddings.
+_Chosen = tuple[list[str], list[Embedding], list[Coder], Array | None, VectorLayout]
+
+
 @dataclass(frozen=True)
 class Plan:
     """What depends only on the library and the chosen parts.
@@ -53,6 +88,7 @@ class Plan:
     Attributes:
         selection: The chosen parts.
         embeddings: The learned window embeddings that lie within them.
+        coders: Those of their lists.
         masks: (embeddings, blocks): the blocks of each.
         vectors: Where each is stored.
         node_embeddings: (parts,): the number of the embedding that speaks for each part, or -1.
@@ -63,6 +99,7 @@ class Plan:
 
     selection: Selection
     embeddings: dict[str, Embedding]
+    coders: list[Coder]
     masks: Array
     vectors: VectorLayout
     node_embeddings: Array
@@ -91,26 +128,58 @@ class Plan:
         pose_masks = np.array([layout.sub_bodies[name] for name in pose_spaces], np.bool_).reshape(-1, blocks)
         admitted = tuple(kind for kind in kinds if selection.admits(_blocks_of(kind, blocks)[None])[0])
         speakers = _node_embeddings(selection, masks)
-        return cls(selection, embeddings, masks, vectors, speakers, pose_spaces, pose_masks, admitted)
+        coders = [unpack(Coder, model, name) for name in embeddings]
+        return cls(selection, embeddings, coders, masks, vectors, speakers, pose_spaces, pose_masks, admitted)
+
+    @cached_property
+    def _one_at_a_time(self) -> Array:
+        """(embeddings, parts): 1 where the embedding speaks for the part, and NaN where none does."""
+        speaks = self.node_embeddings == np.arange(len(self.embeddings))[:, None]
+        return np.where(self.node_embeddings < 0, np.nan, speaks)
 
     def node_shares(self, block_weights: Array) -> Array:
         """(embeddings, parts): each embedding's share of each part's fused distance. Fusion is linear."""
-        one_at_a_time = np.eye(len(self.embeddings), len(self.embeddings) + 1)
-        one_at_a_time[:, -1] = np.nan
-        return np.nan_to_num(fuse(one_at_a_time[:, self.node_embeddings], self.selection, block_weights))
+        return np.asarray(np.fmax(fuse(self._one_at_a_time, self.selection, block_weights), 0), np.float32)
 
-    def columns(self, is_used: Array) -> slice:
-        """The stretch of a window's vector that holds some of the embeddings."""
-        starts = self.vectors.column[is_used].tolist()
-        sizes = [one.size for one, used in zip(self.embeddings.values(), is_used.tolist()) if used]
-        return slice(starts[0], starts[-1] + sizes[-1]) if starts else slice(0, 0)
+    def use(self, block_weights: Array, is_narrow: bool) -> IndexUse | None:
+        """For a query with these weights; None if nothing can be looked up. Unless it `is_narrow`, all is read."""
+        looked_up = self.looked_up(self.masks, block_weights)
+        if not looked_up:
+            return None
+        node_shares = self.node_shares(block_weights)
+        weights = (node_shares @ self.selection.node_weights + 1e-6).tolist()
+        rows = tuple(row for row, weight in enumerate(weights) if row in looked_up or weight >= LEAST_EMBEDDING_WEIGHT)
+        if (rows, is_narrow) not in self._chosen:
+            self._chosen[rows, is_narrow] = self._choose(rows, is_narrow)
+        return IndexUse(
+            *self._chosen[rows, is_narrow],
+            {rows.index(row): kinds for row, kinds in looked_up.items()},
+            node_shares.take(rows, axis=0),
+            np.array([weights[row] for row in rows], np.float32),
+            np.array([weights[row] * (row in looked_up) for row in rows], np.float32),
+        )
+
+    @cached_property
+    def _chosen(self) -> dict[tuple[tuple[int, ...], bool], _Chosen]:
+        return {}
+
+    def _choose(self, rows: tuple[int, ...], is_narrow: bool) -> _Chosen:
+        names = [list(self.embeddings)[row] for row in rows]
+        embeddings = [self.embeddings[name] for name in names]
+        layout = VectorLayout(*(field.take(rows) for field in self.vectors))
+        columns = None
+        if is_narrow:
+            sizes = np.array([embedding.size for embedding in embeddings])
+            columns = np.column_stack([layout.column, layout.column + sizes])
+            layout = layout._replace(column=offsets_of(sizes)[:-1])
+        return names, embeddings, [self.coders[row] for row in rows], columns, layout
 
     def looked_up(self, masks: Array, block_weights: Array) -> dict[int, tuple[int, ...]]:
         """The indexes to look up, by their rows in `masks`, each with the kinds of clip that it is for."""
         layout = self.selection.layout
-        usual = layout.block_weights * self.selection.blocks
+        usual = self.selection.usual_weights
         shares = (masks @ block_weights).tolist()
-        usual_shares = (masks @ usual / usual.sum()).tolist()
+        usual_shares = (masks @ usual).tolist()
         bits = layout.bits(masks).tolist()
         served = defaultdict(list)
         for kind in self.kinds:

@@ -13,18 +13,19 @@ from limbseek.retrieval.ranking.copies import are_copies
 from limbseek.retrieval.ranking.excerpts import Excerpts
 from limbseek.retrieval.ranking.staged import StagedQuery
 from limbseek.retrieval.ranking.terms import measure
+from limbseek.retrieval.scope import CLIP, SHARD, START
 
 
 def matches_in(staged: StagedQuery, excerpts: Excerpts, rows: Array, bounds: Array | None = None) -> Matches:
     """The scored span in each of some `rows` of the excerpts, or within other `bounds` for those rows."""
     query = staged.query
-    bounds = excerpts.bounds[rows] if bounds is None else bounds
-    spans = align(query, staged.templates, excerpts.frames, bounds, excerpts.present[rows])
-    terms = measure(staged, excerpts, rows, spans)
+    bounds = excerpts.bounds.take(rows, axis=0) if bounds is None else bounds
+    aligned = align(query, staged.templates, excerpts.frames, bounds, excerpts.present.take(rows, axis=0))
+    terms = measure(staged, excerpts, rows, aligned)
     node_scores = part_scores(terms, staged.weighting)
-    to_clip = excerpts.to_clip[rows]
-    places = np.column_stack(
-        [excerpts.shards[rows], excerpts.clips[rows], spans.starts + to_clip, spans.stops + to_clip]
-    )
+    places = np.empty((len(rows), 4), np.int64)
+    places[:, SHARD] = excerpts.shards[rows]
+    places[:, CLIP] = excerpts.slots[rows]
+    places[:, START:] = aligned.spans + excerpts.to_clip[rows, None]
     scores = overall(node_scores, query.selection)
-    return Matches(places, scores, node_scores, np.zeros(len(rows), np.bool_), are_copies(query, spans, terms))
+    return Matches(places, scores, node_scores, np.zeros(len(rows), np.bool_), are_copies(query, aligned, terms))

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.kernels import kernel
+from limbseek.compute.kernels import fast_kernel, kernel
 from limbseek.compute.types import Array
-from limbseek.hierarchy import tree
+from limbseek.hierarchy.parts import Selection
 from limbseek.hierarchy.path import SLOW_SPEED, net_paths, path_mismatches, speeds
-from limbseek.index.windows.encoding import WindowTable
 from limbseek.retrieval.ranking.align import AlignedSpans
-from limbseek.retrieval.ranking.excerpts import Excerpts
+from limbseek.retrieval.ranking.excerpts import Excerpts, ExcerptWindows
+from limbseek.retrieval.ranking.propose.windows import WindowGoal, mean_distances
 from limbseek.retrieval.ranking.settings import COSINE, GAP, MEMBERSHIPS, SHAPE, STATISTICS, TERMS
-from limbseek.retrieval.ranking.staged import StagedQuery
-from limbseek.retrieval.ranking.vectors import ABSENT, window_distances
+from limbseek.retrieval.ranking.staged import PATH_BLOCK, StagedQuery
+from limbseek.retrieval.ranking.vectors import ABSENT, FIRST, LAST, MIDDLE, window_distances
 from limbseek.retrieval.warping import CLIP_ENERGY, DISTANCE, MISMATCH, POSE_DISTANCE, QUERY_ENERGY, VARIANCE
 
 # Variance below this is stillness, which has no shape; and energy below this is ordinary, which has no direction.
@@ -52,12 +53,18 @@ def warping_terms(moments: Array, present: Array, part_weights: Array, has_pose:
     """
     values = np.zeros((_TERM_COUNT, len(present), len(part_weights)), np.float32)
     missing = np.full((len(present), len(part_weights)), np.nan, np.float32)
+    blocks = np.empty(part_weights.shape[1], np.int64)
     for part in range(len(part_weights)):
-        blocks = np.flatnonzero(part_weights[part])
-        whole = part_weights[part].sum()
-        for span in range(len(present)):
+        count = 0
+        whole = 0.0
+        for block in range(len(blocks)):
+            blocks[count] = block
+            count += part_weights[part, block] > 0
+            whole += part_weights[part, block]
+        for span in range(len(present) if count else 0):
             weight = gap = distance = mismatch = variance = query_energy = clip_energy = 0.0
-            for block in blocks:
+            for place in range(count):
+                block = blocks[place]
                 own = part_weights[part, block] * present[span, block]
                 weight += own
                 distance += own * moments[DISTANCE, span, block]
@@ -78,54 +85,94 @@ def warping_terms(moments: Array, present: Array, part_weights: Array, has_pose:
 
 
 @kernel
-def windows_at(table: WindowTable, excerpts: Array, middles: Array) -> Array:
-    """In each of the `excerpts`, the window whose middle is nearest to a frame of its clip."""
-    windows = table.offsets[excerpts]
-    for row, excerpt in enumerate(excerpts):
-        for window in range(table.offsets[excerpt], table.offsets[excerpt + 1]):
-            if abs(table.middles[window] - middles[row]) < abs(table.middles[windows[row]] - middles[row]):
-                windows[row] = window
-    return windows
+def windows_at(windows: ExcerptWindows, excerpts: Array, spans: Array, to_clip: Array) -> Array:
+    """In each of the `excerpts`, the windows on either side of its span's middle; (2 · spans, 3), the earlier first.
+
+    They are given as `window_distances` takes rows. Where one side has none, the other's stands twice.
+    """
+    rows = np.empty((2 * len(excerpts), 3), np.int64)
+    for place, excerpt in enumerate(excerpts):
+        middle = (spans[place, 0] + spans[place, 1]) // 2 + to_clip[excerpt]
+        first = later = windows.offsets[excerpt]
+        stop = windows.offsets[excerpt + 1]
+        while later < stop and windows.middles[later] < middle:
+            later += 1
+        for side in range(2):
+            row = side * len(excerpts) + place
+            rows[row, MIDDLE] = min(max(later - 1 + side, first), stop - 1)
+            rows[row, FIRST] = first
+            rows[row, LAST] = stop - 1
+    return rows
 
 
-def _learned_distances(staged: StagedQuery, excerpts: Excerpts, rows: Array, spans: AlignedSpans) -> Array:
-    """(learned terms, spans, embeddings); ABSENT where an embedding is not used, or the clip lacks its blocks."""
-    assert staged.vectors is not None and excerpts.windows is not None
-    middles = (spans.starts + spans.stops) // 2 + excerpts.to_clip[rows]
-    windows = windows_at(excerpts.windows, rows, middles)
-    kinds = staged.query.selection.layout.bits(excerpts.present)
-    layout = staged.vectors.layout
-    vectors = staged.vectors._replace(layout=layout._replace(column=layout.column - staged.columns.start))
-    distances = window_distances(excerpts.windows, windows, kinds, vectors, staged.node_shares.sum(axis=1) > 0)
+@fast_kernel
+def fuse_learned(distances: Array, node_shares: Array, values: Array) -> Array:
+    """Fill in the learned terms of `values`, from `window_distances`. Returns `Terms.is_learned`.
+
+    Each is its mean over the embeddings that the span's clip has, by their (embeddings, parts) shares.
+    """
+    is_learned = np.empty(values.shape[1:], np.bool_)
+    for span in range(values.shape[1]):
+        for part in range(values.shape[2]):
+            total = np.float32(0)
+            for embedding in range(len(node_shares)):
+                total += node_shares[embedding, part] * (distances[0, span, embedding] != ABSENT)
+            is_learned[span, part] = total > 0
+            for embedding in range(len(node_shares)):
+                if node_shares[embedding, part] > 0 and distances[0, span, embedding] != ABSENT:
+                    share = node_shares[embedding, part] / total
+                    for term in range(len(distances)):
+                        values[STATISTICS + term, span, part] += share * distances[term, span, embedding]
+    return is_learned
+
+
+def _learned_distances(
+    staged: StagedQuery, goal: WindowGoal, excerpts: Excerpts, rows: Array, kinds: Array, spans: Array
+) -> Array:
+    """(learned terms, spans, embeddings); ABSENT where the clip lacks an embedding's blocks."""
+    assert excerpts.windows is not None  # they are read for any query with a goal
+    windows = windows_at(excerpts.windows, rows, spans, excerpts.to_clip)
+    both = window_distances(
+        excerpts.windows.vectors, windows, np.concatenate([kinds, kinds]), goal.vectors, goal.use.weights
+    )
+    # The better of the two counts, or a score would jump as a span slid past the point between them.
+    earlier, later = mean_distances(both, goal.term_weights, goal.use.weights).reshape(2, -1)
+    distances = both.take(np.arange(len(rows)) + len(rows) * (later < earlier), axis=1)
     for column, (memberships, descriptor) in staged.memberships.items():
-        cosines = memberships.descriptors(excerpts.frames, spans.starts, spans.stops) @ descriptor
+        cosines = memberships.descriptors(excerpts.frames, *spans.T.copy()) @ descriptor
         distances[MEMBERSHIPS - STATISTICS, :, column] = np.sqrt(np.maximum(2 - 2 * cosines, 0))
     return distances
 
 
-def _path_terms(staged: StagedQuery, excerpts: Excerpts, present: Array, spans: AlignedSpans) -> Array:
+def _path_terms(staged: StagedQuery, excerpts: Excerpts, present: Array, spans: Array) -> Array:
     if staged.path is None:
-        return np.zeros((len(present), len(staged.path_shares)))
-    paths = net_paths(excerpts.frames, np.column_stack([spans.starts, spans.stops]))
-    terms = np.outer(path_mismatches(staged.path, paths), staged.path_shares)
+        return np.zeros((len(present), len(staged.path_shares)), np.float32)
+    paths = net_paths(excerpts.frames, spans)
+    has_path = present[:, PATH_BLOCK]
+    terms = (path_mismatches(staged.path, paths) * has_path)[:, None] * staged.path_shares
     # A brisker walk is on the same path, but the part `path` itself is also about pace.
-    terms[:, -1] += np.abs(np.log((speeds(paths) + SLOW_SPEED) / (speeds(staged.path) + SLOW_SPEED)))
-    return np.asarray(terms * present[:, tree.BLOCKS.index(tree.PATH), None])
+    terms[:, -1] += has_path * np.abs(np.log((speeds(paths) + SLOW_SPEED) / (speeds(staged.path) + SLOW_SPEED)))
+    return np.asarray(terms)
 
 
-def measure(staged: StagedQuery, excerpts: Excerpts, rows: Array, spans: AlignedSpans) -> Terms:
+@lru_cache(maxsize=128)
+def _scored_blocks(selection: Selection, has_path: bool) -> Array:
+    """(parts, blocks): 1 for the blocks of the parts that get a score."""
+    is_scored = selection.scored_nodes.copy()
+    is_scored[-1] |= has_path
+    return np.asarray(selection.layout.node_blocks & is_scored[:, None], np.float32)
+
+
+def measure(staged: StagedQuery, excerpts: Excerpts, rows: Array, aligned: AlignedSpans) -> Terms:
     """The terms of the spans that were aligned in some `rows` of the excerpts."""
     query = staged.query
-    present = excerpts.present[rows]
-    is_scored = query.selection.scored_nodes.copy()
-    is_scored[-1] |= staged.path is not None
-    part_weights = query.selection.layout.node_blocks * query.block_weights * is_scored[:, None]
-    values, missing = warping_terms(spans.moments, present, part_weights, query.selection.layout.has_pose)
-    is_learned = np.zeros(missing.shape, np.bool_)
-    if staged.vectors is not None:
-        learned = _learned_distances(staged, excerpts, rows, spans)
-        has_embedding = learned[0] != ABSENT
-        shares = has_embedding @ staged.node_shares
-        values[STATISTICS:] = (learned * has_embedding) @ staged.node_shares / np.maximum(shares, 1e-9)
-        is_learned = shares > 0
-    return Terms(values, is_learned, missing, _path_terms(staged, excerpts, present, spans))
+    layout = query.selection.layout
+    present = excerpts.present.take(rows, axis=0)
+    part_weights = _scored_blocks(query.selection, staged.path is not None) * query.block_weights
+    values, missing = warping_terms(aligned.moments, present, part_weights, layout.has_pose)
+    if goal := staged.sources.windows:
+        learned = _learned_distances(staged, goal, excerpts, rows, layout.bits(present), aligned.spans)
+        is_learned = fuse_learned(learned, goal.use.node_shares, values)
+    else:
+        is_learned = np.zeros(missing.shape, np.bool_)
+    return Terms(values, is_learned, missing, _path_terms(staged, excerpts, present, aligned.spans))

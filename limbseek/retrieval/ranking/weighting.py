@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from limbseek.compute.types import Array
-from limbseek.index.windows.embeddings import Embedding
 from limbseek.retrieval.query import Query
+from limbseek.retrieval.ranking.plan import IndexUse
 from limbseek.retrieval.ranking.settings import REGIMES, SETTINGS, TERMS
 
-_WEIGHTS = np.array([[getattr(SETTINGS, regime).get(term, 0.0) for term in TERMS] for regime in REGIMES])
+_WEIGHTS = np.array([[getattr(SETTINGS, regime).get(term, 0.0) for term in TERMS] for regime in REGIMES], np.float32)
 
 
 def half_distance(motion: float, sparseness: float) -> float:
@@ -23,12 +22,17 @@ def half_distance(motion: float, sparseness: float) -> float:
     return SETTINGS.motion_half_distance * math.exp(SETTINGS.sparseness_growth * sparseness)
 
 
-def _standing(embedding: Embedding, descriptor: Array) -> tuple[float, float]:
-    """A query's familiarity in one embedding, and that embedding's sparseness."""
-    if not embedding.graphs:
-        return 0.0, SETTINGS.most_sparseness
-    familiarity = np.interp(embedding.graphs[0].closeness(descriptor), SETTINGS.familiarity_range, (0, 1))
-    return float(familiarity), min(1 - float(embedding.lists.usual_closeness[0]), SETTINGS.most_sparseness)
+def standing(use: IndexUse, closeness: Array) -> tuple[float, float]:
+    """A query's familiarity and the library's sparseness, over the embeddings that are looked up."""
+    low, high = SETTINGS.familiarity_range
+    familiarity = sparseness = total = 0.0
+    for row in use.looked_up:
+        weight = float(use.weights[row])
+        graphs = use.embeddings[row].graphs
+        familiarity += weight * min(max((float(closeness[row]) - low) / (high - low), 0), 1)
+        sparseness += weight * min(1 - float(graphs[0].usual_closeness[0]) if graphs else 1, SETTINGS.most_sparseness)
+        total += weight
+    return familiarity / total, sparseness / total
 
 
 class Weighting(NamedTuple):
@@ -42,29 +46,25 @@ class Weighting(NamedTuple):
         path: The weight of a wholly different path.
     """
 
-    regimes: Array
+    regimes: tuple[float, ...]
     sparseness: float
     terms: Array
     unlearned_terms: Array
     path: float
 
     @classmethod
-    def of(
-        cls, query: Query, described: Sequence[tuple[Embedding, Array]] = (), shares: Array | None = None
-    ) -> Weighting:
-        """For a query with a descriptor in each of some embeddings, which count by their `shares`.
+    def of(cls, query: Query, familiarity: float = 0.0, sparseness: float = 0.0) -> Weighting:
+        """For a query with this `standing`.
 
         Diffusion puts any motion beside its nearest passages, however far those are. So it counts only as far as they
         are near, and the descriptors themselves count in its place.
         """
         motion = min((len(query) - 1) / (SETTINGS.motion_frames - 1), 1)
-        familiarity = sparseness = 0.0
-        if described and shares is not None:
-            familiarity, sparseness = (shares @ [_standing(*one) for one in described] / shares.sum()).tolist()
         if not query.selection.layout.is_body:
             familiarity *= SETTINGS.channel_familiarity
-        regimes = np.array([1 - motion, motion * (1 - familiarity), motion * familiarity])
+        regimes = [1 - motion, motion * (1 - familiarity), motion * familiarity]
         half = half_distance(motion, sparseness)
         # Where nothing is learned, the terms of aligning count as they do beside diffusion, which is 0 for like motion.
-        unlearned = np.array([1 - motion, 0, motion]) @ _WEIGHTS / half_distance(motion, 0)
-        return cls(regimes, sparseness, regimes @ _WEIGHTS / half, unlearned, SETTINGS.path / half)
+        unlearned = [share / half_distance(motion, 0) for share in (1 - motion, 0, motion)]
+        terms, unlearned_terms = np.array([[share / half for share in regimes], unlearned], np.float32) @ _WEIGHTS
+        return cls(tuple(regimes), sparseness, terms, unlearned_terms, SETTINGS.path / half)

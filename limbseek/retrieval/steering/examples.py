@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,7 +23,6 @@ from limbseek.retrieval.scope import START
 PHASE_SLACK = 0.2
 # The parts' distances are averaged at this power, so that one perfect part cannot make up for a wrong one.
 WORST_PART_POWER = 6
-ALL_COLUMNS = slice(0, None)
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class Example:
         ordered = sorted(parts, key=lambda part: -len(part[0]))
         total = sum(weight for _, weight in ordered)
         # All examples share their excerpts, so those are read whole.
-        staged = [replace(StagedQuery.of(collection, query), columns=ALL_COLUMNS) for query, _ in ordered]
+        staged = [StagedQuery.of(collection, query, is_narrow=False) for query, _ in ordered]
         return cls(staged, [weight / total for _, weight in ordered])
 
     def matches_in(self, excerpts: Excerpts, rows: Array, bounds: Array) -> Matches:

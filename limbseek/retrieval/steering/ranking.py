@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,15 +15,18 @@ from limbseek.compute.types import Array
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.features import Features
 from limbseek.index.windows.embeddings import learned_embeddings
+from limbseek.retrieval.clip_table import ClipTable, clip_table
 from limbseek.retrieval.matches import Matches, Ranking, best_of_shards
 from limbseek.retrieval.methods import Method
-from limbseek.retrieval.query import Collection, Query, Shard
-from limbseek.retrieval.ranking.excerpts import Excerpts, read_excerpts
-from limbseek.retrieval.ranking.propose.regions import Effort, Regions, cheapest, room_for
+from limbseek.retrieval.query import Collection, Query
+from limbseek.retrieval.ranking.excerpts import Excerpts, Wanted, read_excerpts
+from limbseek.retrieval.ranking.propose.neighbourhoods import Neighbourhoods, neighbourhoods
+from limbseek.retrieval.ranking.propose.regions import Effort, Regions, room_for
 from limbseek.retrieval.ranking.propose.shortlist import effort_for, is_exhaustive, propose
-from limbseek.retrieval.ranking.propose.windows import WindowGoal, distinct, nearest_windows, regions_of, window_costs
+from limbseek.retrieval.ranking.propose.windows import Candidates, WindowGoal, nearest_windows, regions_of, window_costs
 from limbseek.retrieval.ranking.staged import StagedQuery
-from limbseek.retrieval.steering.examples import ALL_COLUMNS, PHASE_SLACK, Example, with_room
+from limbseek.retrieval.scope import START, STOP
+from limbseek.retrieval.steering.examples import PHASE_SLACK, Example, with_room
 from limbseek.retrieval.steering.feedback import (
     example_weights,
     kernel_values,
@@ -34,10 +37,11 @@ from limbseek.retrieval.steering.feedback import (
 
 # What fits all parts may be among the very best for none, so each part brings this many times as many windows.
 PART_SURPLUS = 6
+LEAST_ALONE_SHARE = 0.25
 
 
 class PartGoal(NamedTuple):
-    """What a shard needs of one part of an example: its query, its share of the example, and what to look up."""
+    """What is needed of one part of an example: its query, its share of the example, and what to look up."""
 
     query: Query
     share: float
@@ -54,31 +58,42 @@ def _goals(example: Example) -> list[PartGoal] | None:
     return goals
 
 
-def _window_costs(shard: Shard, parts: Sequence[PartGoal], windows: Array) -> Array:
-    costs = [part.share * window_costs(shard, part.query, part.windows, windows) ** 2 for part in parts]
+def _window_costs(table: ClipTable, parts: Sequence[PartGoal], near: Neighbourhoods) -> Array:
+    costs = [part.share * window_costs(table, part.query, part.windows, near) ** 2 for part in parts]
     return np.asarray(np.sqrt(np.sum(costs, axis=0)))
 
 
-def joint_regions(shard: Shard, examples: Sequence[Sequence[PartGoal]], is_liked: Array, effort: Effort) -> Regions:
-    """The regions in a shard that suit all the examples best, among the windows near any that is liked."""
+def joint_regions(
+    collection: Collection, examples: Sequence[Sequence[PartGoal]], is_liked: Array, effort: Effort
+) -> Regions:
+    """The regions that suit all the examples best, among the windows near any that is liked."""
+    table = clip_table(collection)
     liked = [parts for parts, wanted in zip(examples, is_liked) if wanted]
     # Liked examples are near one another, so between them they read what one would.
     shared = effort._replace(read=effort.read / len(liked), kept=effort.kept / math.sqrt(len(liked)))
-    found = []
+    groups = []
     for parts in liked:
         own = shared if len(parts) == 1 else effort.times(PART_SURPLUS)
-        found += [nearest_windows(shard, part.query, part.windows, own) for part in parts]
-    windows = distinct(found)
-    admitted = np.all([part.query.admitted(shard) for parts in examples for part in parts], axis=0)
-    windows = windows[admitted[shard.windows.clips[windows]]]
-    costs = np.array(shared_map(lambda parts: _window_costs(shard, parts, windows), examples))
-    return regions_of(shard, liked[0][0].query, windows, rough_costs(costs, is_liked), effort)
+        groups += [nearest_windows(collection, part.query, part.windows, own) for part in parts]
+    found = Candidates.joined(groups)
+    goals = [part for parts in examples for part in parts]
+    present = table.present[found.clips]
+    selections = {goal.query.selection for goal in goals}
+    found = found.taken(np.all([selection.admits(present) for selection in selections], axis=0))
+
+    reach = max(goal.windows.vectors.reach for goal in goals)
+    with_paths = any(goal.windows.path is not None for goal in goals)
+    costs = [
+        rough_costs(np.array(shared_map(partial(_window_costs, table, near=near), examples)), is_liked)
+        for near in neighbourhoods(collection, *found, reach, None, with_paths)
+    ]
+    return regions_of(table, liked[0][0].query, found, np.concatenate(costs).astype(np.float32), effort)
 
 
 def as_excerpts(collection: Collection, motions: Sequence[Features], examples: Sequence[Example]) -> Excerpts:
     """A few motions, with what it takes to score these `examples` at each as at any clip."""
     embeddings = collection.remember("embeddings", lambda: learned_embeddings(collection.model, collection.layout))
-    wanted = {name for example in examples for part in example.parts for name in part.embedded}
+    wanted = {name for example in examples for part in example.parts if part.use for name in part.use.names}
     return Excerpts.of_motions(Corpus.of(motions, collection.layout), embeddings, wanted)
 
 
@@ -113,25 +128,22 @@ class Steering:
     def _proposed_alone(self, part: StagedQuery, effort: Effort) -> Regions:
         if self.method.is_staged:
             return propose(self.collection, part.query, part.sources, effort)
-        shards, clips, starts, stops = self.method.ranker(self.collection, part.query)(effort.spans).matches.places.T
-        middles = (starts + stops) // 2
+        places = self.method.ranker(self.collection, part.query)(effort.spans).matches.places
+        middles = (places[:, START] + places[:, STOP]) // 2
         reach = room_for(len(part.query)) // 2
-        return Regions(shards, clips, np.maximum(middles - reach, 0), middles + reach, np.zeros(len(clips)))
+        return Regions(clip_table(self.collection).clips_at(places), np.maximum(middles - reach, 0), middles + reach)
 
     def _shortlist(self, query: Query, effort: Effort) -> Regions:
         goals = [_goals(example) if self.method.is_staged else None for example in self.examples]
         is_joint = np.array([own is not None for own in goals])
         alone = [example for example, is_alone in zip(self.examples, self.is_liked & ~is_joint) if is_alone]
-        found = [self._proposed_alone(part, effort) for example in alone for part in example.parts]
+        # Every example is warped in every region, so those that propose alone share what one would propose.
+        own_effort = effort.times(max(1 / self.is_liked.sum(), LEAST_ALONE_SHARE))
+        found = [self._proposed_alone(part, own_effort) for example in alone for part in example.parts]
         if (self.is_liked & is_joint).any():
-            by_shard = self.collection.map(
-                joint_regions, [own for own in goals if own], self.is_liked[is_joint], effort
-            )
-            found.append(cheapest(by_shard, effort.spans, query.per_clip))
+            found.append(joint_regions(self.collection, [own for own in goals if own], self.is_liked[is_joint], effort))
         regions = Regions.joined(found)
-        return (
-            regions.taken(np.unique(np.column_stack(regions[:4]), axis=0, return_index=True)[1]) if alone else regions
-        )
+        return regions.taken(np.unique(np.column_stack(regions), axis=0, return_index=True)[1]) if alone else regions
 
     def _matches_in(self, read: Excerpts) -> Matches:
         """One score for each excerpt that every example can be compared with."""
@@ -170,7 +182,6 @@ class Steering:
         """The best matches in the whole library, within the limits of the query."""
         query = replace(self.examples[0].parts[0].query, top=top)
         effort = effort_for(self.collection, query, len(self.examples))
-        found = map(
-            self._matches_in, read_excerpts(self.collection, self._shortlist(query, effort), ALL_COLUMNS, self._margin)
-        )
+        wanted = Wanted(None, any(part.use for example in self.examples for part in example.parts), None, self._margin)
+        found = map(self._matches_in, read_excerpts(self.collection, self._shortlist(query, effort), wanted))
         return Ranking(best_of_shards(list(found), query), is_exhaustive(self.collection, effort))

@@ -10,7 +10,9 @@ from limbseek.index.windows import diffusion
 def test_placing_equals_a_sort(seed):
     similarities, embedding = (np.random.default_rng(seed).normal(size=s).astype(np.float32) for s in ((4, 9), (9, 3)))
     weights = np.maximum(similarities, 0) ** 2 * (similarities >= np.sort(similarities)[:, -diffusion.ANCHORS, None])
-    np.testing.assert_allclose(diffusion.place(similarities, embedding), unit(weights @ embedding), atol=1e-5)
+    placed, closeness = diffusion.place(similarities, embedding)
+    np.testing.assert_allclose(placed, unit(weights @ embedding), atol=1e-5)
+    np.testing.assert_allclose(closeness, np.sort(similarities.clip(0))[:, -2:].mean(axis=1), atol=1e-5)
 
 
 def test_diffusion_follows_chains_that_distance_does_not():

@@ -39,10 +39,10 @@ def test_a_plain_skeleton_keeps_every_bone_direction(empty, tmp_path, keep):
     empty.add(motion)
     (path,) = empty.export(empty.search(motion, top=1), tmp_path / "out")
     assert path == tmp_path / "out/001_a_b_0.00-3.00.bvh"
-    exported = limbseek.load(path)
+    both = limbseek.load(path), empty.motion(motion.name)
     for joint, parent in JOINT_PARENT.items():
         if joint in keep and parent in keep:
-            np.testing.assert_allclose(*(unit(m.joint(joint) - m.joint(parent)) for m in (exported, motion)), atol=1e-3)
+            np.testing.assert_allclose(*(unit(m.joint(joint) - m.joint(parent)) for m in both), atol=1e-3)
 
 
 def test_a_bvh_source_keeps_its_rig_while_it_is_unchanged(empty, tmp_path):

@@ -15,7 +15,7 @@ ARRAYS = {
     "rows": np.arange(24, dtype=np.float32).reshape(8, 3),
     "offsets": np.array([0, 5, 8]),
 }
-posix_only = pytest.mark.skipif(os.name != "posix", reason="folders are synced, and pread exists, only on POSIX")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="folders are synced only on POSIX")
 
 
 @pytest.fixture
@@ -68,19 +68,6 @@ def test_arrays_come_back_equal_and_aligned(tmp_path):
     for name, array in ARRAYS.items():
         np.testing.assert_array_equal(mapped[name], array, strict=True)
         assert mapped[name].flags.aligned
-
-
-@posix_only
-def test_read_rows_equal_slices_until_the_file_is_cut(tmp_path):
-    array_files.write(tmp_path, NAME, ARRAYS)
-    mapped = MappedArrays(tmp_path, NAME)
-    regions = np.array([[1, 3], [0, 1], [5, 8]])
-    rows, places = mapped.read_rows("rows", regions)
-    np.testing.assert_array_equal(rows, ARRAYS["rows"][[1, 2, 0, 5, 6, 7]])
-    assert places.tolist() == [[0, 2], [2, 3], [3, 6]]
-    os.truncate(mapped.path, 10)
-    with pytest.raises(DamagedFileError, match="cut off"):
-        mapped.read_rows("rows", regions)
 
 
 @pytest.mark.parametrize("spare_indexes", [False, True])

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from support import METHODS, clip
 
 from limbseek import Library, LibraryError
-from limbseek.library.read import snapshot
+from limbseek.library.storage import stacks
 from limbseek.library.storage.block_sums import BLOCK_BYTES, BLOCK_WORDS, are_sound, factors_for, sums_of
 
 BLOCKS = np.random.default_rng(0).integers(0, 2**32, (4, BLOCK_WORDS), np.uint32)
@@ -36,9 +36,9 @@ QUESTIONS = [
 ]
 
 
-@pytest.mark.parametrize(("role", "mapped_seconds"), [("model", 1e9), ("shard", 1e9), ("shard", 0)])
-def test_damage_anywhere_gives_the_same_answer_or_names_the_file(own_library, monkeypatch, role, mapped_seconds):
-    monkeypatch.setattr(snapshot, "MAPPED_SECONDS", mapped_seconds)
+@pytest.mark.parametrize(("role", "mapped_bytes"), [("model", 1e9), ("shard", 1e9), ("shard", 0)])
+def test_damage_anywhere_gives_the_same_answer_or_names_the_file(own_library, monkeypatch, role, mapped_bytes):
+    monkeypatch.setattr(stacks, "MAPPED_BYTES", mapped_bytes)
     answers = [ask(own_library) for ask in QUESTIONS]
     own_library.close()
     (path,) = own_library.folder.glob(f"arrays/{role}*")

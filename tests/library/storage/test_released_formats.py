@@ -62,7 +62,7 @@ def test_format_1_has_no_tags_until_a_write_migrates_it(tmp_path):
         Library.open(folder).tag("nobody", "a")
     assert (reader.tags, stored_version(folder)) == ({}, "1")
     Library.open(folder).tag("run", "a")
-    assert (reader.tags, stored_version(folder)) == ({"a": [Span("run", 0, 1.5)]}, "3")
+    assert (reader.tags, stored_version(folder)) == ({"a": [Span("run", 0, 1.5)]}, "4")
 
 
 # Dies at the statement of that number, counting from the start of the write.
@@ -103,8 +103,8 @@ def test_a_migration_killed_at_any_statement_leaves_one_format_or_the_other(tmp_
         assert (dict(library.clips), library.check()) == (clips, [])
         library.tag("walk", "b")
     assert states.count(("1", [])) >= 8
-    assert states.count(("1", [])) + states.count(("3", ["a"])) == len(states)
-    assert ("3", ["a"]) in states
+    assert states.count(("1", [])) + states.count(("4", ["a"])) == len(states)
+    assert ("4", ["a"]) in states
 
 
 def test_format_2_opens_whole(tmp_path):
@@ -121,7 +121,7 @@ def test_format_2_opens_whole(tmp_path):
         assert stored_options(catalogue.clip("walk").options).fps == 60
     assert library.search(library.motion("run"), within="tag:pas é")[0].clip == "run"
     library.set_fields({"walk": {"age": 61}})
-    assert (library.spans(where="age>60"), stored_version(library.folder)) == ([Span("walk", 0, 1)], "3")
+    assert (library.spans(where="age>60"), stored_version(library.folder)) == ([Span("walk", 0, 1)], "4")
     assert (library.check(), len(library.tags["pas é"])) == ([], 2)
 
 
@@ -140,3 +140,22 @@ def test_format_3_opens_whole(tmp_path):
         SetAside("day#jump", "pas é", 0, 1),
     ]
     assert library.search(library.motion("run"), where="age<10")[0].clip == "run"
+    before = library.motion("run").data
+    library.add(clip("kick", name="kick"))
+    library.reindex()
+    np.testing.assert_array_equal(library.motion("run").data, before)
+    assert (library.check(), stored_version(library.folder)) == ([], "4")
+
+
+def test_format_4_opens_whole(tmp_path):
+    shutil.unpack_archive(FIXTURES / "format-4.zip", tmp_path)
+    library = Library.open(tmp_path / "format-4.lib")
+    assert (library.check(), stored_version(library.folder)) == ([], "4")
+    assert [(c.name, c.label, c.duration, c.fields) for c in library.clips.values()] == [
+        ("walk", "walking", 1.5, {"age": 61}),
+        ("run", None, 1.5, {}),
+    ]
+    assert library.tags == {"pas é": [Span("walk", 0.25, 0.75)]}
+    sizes = [np.abs(library.motion(name).data).mean() for name in library.clips]
+    assert sizes == pytest.approx([65.2899, 115.4581], abs=1e-3)
+    assert library.search(library.motion("run"))[0].clip == "run"

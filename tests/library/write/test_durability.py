@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import re
 import shutil
 import signal
 import subprocess
@@ -148,7 +149,7 @@ def test_a_full_disk(small, files, tmp_path):
     try:
         folder = shutil.copytree(small.folder, disk / "l")
         (disk / "filler").write_bytes(bytes(shutil.disk_usage(disk).free - 50_000))
-        assert "No space left" in command("add", folder, *files).communicate()[1]
+        assert re.search("No space left|disk is full", command("add", folder, *files).communicate()[1])
         assert "1 clip removed" in command("remove", folder, "walk").communicate()[0]
         assert "no damage" in command("check", folder).communicate()[0]
         assert json.loads(command("search", folder, "run", "--json").communicate()[0])

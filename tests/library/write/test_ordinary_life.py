@@ -25,12 +25,14 @@ def model_of(library):
     return [path.name for path in library.folder.glob("arrays/model*")]
 
 
-def test_a_library_that_grew_answers_as_one_added_at_once(library, empty):
+def test_a_library_that_grew_answers_as_one_added_at_once(library, empty, tmp_path):
     names = sorted(library.clips)
+    at_once = Library.create(tmp_path / "at once.lib")
+    at_once.add([library.motion(name) for name in names], {name: library.clips[name].label for name in names})
     for batch in (names[:8], names[8:]):
         empty.add([library.motion(name) for name in batch], {name: library.clips[name].label for name in batch})
     for method in ("auto", "kwas", "patterns"):
-        grown, whole = (one.search(clip("run", "wave", 99), method=method, per_clip=1) for one in (empty, library))
+        grown, whole = (one.search(clip("run", "wave", 99), method=method, per_clip=1) for one in (empty, at_once))
         assert [hit.clip for hit in grown] == [hit.clip for hit in whole]
 
 
@@ -139,7 +141,7 @@ def test_a_name_with_decomposed_accents_can_be_typed(empty, tmp_path):
 def test_a_body_far_from_the_origin_keeps_its_precision(empty):
     far = moved(clip(), shift=(5e8, 0, -4e7))
     empty.add([far.renamed("far"), clip("run", name="run")])
-    np.testing.assert_allclose(empty.motion("far").data, far.data, rtol=0, atol=1e-3)
+    np.testing.assert_allclose(empty.motion("far").data, far.data, rtol=0, atol=0.01)  # 0.1 mm
     assert min(empty.search(query)[0].score for query in (clip(), far)) > 0.99
 
 

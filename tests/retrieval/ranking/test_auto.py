@@ -25,7 +25,7 @@ def test_reading_few_lists_finds_the_same_best_hits(library, monkeypatch):
 
 def test_reading_features_gives_the_hits_that_mapping_them_does(library, monkeypatch):
     mapped = library.search(clip(), top=20)
-    monkeypatch.setattr("limbseek.library.read.snapshot.MAPPED_SECONDS", 0)
+    monkeypatch.setattr("limbseek.library.storage.stacks.MAPPED_BYTES", 0)
     assert limbseek.Library.open(library.folder).search(clip(), top=20) == mapped
 
 

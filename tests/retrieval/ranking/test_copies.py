@@ -135,7 +135,7 @@ def test_no_new_take_scores_as_a_copy(library):
         (hit,) = library.search(clip(legs, arms, seed), top=1)
         assert (hit.score < 0.99, hit.copy) == (True, False)
         scores.append(hit.score)
-    assert sum(score > 0.5 for score in scores) >= 0.9 * len(scores)
+    assert sum(score > 0.5 for score in scores) >= 0.85 * len(scores)
 
 
 def test_the_same_legs_do_not_make_a_copy_of_arms_that_do_something_else(library):

@@ -2,24 +2,30 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import hmean
 from support import clip, rebuilt
 
 import limbseek
-from limbseek.retrieval.ranking.emphasis import MAIN_PARTS, grouped_distances
+from limbseek.retrieval.ranking.emphasis import FRAME_POWER, MAIN_PARTS, NEAR, ColumnGroups, standing_out
 
 RIGHT_ARM = [limbseek.JOINTS.index(f"right_{joint}") for joint in ("elbow", "wrist", "hand")]
 
 
-@given(st.integers(0, 10_000), st.integers(1, 5))
-def test_grouped_distances_equal_numpy(seed, count):
+@given(st.integers(0, 10_000), st.integers(1, 5), st.sampled_from([0.0, 1.3]))
+def test_standing_out_equals_numpy(seed, count, power):
     random = np.random.default_rng(seed)
     frames = random.normal(size=(count, 7)).astype(np.float32)
     sample = random.normal(size=(7, 19)).astype(np.float32)
     groups = random.integers(0, 3, 7)
     weights = (random.integers(0, 3, 7) / 2).astype(np.float32)
+    group_weights = random.uniform(0.1, 1, 4).astype(np.float32)
     squares = (frames[:, None] - sample.T) ** 2
-    expected = [squares @ (weights * (groups == group)) for group in range(4)]
-    np.testing.assert_allclose(grouped_distances(frames, sample, groups, weights, 4), expected, atol=1e-4)
+    distances = np.array([squares @ (weights * (groups == group)) for group in range(4)])
+    by_group = hmean(distances + NEAR, axis=2).mean(axis=1) ** (power / 2)
+    whole = np.average(distances, axis=0, weights=group_weights * by_group)
+    found = standing_out(frames, sample, ColumnGroups(groups, weights, group_weights), power)
+    np.testing.assert_allclose(found[0], by_group, rtol=1e-4)
+    np.testing.assert_allclose(found[1], hmean(whole + NEAR, axis=1) ** (FRAME_POWER / 2), rtol=1e-4)
 
 
 def standing(arms, seed, name=None):

@@ -1,10 +1,8 @@
-from types import SimpleNamespace
-
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from limbseek.retrieval.ranking.propose.regions import _BINS, Regions, about_smallest, best_nearby
+from limbseek.retrieval.ranking.propose.regions import _BINS, Entries, about_smallest, best_nearby, regions_around
 
 seeds = st.integers(0, 10_000)
 
@@ -46,9 +44,9 @@ def test_the_smallest_of_nothing_and_none_of_the_smallest_are_empty():
 @given(st.integers(30, 99), st.integers(1, 40), st.integers(1, 80))
 def test_a_region_is_what_its_clip_has_within_reach_or_else_the_least(anchor, reach, least):
     least = min(least, 2 * reach)
-    shard = SimpleNamespace(number=7, corpus=SimpleNamespace(offsets=np.array([0, 30, 100])))
-    (region,) = zip(*Regions.around(shard, np.array([1]), np.array([anchor]), reach, least, np.zeros(1)))
+    entries = Entries(np.array([anchor]), np.array([1]), np.array([anchor - 30]), np.zeros(1, np.float32))
+    ((clip, start, stop),) = zip(*regions_around(np.array([0, 30, 100]), entries, np.array([0]), reach, least))
     within_reach = {frame for frame in range(70) if -reach <= frame - (anchor - 30) < reach}
-    frames = set(range(*region[2:4]))
-    assert (region[:2], len(frames)) == ((7, 1), min(max(len(within_reach), least), 70))
+    frames = set(range(start, stop))
+    assert (clip, len(frames)) == (1, min(max(len(within_reach), least), 70))
     assert within_reach <= frames <= set(range(70))

@@ -73,6 +73,8 @@ def search_with(shortlist, read_windows, library, query, parts, top, per_clip=1)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sizes, "SHORTLIST", shortlist)
+        patch.setattr(sizes, "KEPT_WINDOWS", 6 * shortlist)
+        patch.setattr(sizes, "FEW_BLOCKS_FACTOR", 1)
         patch.setattr(sizes, "READ_WINDOWS", read_windows)
         patch.setattr(auto, "matches_in", counted)
         return library.search(query, parts, top, per_clip), sum(counts)

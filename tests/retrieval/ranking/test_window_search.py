@@ -2,20 +2,25 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from limbseek.compute.arrays import unit
+from limbseek.compute.arrays import concatenated_ranges, unit
 from limbseek.hierarchy.path import PATH_SIZE
 from limbseek.index.windows.embeddings import DESCRIPTOR_DIMENSIONS
-from limbseek.index.windows.encoding import WindowLists, WindowTable
 from limbseek.index.windows.inverted_lists import QUANTUM, quantised
-from limbseek.retrieval.ranking.excerpts import windows_about
+from limbseek.retrieval.clip_table import Timeline
+from limbseek.retrieval.ranking.excerpts import ExcerptWindows, windows_about
 from limbseek.retrieval.ranking.plan import VectorLayout
-from limbseek.retrieval.ranking.propose.windows import mean_distances, paths_around, read_lists
+from limbseek.retrieval.ranking.propose.neighbourhoods import runs_about
+from limbseek.retrieval.ranking.propose.windows import mean_distances, paths_around, window_middles
 from limbseek.retrieval.ranking.terms import windows_at
 from limbseek.retrieval.ranking.vectors import ABSENT, QueryVectors, window_distances
 
 seeds = st.integers(0, 10_000)
 # Twenty windows in three clips. The first embedding has a descriptor and two places, and the second no graph.
 CLIPS = np.repeat(np.arange(3, dtype=np.int32), [3, 1, 16])
+OFFSETS = np.array([0, 3, 4, 20])
+# They are 30 frames long and 8 apart, but for the one in a clip that is shorter than that.
+TIMELINE = Timeline(np.array([0, 46, 66, 216]), OFFSETS, 30)
+MIDDLES = np.array([15, 23, 31, 10, *range(15, 136, 8)])
 LAYOUT = VectorLayout(np.array([0, 128]), np.array([32, 16]), np.array([1, 0]), np.array([0b011, 0b100]))
 
 
@@ -23,10 +28,12 @@ def directions(random, count, size):
     return unit(random.normal(size=(count, size))).astype(np.float32)
 
 
-def random_table(random):
-    vectors = quantised(np.hstack([directions(random, 20, size) for size in (32, 32, 32, 32, 16)]))
-    paths = random.normal(size=(20, 2, PATH_SIZE)).astype(np.float32)
-    return WindowTable(8 * np.arange(20, dtype=np.int32), CLIPS, np.array([0, 3, 4, 20]), vectors, paths)
+def random_vectors(random):
+    return quantised(np.hstack([directions(random, 20, size) for size in (32, 32, 32, 32, 16)]))
+
+
+def rows_of(windows):
+    return np.column_stack([windows, OFFSETS[CLIPS[windows]], OFFSETS[CLIPS[windows] + 1] - 1])
 
 
 def random_query(random):
@@ -38,10 +45,12 @@ def random_query(random):
     return QueryVectors(
         LAYOUT,
         np.array([-4, -1, 0, 1, 4]),
+        6,
         random.dirichlet(np.ones(5)),
         descriptors,
         descriptors[:, ::-1].copy(),
         diffused,
+        np.zeros(2),
     )
 
 
@@ -60,8 +69,8 @@ def slow_apart(stored, window, query, descriptors):
     return apart
 
 
-def slow_distances(table, window, query, embedding):
-    own = table.vectors[:, LAYOUT.column[embedding] :]
+def slow_distances(vectors, window, query, embedding):
+    own = vectors[:, LAYOUT.column[embedding] :]
     apart = slow_apart(own[:, : LAYOUT.descriptor_size[embedding]], window, query, query.descriptors[embedding])
     if not LAYOUT.has_places[embedding]:
         return apart, apart**2 / 2, apart**2 / 2, apart
@@ -72,7 +81,7 @@ def slow_distances(table, window, query, embedding):
 @given(seeds)
 def test_window_distances_equal_numpy(seed):
     random = np.random.default_rng(seed)
-    table = random_table(random)
+    vectors = random_vectors(random)
     query = random_query(random)
     kinds = random.choice([0b111, 0b011, 0b101], 3)
     wanted = random.random(2) < 0.8
@@ -81,30 +90,20 @@ def test_window_distances_equal_numpy(seed):
     for row, embedding in np.ndindex(20, 2):
         lacking = LAYOUT.bits[embedding] & ~kinds[CLIPS[windows[row]]]
         if wanted[embedding] and not lacking:
-            expected[:, row, embedding] = slow_distances(table, windows[row], query, embedding)
-    np.testing.assert_allclose(window_distances(table, windows, kinds, query, wanted), expected, atol=1e-4)
+            expected[:, row, embedding] = slow_distances(vectors, windows[row], query, embedding)
+    found = window_distances(vectors, rows_of(windows), kinds[CLIPS[windows]], query, wanted.astype(np.float32))
+    np.testing.assert_allclose(found, expected, atol=1e-4)
 
 
-@given(seeds, st.integers(0, 22), st.sampled_from([0, 16]))
-def test_reading_lists_equals_numpy(seed, budget, diffusion_size):
-    random = np.random.default_rng(seed)
-    vectors = random_table(random).vectors[:, : 32 + diffusion_size].copy()
-    windows = random.permutation(20).astype(np.int32)
-    lists = WindowLists(np.array([0, 7, 7, 9, 20]), windows, vectors[windows])
-    order = random.permutation(4)
-    served = random.random(3) < 0.7
-    descriptor = directions(random, 1, 32)[0] / QUANTUM
-    diffused = directions(random, 1, 16)[0, :diffusion_size] / QUANTUM
-    expected = []
-    for number in order:
-        if len(expected) < budget:
-            expected += [window for window in np.split(windows, lists.offsets[1:])[number] if served[CLIPS[window]]]
-    cosines = vectors[expected, :32] @ descriptor
-    similarities = vectors[expected, 32:] @ diffused
-
-    found, distances = read_lists(lists, order, CLIPS, served, descriptor, diffused, budget)
-    assert found.tolist() == expected
-    np.testing.assert_allclose(distances, np.sqrt(2 - 2 * cosines) - similarities, atol=1e-4)
+@given(st.sets(st.integers(0, 19)), st.integers(0, 5))
+def test_the_runs_about_windows_hold_each_ones_neighbours_once(chosen, reach):
+    windows = np.array(sorted(chosen), np.int64)
+    starts, stops, rows = runs_about(TIMELINE, windows, CLIPS[windows], reach)
+    read = concatenated_ranges(starts, stops)
+    assert read.tolist() == sorted(
+        {near for window in windows for near in within_clip(window, range(-reach, reach + 1))}
+    )
+    assert read[rows].tolist() == [within_clip(window, [0, -reach, reach]).tolist() for window in windows]
 
 
 @given(seeds)
@@ -122,27 +121,32 @@ def test_mean_distances_leave_out_the_embeddings_that_a_window_lacks(seed):
 
 @given(seeds, st.integers(0, 5))
 def test_paths_around_windows_stay_in_their_clips(seed, reach):
-    table = random_table(np.random.default_rng(seed))
+    paths = np.random.default_rng(seed).normal(size=(20, 2, PATH_SIZE)).astype(np.float32)
     firsts, lasts = np.transpose([within_clip(window, [-reach, reach]) for window in range(20)])
-    expected = table.paths[lasts, 1] - table.paths[firsts, 0]
-    np.testing.assert_array_equal(paths_around(table, np.arange(20), reach), expected)
+    found = paths_around(paths.reshape(20, -1), rows_of(np.arange(20)), reach)
+    np.testing.assert_array_equal(found, paths[lasts, 1] - paths[firsts, 0])
 
 
-@given(seeds)
-def test_the_window_at_a_frame_is_the_nearest_of_its_clip(seed):
-    random = np.random.default_rng(seed)
-    table = random_table(random)
-    clips = random.integers(3, size=9)
-    frames = random.integers(-9, 170, 9)
-    gaps = np.where(clips[:, None] == CLIPS, abs(table.middles - frames[:, None]), 999)
-    assert windows_at(table, clips, frames).tolist() == gaps.argmin(axis=1).tolist()
+def test_a_clips_windows_are_spread_evenly_over_it():
+    np.testing.assert_array_equal(window_middles(TIMELINE, np.arange(20), CLIPS.astype(np.int64)), MIDDLES)
+
+
+@given(st.integers(0, 2), st.integers(-9, 170))
+def test_the_windows_at_a_span_lie_on_either_side_of_its_middle(clip, middle):
+    own = np.flatnonzero(clip == CLIPS).tolist()
+    earlier = max((window for window in own if MIDDLES[window] < middle), default=own[0])
+    later = min((window for window in own if MIDDLES[window] >= middle), default=own[-1])
+    windows = ExcerptWindows(OFFSETS, MIDDLES, np.empty((20, 0), np.int8))
+    rows = windows_at(windows, np.array([clip]), np.array([[middle, middle + 10]]), np.full(3, -5))
+    np.testing.assert_array_equal(rows, rows_of(np.array([earlier, later])))
 
 
 @given(st.integers(0, 2), st.integers(0, 170), st.integers(1, 50))
 def test_the_windows_about_a_stretch_are_those_in_it_or_else_the_next(clip, start, length):
-    table = random_table(np.random.default_rng(0))
     own = np.flatnonzero(clip == CLIPS).tolist()
-    later = [window for window in own if table.middles[window] >= start]
-    expected = [window for window in later if table.middles[window] < start + length] or later[:1] or own[-1:]
-    (first,), (past,) = windows_about(table, np.array([clip]), np.array([start]), np.array([start + length]))
-    assert list(range(first, past)) == expected
+    later = [window for window in own if MIDDLES[window] >= start]
+    expected = [window for window in later if MIDDLES[window] < start + length] or later[:1] or own[-1:]
+    stretch = TIMELINE.frames[clip] + np.array([[start], [start + length]])
+    read, _, middles = windows_about(TIMELINE, np.array([clip]), stretch)
+    assert list(range(*read[:, 0])) == expected
+    np.testing.assert_array_equal(middles, MIDDLES[expected])

@@ -31,6 +31,9 @@ def initialise(folder: Path) -> None:
     sync_folder(folder)
 
 
+_STATE_AND_VERSION = "SELECT value FROM meta WHERE key IN ('format_version', 'state') ORDER BY key"
+
+
 def _is_damage(error: sqlite3.Error) -> bool:
     name = getattr(error, "sqlite_errorname", "")
     # An empty file is a sound database, of no tables.
@@ -133,6 +136,16 @@ class Connection:
             except _SIGNS_OF_DAMAGE as error:
                 _blame_damage(self.folder, error)
                 raise
+
+    def is_in_state(self, state: str) -> bool:
+        """Whether no write has been committed since that state. Quicker than a transaction; False in doubt."""
+        with self._lock:
+            self.check_open()
+            try:
+                found = self._connect(_identity(self.folder)).execute(_STATE_AND_VERSION).fetchall()
+            except sqlite3.Error:
+                return False
+        return found == [(str(FORMAT_VERSION),), (f'"{state}"',)]
 
     def _connect(self, identity: tuple[int, ...]) -> sqlite3.Connection:
         if self._connection is None or identity != self._identity:

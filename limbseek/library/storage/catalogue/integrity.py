@@ -68,7 +68,7 @@ def _is_plausible(row: ClipRow) -> bool:
     rates_are_usable = all(0 < number < math.inf for number in (row.fps, row.source_fps, row.duration))
     has_known_joints = set(row.joints.split()) <= set(JOINTS) and bool(row.joints) != bool(row.channels)
     lasts_its_frames = abs(row.duration * row.fps - row.frames) <= _SPARE_FRAMES
-    has_place = min(row.start, row.channels) >= 0 and "\0" not in (row.source or "")
+    has_place = min(row.start, row.channels, row.stored_words) >= 0 and "\0" not in (row.source or "")
     return rates_are_usable and has_known_joints and lasts_its_frames and has_place and isinstance(row.stated, dict)
 
 

@@ -26,12 +26,13 @@ class ClipRow(NamedTuple):
     joints: str  # their names, with spaces between
     channels: int  # 0 for a body
     file: str
-    start: int  # in the file's flat values
+    start: int  # in the file's words
     frames: int
-    crc: int
+    crc: int  # of its values as float32, before any packing
     shard: int | None = None
     slot: int | None = None
     options: str | None = None  # how its file was read and its motion stored, as JSON; format 1 has none
+    packed_words: int | None = None  # None if its values are stored as they are, as all were before format 4
 
     @property
     def stated(self) -> dict[str, Any]:
@@ -67,6 +68,11 @@ class ClipRow(NamedTuple):
     def value_count(self) -> int:
         """How many numbers the stored motion has."""
         return math.prod(self.shape)
+
+    @property
+    def stored_words(self) -> int:
+        """How much of its file it takes up."""
+        return self.value_count if self.packed_words is None else self.packed_words
 
 
 class ShardRow(NamedTuple):

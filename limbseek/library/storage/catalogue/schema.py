@@ -43,7 +43,12 @@ _FORMAT_3 = (
     "CREATE TABLE set_aside (number INTEGER PRIMARY KEY, record TEXT NOT NULL)",
     "UPDATE meta SET value = '3' WHERE key = 'format_version'",
 )
-_STEPS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
+_FORMAT_4 = (
+    "ALTER TABLE clips ADD COLUMN packed_words INTEGER",
+    "ALTER TABLE staged ADD COLUMN packed_words INTEGER",
+    "UPDATE meta SET value = '4' WHERE key = 'format_version'",
+)
+_STEPS = (_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4)
 
 FORMAT_VERSION = len(_STEPS)
 TAGS_SINCE = 2

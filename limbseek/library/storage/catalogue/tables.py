@@ -168,9 +168,9 @@ class Catalogue(Annotations):
         self._execute("UPDATE clips SET fingerprint = ?, take = ?, takes = ?, options = ? WHERE name = ?", values)
 
     def relocate(self, rows: Iterable[ClipRow]) -> None:
-        """Record each row's `file` and `start` as the new place of its clip's motion."""
-        places = [(row.file, row.start, row.name) for row in rows]
-        self._execute_many("UPDATE clips SET file = ?, start = ? WHERE name = ?", places)
+        """Record each row's `file`, `start` and `packed_words` as the new place of its clip's motion."""
+        places = [(row.file, row.start, row.packed_words, row.name) for row in rows]
+        self._execute_many("UPDATE clips SET file = ?, start = ?, packed_words = ? WHERE name = ?", places)
 
     # Staged clips: read and stored by an `add`, but not yet seen by any search
 

@@ -9,16 +9,11 @@ import numpy as np
 from limbseek.compute.kernels import fast_kernel
 from limbseek.compute.types import Array
 from limbseek.index.windows.inverted_lists import QUANTUM, nearest_lists
-from limbseek.index.windows.poses import MOST_KEYFRAME_GAP, PoseLists, PoseSpace
-from limbseek.retrieval.query import Query, Shard
-from limbseek.retrieval.ranking.propose.regions import (
-    Effort,
-    Entries,
-    Regions,
-    about_smallest,
-    served_clips,
-    thinned,
-)
+from limbseek.index.windows.poses import MOST_KEYFRAME_GAP, PoseSpace, lists_scope
+from limbseek.retrieval.clip_table import clip_table, served_clips
+from limbseek.retrieval.query import Collection, Query
+from limbseek.retrieval.ranking.propose.lists import nearest_entries
+from limbseek.retrieval.ranking.propose.regions import Effort, Entries, Regions, thinned
 
 # A keyframe this close to a nearer one is dropped, as the nearer one's region holds it.
 RADIUS = 7
@@ -49,42 +44,31 @@ class PoseGoal(NamedTuple):
 
 
 @fast_kernel
-def read_pose_lists(lists: PoseLists, order: Array, served: Array, vector: Array, budget: int) -> tuple[Array, Array]:
-    """Entries of `served` clips from whole lists, in `order`, until there are `budget`; and their squared distances."""
-    entries = np.empty(len(lists.frames), np.int32)
-    distances = np.empty(len(lists.frames), np.float32)
-    count = 0
-    for number in order:
-        if count >= budget:
-            break
-        first = lists.offsets[number]
-        stop = lists.offsets[number + 1]
-        sums = distances[count : count + stop - first]
-        sums[:] = 0
+def pose_distances(entries: Array, vector: Array) -> Array:
+    """The squared distance of each of the `Lists.entries` from a vector."""
+    distances = np.empty(len(entries), np.float32)
+    for row in range(len(entries)):
+        square = np.float32(0)
         for axis in range(len(vector)):
-            values = lists.vectors[axis, first:stop]
-            wanted = vector[axis]
-            for place in range(len(sums)):
-                sums[place] += (np.float32(values[place]) - wanted) ** 2
-        for place in range(len(sums)):
-            entries[count] = first + place
-            distances[count] = sums[place]
-            count += served[lists.clips[first + place]]
-    return entries[:count], distances[:count]
+            square += (np.float32(entries[row, axis]) - vector[axis]) ** 2
+        distances[row] = square
+    return distances
 
 
-def pose_regions(shard: Shard, query: Query, goal: PoseGoal, effort: Effort) -> Regions:
-    """The regions in a shard whose keyframes are nearest to the goal's frame."""
-    lists = shard.stored(PoseLists, goal.name)
-    read, kept = effort.counts(len(lists.frames))
-    entries, distances = read_pose_lists(lists, goal.lists, served_clips(shard, query, goal.kinds), goal.vector, read)
-    nearest = about_smallest(distances, kept)
-    nearest = nearest[np.argsort(lists.frames[entries[nearest]])]
-    frames = lists.frames[entries[nearest]]
-    clips = lists.clips[entries[nearest]]
-
+def pose_regions(collection: Collection, query: Query, goal: PoseGoal, effort: Effort) -> Regions:
+    """The regions whose keyframes are nearest to the goal's frame."""
+    table = clip_table(collection)
+    served = served_clips(collection, query, goal.kinds)
+    frames, clips, distances = nearest_entries(
+        collection,
+        lists_scope(goal.name),
+        table.timeline.frames,
+        goal.lists,
+        lambda entries: pose_distances(entries, goal.vector),
+        served,
+        effort,
+    )
     # A keyframe stands for the frames up to the next one.
-    anchors = frames + MOST_KEYFRAME_GAP // 2 - goal.shift
+    anchors = frames - table.timeline.frames[clips] + MOST_KEYFRAME_GAP // 2 - goal.shift
     reach = RADIUS + MOST_KEYFRAME_GAP // 2 + len(query) // 2 + 2
-    keyframes = Entries(frames.astype(np.int64), clips, anchors, distances[nearest])
-    return thinned(shard, query, keyframes, RADIUS, reach, effort)
+    return thinned(table, query, Entries(frames, clips, anchors, distances), RADIUS, reach, effort)

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.arrays import rank_within, smallest
+from limbseek.compute.arrays import rank_within, stable_order
 from limbseek.compute.kernels import fast_kernel, kernel
 from limbseek.compute.types import Array
-from limbseek.retrieval.query import Query, Shard
+from limbseek.retrieval.clip_table import ClipTable
+from limbseek.retrieval.query import Query
 
 # With a cap on hits per clip, a clip gets this many more candidates, which do not count.
 SPARES = 3
@@ -22,7 +23,7 @@ class Effort(NamedTuple):
     """How hard to look.
 
     Attributes:
-        spans: How many candidates to warp, of all shards together.
+        spans: How many candidates to warp.
         read: The share of an index's entries to read.
         kept: The share to look at more closely.
         is_dense: Whether to propose regions so close together that no occurrence hides behind its neighbour.
@@ -38,40 +39,22 @@ class Effort(NamedTuple):
         return self._replace(spans=math.ceil(factor * self.spans), kept=factor * self.kept)
 
     def counts(self, entries: int) -> tuple[int, int]:
-        """How many of a shard's entries to read, and to keep. Even a small shard may hold many of the best."""
-        least = self.spans // 4
-        return int(min(self.read, 1) * entries) + least, int(min(self.kept, 1) * entries) + least
+        """How many of an index's entries to read, and to keep."""
+        return math.ceil(min(self.read, 1) * entries), math.ceil(min(self.kept, 1) * entries)
 
 
 class Regions(NamedTuple):
     """Stretches of clips to align a query in. Every field is (regions,), and frames count from the clip's first.
 
     Attributes:
-        shards: The number of each one's shard.
-        clips: Its clip in that shard.
+        clips: The number of each one's clip in the `ClipTable`.
         starts: Its first frame.
         stops: The frame past its last. It may lie beyond the clip's end, where the region then ends.
-        costs: How unlikely a match is. They compare only within one source of regions.
     """
 
-    shards: Array
     clips: Array
     starts: Array
     stops: Array
-    costs: Array
-
-    @classmethod
-    def around(cls, shard: Shard, clips: Array, anchors: Array, reach: int, least: int, costs: Array) -> Regions:
-        """Regions that go `reach` frames each way from `anchors`, which are frames of the shard.
-
-        One that an end of its clip cuts to fewer than `least` frames grows on its other side.
-        """
-        clips = clips.astype(np.int64)
-        firsts = shard.corpus.offsets[clips]
-        lengths = shard.corpus.offsets[clips + 1] - firsts
-        starts = np.maximum(np.minimum(anchors - firsts - reach, lengths - least), 0)
-        stops = np.minimum(np.maximum(anchors - firsts + reach, least), lengths)
-        return cls(np.full(len(clips), shard.number), clips, starts, stops, costs)
 
     @classmethod
     def joined(cls, groups: Sequence[Regions]) -> Regions:
@@ -82,20 +65,12 @@ class Regions(NamedTuple):
 
     def taken(self, rows: Array | slice) -> Regions:
         """Some of the rows."""
-        return Regions(*[field[rows] for field in self])
+        return Regions(*[np.ascontiguousarray(field[rows]) for field in self])
 
 
 def room_for(frames: int) -> int:
     """How long a region must be for a query of so many frames, played somewhat slower."""
     return 4 * frames // 3 + 2
-
-
-def served_clips(shard: Shard, query: Query, kinds: tuple[int, ...]) -> Array:
-    """Which clips can be hits and are of one of the `kinds`; (clips,)."""
-    key = ("of kinds", kinds)
-    if key not in shard.cache:
-        shard.cache[key] = np.isin(shard.corpus.kinds, kinds)
-    return np.asarray(shard.cache[key] & query.admitted(shard))
 
 
 def within_cap(clips: Array, count: int, per_clip: int | None) -> Array | slice:
@@ -104,15 +79,6 @@ def within_cap(clips: Array, count: int, per_clip: int | None) -> Array | slice:
         return slice(count)
     ranks = rank_within(clips)
     return np.flatnonzero((ranks < per_clip + SPARES) & (np.cumsum(ranks < per_clip) <= count))
-
-
-def cheapest(found: Sequence[Regions], count: int, per_clip: int | None) -> Regions:
-    """The `count` cheapest regions that one source found in all shards."""
-    if len(found) == 1:
-        return found[0]
-    regions = Regions.joined(found)
-    order = smallest(regions.costs, len(regions.costs) if per_clip else count)
-    return regions.taken(order[within_cap(regions.shards[order] << 32 | regions.clips[order], count, per_clip)])
 
 
 @fast_kernel
@@ -162,19 +128,13 @@ def best_nearby(positions: Array, clips: Array, order: Array, radius: int) -> Ar
     return kept[:count]
 
 
-def _within_spans(query: Query, regions: Regions) -> Regions:
-    """Regions cut down to the spans of the query's scope, so that warping cannot leave those."""
-    rows, pieces = query.scope.narrowed(np.column_stack(regions[:4]), len(query) // 4)
-    return regions.taken(rows)._replace(starts=pieces[:, 0], stops=pieces[:, 1])
-
-
 class Entries(NamedTuple):
     """Entries of an index that are close to a query, in the order of time. Every field is (entries,).
 
     Attributes:
         positions: What tells how near two entries are to each other, such as their frames.
         clips: The clip of each.
-        anchors: The frame at which the query's middle would be.
+        anchors: The frame of that clip at which the query's middle would be.
         distances: From the query.
     """
 
@@ -184,16 +144,36 @@ class Entries(NamedTuple):
     distances: Array
 
 
-def thinned(shard: Shard, query: Query, entries: Entries, radius: int, reach: int, effort: Effort) -> Regions:
+@kernel
+def regions_around(frames: Array, entries: Entries, rows: Array, reach: int, least: int) -> Regions:
+    """Regions that go `reach` frames each way from the anchors of some `rows`. `frames` is the `Timeline`'s.
+
+    One that an end of its clip cuts to fewer than `least` frames grows on its other side.
+    """
+    clips, starts, stops = np.empty(len(rows), np.int64), np.empty(len(rows), np.int64), np.empty(len(rows), np.int64)
+    for place, row in enumerate(rows):
+        clips[place] = entries.clips[row]
+        length = frames[clips[place] + 1] - frames[clips[place]]
+        starts[place] = max(min(entries.anchors[row] - reach, length - least), 0)
+        stops[place] = min(max(entries.anchors[row] + reach, least), length)
+    return Regions(clips, starts, stops)
+
+
+def _within_spans(table: ClipTable, query: Query, regions: Regions) -> Regions:
+    """Regions cut down to the spans of the query's scope, so that warping cannot leave those."""
+    rows, pieces = query.scope.narrowed(table.places(*regions), len(query) // 4)
+    return Regions(regions.clips[rows], *pieces.T)
+
+
+def thinned(table: ClipTable, query: Query, entries: Entries, radius: int, reach: int, effort: Effort) -> Regions:
     """The regions worth warping, nearest first: `reach` frames each way from the best entry within each `radius`."""
-    positions, clips, anchors, distances = entries
-    order = np.argsort(distances, kind="stable")
+    order = stable_order(entries.distances)
     # With more room, the occurrence at a clip's end would have to share every region with its neighbour.
     least = room_for(len(query)) if effort.is_dense else 2 * reach
     if not query.scope.is_within_spans:
-        rows = best_nearby(positions, clips, order, radius)
-        rows = rows[within_cap(clips[rows], effort.spans, query.per_clip)]
-        return Regions.around(shard, clips[rows], anchors[rows], reach, least, distances[rows])
+        rows = best_nearby(entries.positions, entries.clips, order, radius)
+        rows = rows[within_cap(entries.clips[rows], effort.spans, query.per_clip)]
+        return regions_around(table.timeline.frames, entries, rows, reach, least)
     # An entry outside the spans must not stand in for one inside, so none is dropped for its neighbour.
-    found = _within_spans(query, Regions.around(shard, clips[order], anchors[order], reach, least, distances[order]))
+    found = _within_spans(table, query, regions_around(table.timeline.frames, entries, order, reach, least))
     return found.taken(within_cap(found.clips, effort.spans, query.per_clip))

@@ -2,72 +2,53 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.index.windows.embeddings import HOP_SECONDS
-from limbseek.retrieval.query import Collection, Query, Shard
+from limbseek.retrieval.clip_table import clip_table
+from limbseek.retrieval.query import Collection, Query
 from limbseek.retrieval.ranking.propose.poses import PoseGoal, pose_regions
-from limbseek.retrieval.ranking.propose.regions import Effort, Regions, cheapest
+from limbseek.retrieval.ranking.propose.regions import Effort, Regions
 from limbseek.retrieval.ranking.propose.scan import scan_regions
 from limbseek.retrieval.ranking.propose.windows import WindowGoal, window_regions
 
-# The effort at USUAL_WINDOWS, which is about seven hours. A larger library reads more, by the square root of its size,
-# and has more near ties, which only warping can settle.
-USUAL_WINDOWS = 50_000
-READ_WINDOWS = 9_000
+# The effort at USUAL_WINDOWS, which is about ten hours: the entries read, the windows measured and the regions warped.
+USUAL_WINDOWS = 62_000
+READ_WINDOWS = 5_000
+KEPT_WINDOWS = 1_200
 SHORTLIST = 130
-SHORTLIST_POWER = 0.42
+# A larger library has more near ties, so each of those grows by a power of its size.
+READ_POWER = 0.45
+KEPT_POWER = 0.2
+SHORTLIST_POWER = 0.15
+# One limb is cheap to warp and tells actions apart less, so a query of so few blocks gets this many times the regions.
+FEW_BLOCKS = 2
+FEW_BLOCKS_FACTOR = 1.7
 LEAST_SHORTLIST = 30
 SPANS_PER_HIT = 3
-ENTRIES_PER_SPAN = 6
+ENTRIES_PER_SPAN = 5
 # A query of up to this many frames is also looked up by its most telling pose.
 BRIEF_FRAMES = 12
 # It is cheap to warp and its regions are less sure, so it gets this many times as many: from poses, if it can.
 POSE_EFFORT = 2.0
 
 
-class Contents(NamedTuple):
-    """What a library holds: about how many windows, and the kinds of its clips."""
-
-    windows: int
-    kinds: tuple[int, ...]
-
-
-def _contents_of_shard(shard: Shard) -> Contents:
-    corpus = shard.corpus
-    windows = corpus.frames // corpus.layout.frames(HOP_SECONDS) + len(corpus)
-    return Contents(windows, tuple(np.unique(corpus.kinds[shard.alive]).tolist()))
-
-
-def contents_of(collection: Collection) -> Contents:
-    """What a library holds, counted once."""
-
-    def count() -> Contents:
-        shards = collection.map(_contents_of_shard)
-        kinds = {kind for shard in shards for kind in shard.kinds}
-        return Contents(sum(shard.windows for shard in shards), tuple(sorted(kinds)))
-
-    return collection.remember("contents", count)
-
-
 def effort_for(collection: Collection, query: Query, examples: int = 1) -> Effort:
     """Enough for the query's hits. Many examples choose windows better than one does, so they propose fewer."""
-    windows = contents_of(collection).windows
+    windows = clip_table(collection).window_count
     growth = max(windows / USUAL_WINDOWS, 1)
-    usual = max(SHORTLIST / examples, min(SHORTLIST, LEAST_SHORTLIST)) * growth**SHORTLIST_POWER
+    usual = SHORTLIST * (FEW_BLOCKS_FACTOR if np.count_nonzero(query.selection.blocks) <= FEW_BLOCKS else 1)
+    usual = max(usual / examples, min(SHORTLIST, LEAST_SHORTLIST)) * growth**SHORTLIST_POWER
     spans = max(round(usual), SPANS_PER_HIT * query.top)
-    kept = ENTRIES_PER_SPAN * spans / windows
-    read = max(READ_WINDOWS * math.sqrt(growth) / windows, 4 * kept)
+    kept = max(KEPT_WINDOWS * growth**KEPT_POWER / examples, ENTRIES_PER_SPAN * spans) / windows
+    read = max(READ_WINDOWS * growth**READ_POWER / windows, 4 * kept)
     return Effort(spans, read, kept, query.wants_every_hit)
 
 
 def is_exhaustive(collection: Collection, effort: Effort) -> bool:
     """Whether more effort would propose nothing more."""
-    return effort.spans >= POSE_EFFORT * contents_of(collection).windows
+    return effort.spans >= POSE_EFFORT * clip_table(collection).window_count
 
 
 class Sources(NamedTuple):
@@ -80,14 +61,10 @@ class Sources(NamedTuple):
 
 def propose(collection: Collection, query: Query, sources: Sources, effort: Effort) -> Regions:
     """The best regions from each source."""
-
-    def from_source(source: Callable[..., Regions], goal: object, own: Effort) -> Regions:
-        return cheapest(collection.map(source, query, goal, own), own.spans, query.per_clip)
-
-    found = [from_source(pose_regions, goal, effort.times(POSE_EFFORT)) for goal in sources.poses]
-    found += [from_source(scan_regions, kind, effort) for kind in sources.unindexed]
+    found = [pose_regions(collection, query, goal, effort.times(POSE_EFFORT)) for goal in sources.poses]
+    found += [scan_regions(collection, query, kind, effort) for kind in sources.unindexed]
     if sources.windows is not None:
         if len(query) <= BRIEF_FRAMES:
             effort = effort.times(1 / POSE_EFFORT if sources.poses else POSE_EFFORT)
-        found.append(from_source(window_regions, sources.windows, effort))
+        found.append(window_regions(collection, query, sources.windows, effort))
     return Regions.joined(found)

@@ -1,7 +1,7 @@
 """Regions from the window index.
 
-The nearest lists give some thousands of windows, the embedding that was looked up keeps some hundreds, and all
-embeddings and the path together choose among those.
+The nearest lists give some thousands of windows, their codes keep some hundreds, and all embeddings and the path
+together choose among those.
 """
 
 from __future__ import annotations
@@ -11,32 +11,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.kernels import fast_kernel
-from limbseek.compute.simd import prefetch
+from limbseek.compute.arrays import concatenated_ranges
+from limbseek.compute.kernels import fast_kernel, kernel
 from limbseek.compute.types import Array
-from limbseek.hierarchy.path import path_mismatches
-from limbseek.index.windows.embeddings import HOP_SECONDS, WINDOW_SECONDS
-from limbseek.index.windows.encoding import WindowLists, WindowTable
+from limbseek.hierarchy.path import PATH_SIZE, path_mismatches
+from limbseek.index.windows.codes import code_distances
+from limbseek.index.windows.embeddings import HOP_SECONDS
+from limbseek.index.windows.encoding import lists_scope
 from limbseek.index.windows.inverted_lists import nearest_lists
-from limbseek.retrieval.query import Query, Shard
-from limbseek.retrieval.ranking.plan import Plan
-from limbseek.retrieval.ranking.propose.regions import (
-    Effort,
-    Entries,
-    Regions,
-    about_smallest,
-    room_for,
-    served_clips,
-    thinned,
-)
+from limbseek.retrieval.clip_table import ClipTable, Timeline, clip_table, served_clips, window_middle
+from limbseek.retrieval.query import Collection, Query
+from limbseek.retrieval.ranking.plan import IndexUse
+from limbseek.retrieval.ranking.propose.lists import nearest_entries
+from limbseek.retrieval.ranking.propose.neighbourhoods import Neighbourhoods, neighbourhoods
+from limbseek.retrieval.ranking.propose.regions import Effort, Entries, Regions, about_smallest, room_for, thinned
 from limbseek.retrieval.ranking.settings import SETTINGS
-from limbseek.retrieval.ranking.vectors import ABSENT, FIRST_PLACE, QueryVectors, dot, window_distances
+from limbseek.retrieval.ranking.vectors import (
+    ABSENT,
+    FIRST,
+    LAST,
+    MIDDLE,
+    QueryVectors,
+    weighted_vector,
+    window_distances,
+)
 
-# One window in one embedding says less about the whole query, so several look-ups each bring more than is kept.
+# If several look-ups find more than this many times what one keeps, their own embeddings sift those first.
 SURPLUS = 2
 # The windows of a shorter query overlap so much that its middle one finds what the others would.
 LEAST_SHIFT = 3
-_PREFETCH_BYTES = 1024
+# Measuring a window costs about as much as reading this many entries of the lists.
+WINDOW_COST = 50
 
 
 class Lookup(NamedTuple):
@@ -46,16 +51,14 @@ class Lookup(NamedTuple):
         name: The embedding's.
         kinds: The kinds of clip that it is for.
         shift: How many windows it is from the query's middle.
-        descriptor: Its descriptor.
-        places: The query's places in the graphs, each times its weight beside the descriptor; empty for a small part.
+        point: Its weighted vector, projected as the codes are.
         lists: The numbers of the lists, nearest first.
     """
 
     name: str
     kinds: tuple[int, ...]
     shift: int
-    descriptor: Array
-    places: Array
+    point: Array
     lists: Array
 
 
@@ -64,73 +67,53 @@ class WindowGoal(NamedTuple):
 
     Attributes:
         vectors: The query's.
+        use: Which embeddings those are in.
         lookups: What to look up.
         term_weights: (4,): the weight of each of `window_distances`.
-        weights: (embeddings,): how much each counts.
-        lookup_weights: The same, for those that are looked up alone.
         path: The query's path, if it counts.
         path_weight: What a wholly different path costs.
     """
 
     vectors: QueryVectors
+    use: IndexUse
     lookups: list[Lookup]
     term_weights: Array
-    weights: Array
-    lookup_weights: Array
     path: Array | None
     path_weight: float
 
 
-def lookups_of(
-    vectors: QueryVectors, plan: Plan, chosen: dict[int, tuple[int, ...]], term_weights: Array
-) -> list[Lookup]:
-    """The look-ups for some of a plan's embeddings, given with their kinds as `Plan.looked_up` does."""
+class Candidates(NamedTuple):
+    """Ascending windows at which a query's middle may be, and the clip of each."""
+
+    windows: Array
+    clips: Array
+
+    @classmethod
+    def joined(cls, groups: Sequence[Candidates]) -> Candidates:
+        """Those of one or more groups, once each."""
+        windows, clips = map(np.concatenate, zip(*groups))
+        order = windows.argsort()
+        ordered = windows[order]
+        is_new = np.ones(len(order), np.bool_)
+        is_new[1:] = ordered[1:] != ordered[:-1]
+        return cls(ordered[is_new], clips[order[is_new]])
+
+    def taken(self, rows: Array) -> Candidates:
+        """Some of them."""
+        return Candidates(self.windows[rows], self.clips[rows])
+
+
+def lookups_of(vectors: QueryVectors, use: IndexUse, term_weights: Array) -> list[Lookup]:
+    """A look-up in each embedding that has kinds of clip to serve; and for each window of a long query."""
     shifts = vectors.shifts.tolist()
     windows = range(len(shifts)) if shifts[-1] >= LEAST_SHIFT else [len(shifts) // 2]
-    named = list(plan.embeddings.items())
     lookups = []
-    for row, kinds in chosen.items():
-        name, embedding = named[row]
-        size = len(embedding.statistics.shift)
-        # Lists do not hold the memberships, so the statistics and the memberships' place stand in.
-        places = vectors.places[row, : embedding.listed_size - size] / (term_weights[0] + term_weights[3] / 2)
-        places[:FIRST_PLACE] *= term_weights[1]
-        places[FIRST_PLACE:] *= term_weights[2] + term_weights[3] / 4
+    for row, kinds in use.looked_up.items():
+        coder = use.coders[row]
         for window in windows:
-            descriptor = vectors.descriptors[row, window, :size]
-            lists = nearest_lists(embedding.lists.centres, np.concatenate([descriptor, places]))
-            lookups.append(Lookup(name, kinds, shifts[window], descriptor, places, lists))
+            point = weighted_vector(vectors, row, window, term_weights) @ coder.projection
+            lookups.append(Lookup(use.names[row], kinds, shifts[window], point, nearest_lists(coder.centres, point)))
     return lookups
-
-
-@fast_kernel
-def read_lists(
-    lists: WindowLists, order: Array, clips: Array, served: Array, descriptor: Array, places: Array, budget: int
-) -> tuple[Array, Array]:
-    """Windows of `served` clips from whole lists, in `order`, until there are `budget`; and their distances."""
-    windows = np.empty(len(lists.windows), np.int32)
-    cosines = np.empty(len(lists.windows), np.float32)
-    similarities = np.empty(len(lists.windows), np.float32)
-    width = lists.vectors.shape[1]
-    count = 0
-    for number in order:
-        if count >= budget:
-            break
-        for entry in range(lists.offsets[number], lists.offsets[number + 1]):
-            window = lists.windows[np.uint64(entry)]
-            if served[np.uint32(clips[np.uint32(window)])]:
-                prefetch(lists.vectors, entry * width + _PREFETCH_BYTES)
-                cosine = dot(lists.vectors, entry * width, descriptor, 0, len(descriptor))
-                similarity = dot(lists.vectors, entry * width + len(descriptor), places, 0, len(places))
-                windows[count] = window
-                cosines[count] = cosine
-                similarities[count] = similarity
-                count += 1
-    distances = np.empty(count, np.float32)
-    for row in range(count):
-        apart = np.sqrt(max(np.float32(2) - np.float32(2) * cosines[row], np.float32(0)))
-        distances[row] = apart - similarities[row]
-    return windows[:count], distances
 
 
 @fast_kernel
@@ -149,83 +132,100 @@ def mean_distances(distances: Array, term_weights: Array, weights: Array) -> Arr
     return means
 
 
-@fast_kernel
-def paths_around(table: WindowTable, windows: Array, reach: int) -> Array:
+@kernel
+def paths_around(paths: Array, rows: Array, reach: int) -> Array:
     """The path from the start of the window `reach` before each, to the end of the one `reach` after."""
-    paths = np.empty((len(windows), table.paths.shape[2]), np.float32)
-    for row, window in enumerate(windows):
-        clip = table.clips[window]
-        first = max(window - reach, table.offsets[clip])
-        last = min(window + reach, table.offsets[clip + 1] - 1)
-        for column in range(paths.shape[1]):
-            paths[row, column] = table.paths[last, 1, column] - table.paths[first, 0, column]
-    return paths
+    around = np.empty((len(rows), PATH_SIZE), np.float32)
+    for place in range(len(rows)):
+        first = max(rows[place, MIDDLE] - reach, rows[place, FIRST])
+        last = min(rows[place, MIDDLE] + reach, rows[place, LAST])
+        for column in range(PATH_SIZE):
+            around[place, column] = paths[last, PATH_SIZE + column] - paths[first, column]
+    return around
 
 
-def _looked_up(shard: Shard, query: Query, table: WindowTable, lookup: Lookup, read: int, kept: int) -> Array:
-    """The windows at which the query's middle would be, for about the `kept` nearest of one look-up."""
-    served = served_clips(shard, query, lookup.kinds)
-    lists = shard.stored(WindowLists, lookup.name)
-    windows, distances = read_lists(lists, lookup.lists, table.clips, served, lookup.descriptor, lookup.places, read)
-    if kept >= len(table.clips) or not lookup.shift:
-        return np.asarray(windows[about_smallest(distances, kept)], np.int64)
-    windows = windows[about_smallest(distances, kept)]
-    clips = table.clips[windows]
-    return np.asarray(np.clip(windows - lookup.shift, table.offsets[clips], table.offsets[clips + 1] - 1))
+@kernel
+def window_middles(timeline: Timeline, windows: Array, clips: Array) -> Array:
+    """The frame of its clip at each window's middle."""
+    middles = np.empty(len(windows), np.int64)
+    for place in range(len(windows)):
+        middles[place] = window_middle(timeline, clips[place], windows[place])
+    return middles
 
 
-def _distances(shard: Shard, goal: WindowGoal, windows: Array, weights: Array) -> Array:
-    table = shard.windows
-    shard.verify_windows(windows)
-    by_embedding = window_distances(table, windows, shard.corpus.kinds, goal.vectors, weights > 0)
+def _looked_up(collection: Collection, query: Query, lookup: Lookup, effort: Effort) -> Candidates:
+    table = clip_table(collection)
+    offsets = table.timeline.windows
+    served = served_clips(collection, query, lookup.kinds)
+    read, kept = effort.counts(table.window_count)
+    count = served.share * table.window_count
+    if count <= kept or WINDOW_COST * count <= min(read / served.share, table.window_count):
+        clips = np.flatnonzero(served.clips)
+        starts = offsets[clips]
+        stops = offsets[clips + 1]
+        return Candidates(concatenated_ranges(starts, stops), clips.repeat(stops - starts))
+    windows, clips, _ = nearest_entries(
+        collection,
+        lists_scope(lookup.name),
+        offsets,
+        lookup.lists,
+        lambda entries: code_distances(entries, lookup.point),
+        served,
+        effort,
+    )
+    if lookup.shift:
+        windows = np.clip(windows - lookup.shift, offsets[clips], offsets[clips + 1] - 1)
+    return Candidates(windows, clips)
+
+
+def _distances(table: ClipTable, goal: WindowGoal, near: Neighbourhoods, weights: Array) -> Array:
+    by_embedding = window_distances(near.vectors, near.rows, table.kinds[near.clips], goal.vectors, weights)
     return mean_distances(by_embedding, goal.term_weights, weights)
 
 
-def distinct(groups: Sequence[Array]) -> Array:
-    """The windows of all groups, ascending and once each."""
-    windows = np.sort(np.concatenate(groups))
-    return np.asarray(windows[np.diff(windows, prepend=-1) > 0])
-
-
-def nearest_windows(shard: Shard, query: Query, goal: WindowGoal, effort: Effort) -> Array:
-    """The windows of a shard that the goal's look-ups find, ascending."""
-    table = shard.windows
-    read, kept = effort.counts(len(table.clips))
+def nearest_windows(collection: Collection, query: Query, goal: WindowGoal, effort: Effort) -> Candidates:
+    """What the goal's look-ups find."""
     if len(goal.lookups) == 1:
-        return np.sort(_looked_up(shard, query, table, goal.lookups[0], read, kept))
-    windows = distinct([_looked_up(shard, query, table, lookup, read, SURPLUS * kept) for lookup in goal.lookups])
-    if len(windows) > SURPLUS * kept:
-        windows = windows[about_smallest(_distances(shard, goal, windows, goal.lookup_weights), SURPLUS * kept)]
-    return windows
+        return _looked_up(collection, query, goal.lookups[0], effort)
+    table = clip_table(collection)
+    found = Candidates.joined([_looked_up(collection, query, lookup, effort) for lookup in goal.lookups])
+    most = SURPLUS * effort.counts(table.window_count)[1]
+    if len(found.windows) <= most:
+        return found
+    batches = neighbourhoods(collection, *found, goal.vectors.reach, goal.use.columns, with_paths=False)
+    distances = np.concatenate([_distances(table, goal, near, goal.use.lookup_weights) for near in batches])
+    return found.taken(about_smallest(distances, most))
 
 
-def window_costs(shard: Shard, query: Query, goal: WindowGoal, windows: Array) -> Array:
+def window_costs(table: ClipTable, query: Query, goal: WindowGoal, near: Neighbourhoods) -> Array:
     """How far the query is when it is centred on each of some windows, by all embeddings and the path."""
-    table = shard.windows
-    distances = _distances(shard, goal, windows, goal.weights)
+    distances = _distances(table, goal, near, goal.use.weights)
     if goal.path is not None:
-        paths = paths_around(table, windows, goal.vectors.shifts[-1])
+        assert near.paths is not None  # they are read for any goal with a path
+        paths = paths_around(near.paths, near.rows, goal.vectors.shifts[-1])
         distances += goal.path_weight * path_mismatches(goal.path, paths)
-    if shard.has_partial_clips:
-        distances += SETTINGS.missing * (~shard.corpus.present[table.clips[windows]] @ query.block_weights)
+    if table.has_partial_clips:
+        distances += SETTINGS.missing * (~table.present[near.clips] @ query.block_weights)
     return distances
 
 
-def regions_of(shard: Shard, query: Query, windows: Array, distances: Array, effort: Effort) -> Regions:
-    """The regions around the best of some ascending windows."""
-    table = shard.windows
+def regions_of(table: ClipTable, query: Query, found: Candidates, distances: Array, effort: Effort) -> Regions:
+    """The regions around the best of some windows."""
     # Windows this close to a better one would give the same hit.
-    hop = shard.corpus.layout.frames(HOP_SECONDS)
+    hop = query.selection.layout.frames(HOP_SECONDS)
     radius = len(query) // ((8 if effort.is_dense else 2) * hop)
     # The query fits at the window if played slower, and at its own speed at any window that was suppressed.
     reach = max((room_for(len(query)) + hop) // 2, (len(query) + hop + 1) // 2 + radius * hop, 2 * hop)
-    if len(query) < shard.corpus.layout.frames(WINDOW_SECONDS):
+    if len(query) < table.timeline.window_frames:
         reach += hop // 2  # it may lie anywhere in the window
-    entries = Entries(windows, table.clips[windows], table.middles[windows], distances)
-    return thinned(shard, query, entries, radius, reach, effort)
+    entries = Entries(*found, window_middles(table.timeline, *found), distances)
+    return thinned(table, query, entries, radius, reach, effort)
 
 
-def window_regions(shard: Shard, query: Query, goal: WindowGoal, effort: Effort) -> Regions:
-    """The regions in a shard where the query's windows fit best."""
-    windows = nearest_windows(shard, query, goal, effort)
-    return regions_of(shard, query, windows, window_costs(shard, query, goal, windows), effort)
+def window_regions(collection: Collection, query: Query, goal: WindowGoal, effort: Effort) -> Regions:
+    """The regions where the query's windows fit best."""
+    table = clip_table(collection)
+    found = nearest_windows(collection, query, goal, effort)
+    batches = neighbourhoods(collection, *found, goal.vectors.reach, goal.use.columns, goal.path is not None)
+    costs = np.concatenate([window_costs(table, query, goal, near) for near in batches])
+    return regions_of(table, query, found, costs, effort)
