@@ -1,76 +1,60 @@
-"""Our inverted lists beside faiss's IVF and HNSW: python benchmarks/inverted_lists.py LIBRARY
+"""Our inverted lists beside faiss's IVF and HNSW: python benchmarks/inverted_lists.py FOLDER
 
-LIBRARY is one that speed.py kept. All three get the first shard's whole-body vectors, on one thread, and must return as
-many windows as a search keeps. Each is turned up until it finds the share of its own exact answer that ours does.
+All get the whole-body vectors of the library varied-10, on one thread, and return as many windows as a search keeps.
+faiss's indexes are turned up until they find as much of the exact answer as ours does.
 """
 
 from __future__ import annotations
 
 import sys
+from pathlib import Path
 from unittest.mock import patch
 
 import faiss
 import numpy as np
-from augment import real_clips
-from speed import queries_from
+from libraries import library_named, queries_for
 from timing import median_seconds, seconds
 
-from limbseek import Library
-from limbseek.index.windows.encoding import WindowLists, WindowTable
-from limbseek.index.windows.inverted_lists import LISTS, QUANTUM, fill_lists
+from limbseek.compute.records import unpack
+from limbseek.index.windows.codes import Coder
+from limbseek.index.windows.encoding import WindowTable
+from limbseek.index.windows.inverted_lists import QUANTUM
 from limbseek.retrieval.ranking.propose import windows as window_search
-from limbseek.retrieval.ranking.propose.regions import about_smallest
 
-
-def recorded_lookups(library: Library, queries: list) -> list[tuple]:
-    """The shard, look-up and counts of each whole-body look-up that real searches make in the first shard."""
-    with patch.object(window_search, "_looked_up", wraps=window_search._looked_up) as spy:
-        for query in queries:
-            library.search(query)
-    calls = [call.args for call in spy.call_args_list]
-    first = min(shard.number for shard, *_ in calls)
-    return [
-        (shard, lookup, read, kept)
-        for shard, _, _, lookup, read, kept in calls
-        if shard.number == first and lookup.name == "body"
-    ]
+LIBRARY = "varied-10"
 
 
 def recall(found: list[np.ndarray], exact: list[np.ndarray]) -> float:
     return float(np.mean([np.isin(truth, own).mean() for own, truth in zip(found, exact)]))
 
 
-def main(folder: str) -> None:
+def main(folder: Path) -> None:
     faiss.omp_set_num_threads(1)
-    library = Library.open(folder)
-    queries = queries_from(real_clips()[1])
-    calls = recorded_lookups(library, queries)
-    shard, _, read, kept = min(calls, key=lambda call: call[3])
-    lookups = [lookup for _, lookup, _, _ in calls]
-    lists = shard.stored(WindowLists, "body")
-    clips = shard.stored(WindowTable).clips
-
-    def ours(lookup: window_search.Lookup, budget: int = read) -> np.ndarray:
-        windows, distances = window_search.read_lists(
-            lists, lookup.lists, clips, shard.alive, lookup.descriptor, lookup.places, budget
-        )
-        return windows[about_smallest(distances, kept)]
-
-    vectors = lists.vectors.astype(np.float32) / QUANTUM
-    centres = shard.model["Centres.body.centres"]
-    wanted_recall = recall([ours(lookup) for lookup in lookups], [ours(lookup, 2**40) for lookup in lookups])
-    whole = median_seconds(library.search, queries * 3)
-    print(f"{len(vectors):,} windows, {kept} kept; a whole search takes {1000 * whole:.2f} ms")
-    print(
-        f"ours: recall {wanted_recall:.3f}, {1000 * median_seconds(ours, lookups * 3):.3f} ms, "
-        f"built in {seconds(lambda: fill_lists(vectors, centres)):.2f} s, {lists.vectors.shape[1] + 4} bytes a window"
-    )
-
-    rows = [np.concatenate([lookup.descriptor, lookup.places])[None] * QUANTUM for lookup in lookups]
+    library = library_named(folder, LIBRARY)
+    queries = queries_for(LIBRARY)
+    with patch.object(window_search, "_looked_up", wraps=window_search._looked_up) as spy:
+        for query in queries:
+            library.search(query)
+    calls = [call.args for call in spy.call_args_list if call.args[2].name == "body" and not call.args[2].shift]
+    snapshot = calls[0][0]
+    coder = unpack(Coder, snapshot.model, "body")
+    stored = np.concatenate(snapshot.map(lambda shard: shard.stored(WindowTable).vectors))
+    # The whole body's embedding is the first. faiss gets the projection that the codes are made from, unrounded.
+    vectors = stored[:, : len(coder.projection)].astype(np.float32) / QUANTUM @ coder.projection - coder.shift
+    rows = [lookup.point[None] for _, _, lookup, _ in calls]
+    found = [window_search._looked_up(*call).windows for call in calls]
+    kept = min(map(len, found))
     exact = [np.argsort(vectors @ -row[0])[:kept] for row in rows]
+    wanted_recall = recall(found, exact)
+    each = median_seconds(lambda call: window_search._looked_up(*call), calls * 3)
+    whole = median_seconds(library.search, queries)
+    print(f"{len(vectors):,} windows, {kept} kept; a whole search takes {1000 * whole:.2f} ms")
+    print(f"ours: recall {wanted_recall:.3f}, {1000 * each:.3f} ms, {vectors.shape[1] // 2 + 4} bytes a window")
+
+    lists = len(coder.centres)
     for name, setting, values in (
-        (f"IVF{LISTS},Flat", "nprobe", [8, 12, 16, 24, 32, 48, 64, 96, 128, 256]),
-        (f"IVF{LISTS},SQ8", "nprobe", [8, 12, 16, 24, 32, 48, 64, 96, 128, 256]),
+        (f"IVF{lists},Flat", "nprobe", [8, 12, 16, 24, 32, 48, 64, 96, 128, 256]),
+        (f"IVF{lists},SQ8", "nprobe", [8, 12, 16, 24, 32, 48, 64, 96, 128, 256]),
         ("HNSW32", "efSearch", [kept // 4, kept // 2, kept, 2 * kept, 4 * kept]),
     ):
         index = faiss.index_factory(vectors.shape[1], name, faiss.METRIC_INNER_PRODUCT)
@@ -90,4 +74,4 @@ def main(folder: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(Path(sys.argv[1]))

@@ -47,6 +47,10 @@ def queries_for(name: str) -> list[Motion]:
     return queries_from(_clips(Sample.named(name).kind != "copies")[1])
 
 
+def hours_in(library: Library) -> float:
+    return library._read(lambda snapshot: sum(row.seconds for row in snapshot.shard_rows.values()), None) / 3600
+
+
 def library_named(folder: Path, name: str) -> Library:
     """It is made in `folder`, unless it is there already."""
     library = Library.create(folder / f"{name}.lib", exist_ok=True)

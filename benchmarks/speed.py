@@ -1,6 +1,6 @@
-"""Search, start-up and add times beside their peers: python benchmarks/speed.py [FOLDER]
+"""Search, start-up and add times beside their peers: python benchmarks/speed.py [FOLDER] [--libraries NAME …]
 
-It makes augmented libraries of 1, 10 and 100 hours (6 GB). They are kept, and used again, if FOLDER is given.
+It makes the libraries that `libraries.py` names (4 GB). They are kept, and used again, if FOLDER is given.
 """
 
 from __future__ import annotations
@@ -16,7 +16,8 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from augment import data_folder, hours_of, real_clips
+from augment import data_folder
+from libraries import hours_in, library_named, queries_for
 from timing import median_seconds, seconds
 
 from limbseek import Library, Motion
@@ -26,24 +27,8 @@ from limbseek.hierarchy.layout import BODY
 PARTS = (None, "right_arm")
 # dtaidistance and stumpy need tens of gigabytes past this.
 PEER_HOURS = 10
-QUERIES = 24
 COMPARED = ("auto", "dtw", "kwas", "patterns", "fused")
-
-
-def queries_from(clips: list[Motion]) -> list[Motion]:
-    return [
-        clip.slice(clip.duration / 2 - 1, clip.duration / 2 + 1) for clip in clips[:: max(1, len(clips) // QUERIES)]
-    ]
-
-
-def library_of(folder: Path, hours: float, sources: list[Motion]) -> Library:
-    library = Library.create(folder / f"{hours:g}h.lib", exist_ok=True)
-    if not library.clips:
-        motions = list(hours_of(sources, hours))
-        print(
-            f"{hours:g} h: adding {len(motions):,} augmented clips took {seconds(lambda: library.add(motions)):.1f} s"
-        )
-    return library
+LIBRARIES = ("cmu", "copies-10", "varied-10", "varied-100")
 
 
 def shards_of(library: Library) -> list[np.ndarray]:
@@ -61,7 +46,7 @@ def search_times(library: Library, hours: float, queries: list[Motion], part: st
     times["pose"] = searching("auto", [query.slice(1, 1.01) for query in queries] * 2)
     times |= {method: searching(method, queries) for method in ("kwas", "patterns", "fused")}
     columns = BODY.columns(BODY.blocks(part or "body"))
-    if hours <= PEER_HOURS:
+    if round(hours) <= PEER_HOURS:
         times |= {method: searching(method, queries[::3]) for method in ("keyspace", "keyspace_all")}
         features = np.concatenate([values.take(columns, axis=1) for values in shards_of(library)])
         times |= peer_seconds(features, [body_features(query).values.take(columns, axis=1) for query in queries])
@@ -74,6 +59,7 @@ def kept_of_top_ten(library: Library, queries: list[Motion], part: str) -> tuple
     indexed = [library.search(query, part) for query in queries]
     with (
         patch("limbseek.retrieval.ranking.propose.shortlist.SHORTLIST", 5_000),
+        patch("limbseek.retrieval.ranking.propose.shortlist.KEPT_WINDOWS", 30_000),
         patch("limbseek.retrieval.ranking.propose.shortlist.READ_WINDOWS", 2**40),
     ):
         exact = [library.search(query, part) for query in queries]
@@ -134,14 +120,15 @@ def adding_one(library: Library, clip: Motion) -> float:
     return float(np.median(times))
 
 
-def main(folder: Path, sizes: list[float]) -> None:
-    sources, held_out = real_clips()
-    queries, libraries = queries_from(held_out), {hours: library_of(folder, hours, sources) for hours in sizes}
+def main(folder: Path, names: list[str]) -> None:
     peer_hour = {}
-    for hours, library in libraries.items():
+    for name in names:
+        library = library_named(folder, name)
+        queries = queries_for(name)
+        hours = hours_in(library)
         for part in PARTS:
             times = search_times(library, hours, queries, part)
-            print(f"{hours:g} h, {part}, ms:", ", ".join(f"{name} {1000 * value:.1f}" for name, value in times.items()))
+            print(f"{name}, {part}, ms:", ", ".join(f"{title} {1000 * value:.1f}" for title, value in times.items()))
             if peer := times.get("dtaidistance"):
                 peer_hour[part] = peer / hours
                 print(f"  the ID3 order is {times['keyspace_all'] / times['keyspace']:.2f} times as fast as all joints")
@@ -150,18 +137,18 @@ def main(folder: Path, sizes: list[float]) -> None:
                 print(f"  times as fast as dtaidistance{'' if peer else ', whose time is extrapolated'}: {ratios}")
             kept, lost = kept_of_top_ten(library, queries, part)
             print(f"  auto keeps {kept:.3f} of the top ten, whose mean score is {lost:.4f} lower", flush=True)
-        size = sum(file.stat().st_size for file in library.folder.glob("*/*")) / 2**20
+        size = sum(file.stat().st_size for file in library.folder.rglob("*")) / 1e6 / hours
         resident = resident_megabytes(library, queries)
-        one = 1000 * adding_one(library, held_out[0])
-        print(f"{hours:g} h: {size:,.0f} MB on disk, {resident:.0f} MB resident; one add {one:.0f} ms")
-    start_up(libraries[sizes[-1]], next(iter(sorted(data_folder().glob("cmu/bvh/07/*.bvh")))))
+        one = 1000 * adding_one(library, queries[0])
+        print(f"{name}: {size:.1f} MB an hour on disk, {resident:.0f} MB resident; one add {one:.0f} ms")
+    start_up(library, next(iter(sorted(data_folder().glob("cmu/bvh/07/*.bvh")))))
     adding(folder)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path)
-    parser.add_argument("--hours", nargs="+", type=float, default=[1, 10, 100])
+    parser.add_argument("--libraries", nargs="+", default=LIBRARIES)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
-        main(arguments.folder or Path(temporary), arguments.hours)
+        main(arguments.folder or Path(temporary), arguments.libraries)

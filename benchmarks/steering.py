@@ -1,6 +1,6 @@
 """Steering, batches and duplicates beside a plain search: python benchmarks/steering.py [FOLDER]
 
-It uses the 10-hour library of speed.py, and makes it if need be. Timings alternate, so that drift meets both sides.
+It uses the library copies-10, and makes it if need be. Timings alternate, so that drift meets both sides.
 """
 
 from __future__ import annotations
@@ -11,17 +11,15 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from augment import real_clips
-from speed import library_of, queries_from
+from libraries import library_named, queries_for
 from timing import seconds
 
 BATCH = 1000
 
 
 def main(folder: Path) -> None:
-    sources, held_out = real_clips()
-    library = library_of(folder, 10, sources)
-    queries = queries_from(held_out)
+    library = library_named(folder, "copies-10")
+    queries = queries_for("copies-10")
     judged = [library.search(query) for query in queries]
     library.set_fields({name: {"subject": f"s{n % 40}", "age": n % 80} for n, name in enumerate(library.clips)})
     ages = itertools.count()

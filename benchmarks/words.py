@@ -1,6 +1,6 @@
 """`find` beside a search by example, and what its index adds to `add`: python benchmarks/words.py [FOLDER]
 
-It uses the 10-hour library of speed.py, and makes it if need be.
+It uses the library copies-10, and makes it if need be.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 from augment import hours_of, real_clips
-from speed import library_of, queries_from
+from libraries import library_named, queries_for
 from timing import median_seconds, seconds
 
 from limbseek import Library
@@ -31,16 +31,16 @@ def cost_of_adding(sources: list, folder: Path) -> None:
     corpus = library._read(lambda snapshot: snapshot.map(lambda shard: shard.corpus), [])[0]
     own = median_seconds(lambda _: tracks.tracks_of(corpus), [0] * 3)
     size = sum(file.stat().st_size for file in library.folder.glob("*/*"))
-    own_size = tracks.tracks_of(corpus).degrees.nbytes
+    own_size = sum(array.nbytes for array in tracks.encode(corpus, {}).values())
     print(
         f"adding 3 h: the tracks add {own / (whole - own):.1%} to the time, {own_size / (size - own_size):.1%} to disk"
     )
 
 
 def main(folder: Path, scratch: Path) -> None:
-    sources, held_out = real_clips()
-    library = Library.open(shutil.copytree(library_of(folder, 10, sources).folder, scratch / "labelled.lib"))
-    queries = queries_from(held_out)
+    sources, _ = real_clips()
+    library = Library.open(shutil.copytree(library_named(folder, "copies-10").folder, scratch / "labelled.lib"))
+    queries = queries_for("copies-10")
 
     def report(text: str) -> None:
         own = median_seconds(library.find, [text] * 15)

@@ -226,6 +226,16 @@ def _multiply_add(typing_context: Any, first: Any, second: Any, addend: Any) -> 
     return _LANES(_LANES, _LANES, _LANES), generate
 
 
+def _fills_one_register(typing_context: Any) -> Any:
+    """Whether a vector fits in one register, as with AVX-512. It is a constant, so a branch on it costs nothing."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.get_constant(types.boolean, "+avx512f" in context.codegen().magic_tuple()[2])
+
+    return types.boolean(), generate
+
+
+fills_one_register = intrinsic(_fills_one_register)
 load = intrinsic(_load)
 load_nibbles = intrinsic(_load_nibbles)
 store = intrinsic(_store)

@@ -54,6 +54,7 @@ def compare_clusterings(corpus: Corpus, labels: Sequence[str]) -> list[Clusterin
     clusters, and with one per class.
     """
     from sklearn.cluster import KMeans
+    from threadpoolctl import threadpool_limits
 
     columns, factors = corpus.layout.weighted_columns(corpus.layout.sub_bodies[ROOT])
     values = np.take(corpus.features, columns, axis=1) * factors
@@ -65,6 +66,7 @@ def compare_clusterings(corpus: Corpus, labels: Sequence[str]) -> list[Clusterin
     as_many_as_qt = int(by_qt.max()) + 1
     one_per_class = min(classes, len(np.unique(shapes, axis=0)))
     for count in dict.fromkeys((as_many_as_qt, one_per_class)):
-        by_k_means = KMeans(count, n_init=10, random_state=0).fit_predict(shapes)
+        with threadpool_limits(1):
+            by_k_means = KMeans(count, n_init=10, random_state=0).fit_predict(shapes)
         results.append(_judged("k-means", by_k_means, labels))
     return results

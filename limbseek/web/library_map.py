@@ -11,6 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 import limbseek
+from limbseek.compute.threads import single_threaded_blas
+from limbseek.compute.tsne import tsne
 from limbseek.compute.types import Array
 
 # More would be slow to lay out, and too close to point at.
@@ -23,6 +25,8 @@ _PERPLEXITY = 30
 _PRINCIPAL_AXES = 40
 _LEAST_FOR_TSNE = 12
 _NEIGHBOURS = 3
+# An axis this much shorter than the first is rounding error.
+_ROUNDING = 1e-3
 _MANNER = re.compile(r",| while | with | the | both | backwards| forwards| in place| to the | left| right")
 
 
@@ -83,13 +87,14 @@ def _embedded(library: limbseek.Library, spans: Sequence[limbseek.Span], part: s
 def laid_out(vectors: Array) -> Array:
     """Places from 0 to 1, by t-SNE. Too few vectors for that are placed on their principal axes."""
     centred = vectors - vectors.mean(axis=0)
-    axes, sizes, _ = np.linalg.svd(centred, full_matrices=False)
-    places = np.pad(axes * sizes, ((0, 0), (0, 2)))[:, :_PRINCIPAL_AXES]
-    if len(vectors) >= _LEAST_FOR_TSNE and sizes[1] > 1e-6:
-        from sklearn.manifold import TSNE
-
-        perplexity = min(_PERPLEXITY, (len(vectors) - 1) / 3)
-        places = TSNE(perplexity=perplexity, angle=0.8, random_state=0).fit_transform(places)
+    with single_threaded_blas():
+        # The vectors are long, so the axes are found among their products.
+        variances, axes = np.linalg.eigh(centred @ centred.T)
+        sizes = np.sqrt(np.maximum(variances[::-1], 0))
+        sizes *= sizes > _ROUNDING * sizes[0]
+        places = np.pad(axes[:, ::-1] * sizes, ((0, 0), (0, 2)))[:, :_PRINCIPAL_AXES]
+        if len(vectors) >= _LEAST_FOR_TSNE and sizes[1] > 1e-6:
+            places = tsne(places, min(_PERPLEXITY, (len(vectors) - 1) / 3))
     places = places[:, :2]
     extent = np.ptp(places, axis=0)
     return np.asarray(np.where(extent > 1e-6, (places - places.min(axis=0)) / np.maximum(extent, 1e-6), 0.5))
@@ -124,7 +129,8 @@ def tagged_points(
         return []
     tagged = [tagged[place] for place in _evenly(len(tagged), MOST_TAGGED)]
     kept, vectors = _embedded(library, [span for _, span in tagged], part)
-    closeness = vectors @ library.embed([limbseek.Span(one.clip, one.start, one.end) for one in points], part).T
+    with single_threaded_blas():
+        closeness = vectors @ library.embed([limbseek.Span(one.clip, one.start, one.end) for one in points], part).T
     placed = []
     for place, row in zip(kept, closeness):
         name, span = tagged[place]

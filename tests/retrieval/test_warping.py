@@ -1,5 +1,9 @@
 import itertools
+import os
+import subprocess
+import sys
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -188,3 +192,11 @@ def test_moments_at_constant_speed_equal_numpy(seed, start):
         template, frames, np.array([[0, 16]]), np.array([start]), np.array([0, 4])
     )
     np.testing.assert_allclose(moments.ravel(), expected, rtol=1e-3)
+
+
+def test_these_pass_on_a_processor_with_narrow_registers_too(tmp_path):
+    settings = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
+    halves = Path(__file__).parent.parent / "compute" / "test_halves.py"
+    command = [sys.executable, "-m", "pytest", "-q", __file__, halves, "-k", "not narrow_registers"]
+    result = subprocess.run(command, env=settings, capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stdout

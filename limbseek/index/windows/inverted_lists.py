@@ -54,7 +54,9 @@ def fit_centres(vectors: Array, most: int = MOST_LISTS) -> Array:
     for _ in range(ROUNDS):
         # A centre with no members stays where it is.
         sums = np.float32(1e-3) * centres
-        np.add.at(sums, _nearest(vectors, centres), vectors)
+        order, offsets = fill_lists(vectors, centres)
+        has_members = np.diff(offsets) > 0
+        sums[has_members] += np.add.reduceat(vectors[order], offsets[:-1][has_members])
         centres = unit(sums)
     return centres
 

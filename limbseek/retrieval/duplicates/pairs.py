@@ -29,10 +29,10 @@ TRIES = 6
 FRAMES_PER_TRY = 45
 # An overlap is tested in pieces of about this many frames, so that it may hold for only a part of both clips.
 PIECE_FRAMES = 45
-# Once one piece is a copy, those beside it are too if they are at most this copy_errorful: some have little to go by.
+# Once one piece is a copy, those beside it are too if they have at most this copy error: some have little to go by.
 CONTINUING_COPY_ERROR = 2.5
 # A practised performer's takes can be as close as two rigs' versions of one take. So between bodies of one build, which
-# have no other rig as an excuse, only this much copy_error and distance are allowed.
+# have no other rig as an excuse, only this much copy error and distance are allowed.
 SAME_BUILD_COPY_ERROR = 0.4
 SAME_BUILD_GAP = 0.03
 # A duplicate lasts this long, or for this share of the shorter clip.
@@ -98,6 +98,11 @@ def _votes(clips: _Clips, blocks: Array) -> tuple[Array, Array]:
     return np.concatenate(votes), np.concatenate(evidence)
 
 
+def _least_frames(first: Array | int, second: Array | int) -> Array:
+    """How long a duplicate must be, between clips of these lengths."""
+    return np.asarray(np.minimum(LEAST_FRAMES, LEAST_SHARE * np.minimum(first, second)))
+
+
 def _worth_trying(clips: _Clips, votes: Array, evidence: Array) -> tuple[Array, Array]:
     """The distinct votes with the most support for either of their clips, best first, and a frame to begin at."""
     strengths, times = evidence.T
@@ -109,6 +114,9 @@ def _worth_trying(clips: _Clips, votes: Array, evidence: Array) -> tuple[Array, 
     owners = best[:, [FIRST, SECOND]]
     ranks = rank_within(owners.ravel()).reshape(-1, 2)
     kept = (ranks < TRIES + clips.frames[owners] // FRAMES_PER_TRY).any(axis=1)
+    first, second = clips.frames[owners].T
+    overlaps = np.minimum(first, second - best[:, SHIFT]) - np.maximum(0, -best[:, SHIFT])
+    kept &= overlaps >= _least_frames(first, second)
     return best[kept], times[order][firsts[ranking]][kept].astype(np.int64)
 
 
@@ -134,9 +142,7 @@ def _shared_stretch(
     selection = Selection.of(None, layout, shared)
     start = max(0, -shift)
     stop = min(len(first.values), len(second.values) - shift)
-    least = min(LEAST_FRAMES, LEAST_SHARE * min(len(first.values), len(second.values)))
-    if stop - start < least:
-        return None
+    least = _least_frames(len(first.values), len(second.values))
     count = max(round((stop - start) / PIECE_FRAMES), 1)
     edges = [start + (stop - start) * piece // count for piece in range(count + 1)]
 

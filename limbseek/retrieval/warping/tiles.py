@@ -17,6 +17,7 @@ from limbseek.compute.simd import (
     LANES,
     add,
     any_up_to,
+    fills_one_register,
     lesser,
     load,
     multiply,
@@ -227,6 +228,27 @@ def _fill_distances(
 
 
 @inlined
+def _fill_half(row: int, half: int, norms: Vector, query: PreparedQuery, scratch: Scratch, upcoming: Array) -> None:
+    """`_fill_distances` for one half of the tile. With AVX2, the sums of both would not fit in the registers."""
+    count = len(query.columns)
+    first = add(norms, spread(query.norms[row]))
+    second = add(norms, spread(query.norms[row + 1]))
+    third = add(norms, spread(query.norms[row + 2]))
+    fourth = add(norms, spread(query.norms[row + 3]))
+    for slot in range(count):
+        values = load(scratch.transposed, slot * TILE + half * LANES)
+        place = row * count + slot * _ROWS
+        if half == 0:
+            prefetch(upcoming, min(place // _ROWS * LANES, TILE * upcoming.shape[1]))
+        first = multiply_add(spread(query.factors[np.uint64(place)]), values, first)
+        second = multiply_add(spread(query.factors[np.uint64(place + 1)]), values, second)
+        third = multiply_add(spread(query.factors[np.uint64(place + 2)]), values, third)
+        fourth = multiply_add(spread(query.factors[np.uint64(place + 3)]), values, fourth)
+    for place, squares in enumerate((first, second, third, fourth)):
+        store(scratch.distances, place * TILE + half * LANES, root(squares))
+
+
+@inlined
 def _move_costs(walls: Array, first: int) -> _MoveCosts:
     """For the half tile that starts at the stretch's frame `first`. No move crosses into a new clip."""
     wall_here = load(walls, first + 1)
@@ -293,7 +315,11 @@ def fill_tile(
         if row % _ROWS == 0:
             if row > live_before and not any_up_to(lesser(left, right), spread(give_up_at)):
                 return spread(UNREACHABLE), spread(UNREACHABLE), live
-            _fill_distances(row, norms, query, scratch, upcoming)
+            if fills_one_register():
+                _fill_distances(row, norms, query, scratch, upcoming)
+            else:
+                _fill_half(row, 0, norms[0], query, scratch, upcoming)
+                _fill_half(row, 1, norms[1], query, scratch, upcoming)
         weight = spread(query.frame_weights[np.uint64(row)])
         left_distance = multiply(load(scratch.distances, row % _ROWS * TILE), weight)
         right_distance = multiply(load(scratch.distances, row % _ROWS * TILE + LANES), weight)

@@ -82,7 +82,7 @@ def search_with(shortlist, read_windows, library, query, parts, top, per_clip=1)
 
 def pruned_search(library, query, parts):
     """It reads about a ninth of the windows, and scores a few dozen places."""
-    return search_with(25, 240, library, query, parts, TOP)
+    return search_with(16, 240, library, query, parts, TOP)
 
 
 def body_of(name):
