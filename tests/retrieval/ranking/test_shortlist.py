@@ -80,9 +80,9 @@ def search_with(shortlist, read_windows, library, query, parts, top, per_clip=1)
         return library.search(query, parts, top, per_clip), sum(counts)
 
 
-def pruned_search(library, query, parts):
+def pruned_search(library, query, parts, shortlist=25):
     """It reads about a ninth of the windows, and scores a few dozen places."""
-    return search_with(16, 240, library, query, parts, TOP)
+    return search_with(shortlist, 240, library, query, parts, TOP)
 
 
 def body_of(name):
@@ -102,7 +102,7 @@ def test_the_indexes_find_what_exhaustive_scoring_does(mixed, seed):
         query = take.slice(start, start + random.choice(SECONDS))
         exhaustive, all_places = search_with(EVERYTHING, EVERYTHING, mixed, query, parts, len(mixed.clips))
         assert {hit.clip for hit in exhaustive} == {name for name in mixed.clips if body_of(name) not in lacking}
-        hits, places = pruned_search(mixed, query, parts)
+        hits, places = pruned_search(mixed, query, parts, shortlist=16)
         # Takes of one action are near ties, so any that scores as well as the last of the best will do.
         recalls.append(sum(hit.score > exhaustive[TOP - 1].score - 0.01 for hit in hits) / TOP)
         scored += places
