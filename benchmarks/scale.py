@@ -75,9 +75,9 @@ def main(folder: Path, names: list[str]) -> None:
             command, input=pickle.dumps((library.folder, small, queries)), cwd=Path(__file__).parent, check=True
         )
         clips = [queries[0].renamed(f"extra-{number}") for number in range(6)]
-        adding = median_seconds(lambda clip, own=library.folder: Library.open(own).add(clip), clips)
+        times = [seconds(lambda clip=clip, own=library.folder: Library.open(own).add(clip)) for clip in clips]
         library.remove([clip.name for clip in clips])
-        print(f"  adding one clip: {1000 * adding:.0f} ms", flush=True)
+        print(f"  adding one clip: {1000 * statistics.median(times):.0f} ms", flush=True)
 
 
 if __name__ == "__main__":

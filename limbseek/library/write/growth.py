@@ -52,7 +52,7 @@ def judge_growth(folder: Path, catalogue: Catalogue, new_rows: Sequence[ClipRow]
 def _is_affordable(catalogue: Catalogue, new_rows: Sequence[ClipRow]) -> bool:
     """Whether encoding the old clips again is quick, or at most doubles this write's work."""
     new_values = sum(row.value_count for row in new_rows)
-    return sum(row.value_count for row in catalogue.clips()) - new_values <= max(MOST_UNASKED_VALUES, new_values)
+    return not catalogue.has_more_values_than(new_values + max(MOST_UNASKED_VALUES, new_values))
 
 
 def note_learning(catalogue: Catalogue) -> None:

@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import cached_property
+from itertools import accumulate
 
 from limbseek.library.storage.array_files import StoredFile
 from limbseek.library.storage.catalogue.annotations import Annotations
@@ -82,6 +83,11 @@ class Catalogue(Annotations):
     def clips(self) -> list[ClipRow]:
         """Every clip."""
         return self._select("1")
+
+    def has_more_values_than(self, limit: int) -> bool:
+        """Whether the stored motions together hold more numbers than this. It reads no more rows than it must."""
+        with closing(self._execute("SELECT * FROM clips")) as rows:
+            return any(total > limit for total in accumulate(ClipRow(*row).value_count for row in rows))
 
     def clip(self, name: str) -> ClipRow | None:
         """The clip of that name, if there is one. An accent may be spelled as a keyboard does, or as macOS does."""
