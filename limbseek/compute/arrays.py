@@ -34,6 +34,13 @@ def concatenated_ranges(starts: Array, stops: Array) -> Array:
     return indices
 
 
+def groups_of(offsets: Array, size: int) -> tuple[Array, Array]:
+    """Cut each clip's rows into groups of `size`; its last may have fewer. Their first rows, and the clips' offsets."""
+    counts = -(-np.diff(offsets) // size)
+    places = concatenated_ranges(np.zeros_like(counts), counts)
+    return np.repeat(offsets[:-1], counts) + size * places, offsets_of(counts)
+
+
 def evenly_spaced(count: int, most: int) -> Array:
     """A deterministic sample of at most `most` of `count` indices."""
     return np.arange(count) if count <= most else np.arange(most) * count // most

@@ -59,13 +59,15 @@ class Wording:
 
     Attributes:
         actions: The actions that it looked for, as in "wave (right) while walk (backwards)". Empty if there were none.
-        used: The words that counted: those of the vocabulary, and those that a name, a label or a tag has.
-        ignored: The words that nothing knows, apart from the likes of "a", "the" and "person".
+        used: The words that counted: those that the vocabulary or the model knows, or that a name, label or tag has.
+        ignored: The words that nothing knows, apart from the likes of "a", "the" and "person". They lower the scores.
+        corrected: Each misspelled word, and what it was read as.
     """
 
     actions: str
     used: tuple[str, ...]
     ignored: tuple[str, ...]
+    corrected: tuple[tuple[str, str], ...] = ()
 
 
 class Hits(list[Hit]):

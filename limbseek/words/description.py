@@ -1,4 +1,4 @@
-"""The vocabulary run the other way: from tracks to words."""
+"""From motion to words: those of the vocabulary on which its rules and the model agree."""
 
 from __future__ import annotations
 
@@ -17,15 +17,24 @@ from limbseek.hierarchy.layout import BODY
 from limbseek.motion.conditioning import conditioned
 from limbseek.motion.joints import SIDES
 from limbseek.motion.motion import Motion
+from limbseek.words.language.tokens import words_of
+from limbseek.words.model.likeness import Likeness
+from limbseek.words.model.text import acquaintance
 from limbseek.words.phrase import Phrase
+from limbseek.words.ranking.scores import Coverage, motion_scores
 from limbseek.words.rules import term_stretches
-from limbseek.words.tracks import TICK_RATE, Tracks, track_name, tracks_of
+from limbseek.words.tracks import TICK_RATE, Tracks, track_name, tracks_of, vectors_of_action
 from limbseek.words.vocabulary import WORDS, Kind, Word
 
 NO_WORDS = "moving"
-# An occurrence is told if it scores this much. One of the arms needs more, since they are seldom idle.
-LEAST_SCORE = 0.45
-LEAST_ARM_SCORE = 0.55
+# An occurrence is told if `find` would give it this score.
+LEAST_SCORE = 0.5
+# A word of a rank under 1 is true of much that is about something else, so the model must find it this like too.
+LEAST_VAGUE_LIKENESS = 0.3
+# The model is not asked about a word whose rule never holds this well.
+LEAST_DEGREE = 0.15
+# A word with no rule has only the model to speak for it, so that must be sure.
+LEAST_LEARNED_DEGREE = 0.75
 # A word of a lower rank than this is not told of the arms while the body does something that moves them anyway.
 LEAST_RANK_BESIDE = 1.1
 # What lasts fewer ticks than this goes to its neighbour.
@@ -65,17 +74,22 @@ def _variants(tracks: Tracks, word: Word) -> list[tuple[str, Array, float]]:
     return variants
 
 
-def _layer(tracks: Tracks, words: Collection[Word], least: float) -> _Layer:
+def _layer(tracks: Tracks, words: Collection[Word]) -> _Layer:
     layer = _Layer.empty(tracks.offsets[-1])
     for word in words:
+        coverage = Coverage(1.0, 1.0, acquaintance(words_of(word.doing)[0]))
+        least_degree = PLAIN_TURN if word.name == "turn" else LEAST_DEGREE if word.rule else LEAST_LEARNED_DEGREE
+        least_likeness = LEAST_VAGUE_LIKENESS if word.rank < 1 and word.name not in _AT_REST else -1
         for text, degrees, bonus in _variants(tracks, word):
-            if degrees.max() < least:
+            if degrees.max() < least_degree:
                 continue
-            _, starts, stops, scores = term_stretches(degrees, tracks.offsets, word)
-            for start, stop, score in zip(starts.tolist(), stops.tolist(), scores.tolist()):
+            _, starts, stops, by_rule = term_stretches(degrees, tracks.offsets, word)
+            within = Likeness(vectors_of_action(word), tracks).over(starts, stops)
+            scores = motion_scores(by_rule, within, coverage) * (within >= least_likeness)
+            for start, stop, score, degree in zip(starts.tolist(), stops.tolist(), scores.tolist(), by_rule.tolist()):
                 precedence = word.rank * (1 + score) + bonus
                 ticks = start + np.flatnonzero(layer.precedence[start:stop] < precedence)
-                if score >= (PLAIN_TURN if word.name == "turn" else least):
+                if score >= LEAST_SCORE and degree >= least_degree:
                     for field, value in zip(layer, (word.name, text, score, precedence)):
                         field[ticks] = value
     return layer
@@ -118,8 +132,8 @@ def _with_manners(tracks: Tracks, body: _Layer) -> Array:
 def _told(tracks: Tracks, of_arms: bool, of_body: bool) -> tuple[Array, Array]:
     """The text and the score of each tick of one clip."""
     words = [word for word in WORDS.values() if word.rank]
-    body = _layer(tracks, [word for word in words if not word.kind.is_of_arms and of_body], LEAST_SCORE)
-    arms = _layer(tracks, [word for word in words if word.kind.is_of_arms and of_arms], LEAST_ARM_SCORE)
+    body = _layer(tracks, [word for word in words if not word.kind.is_of_arms and of_body])
+    arms = _layer(tracks, [word for word in words if word.kind.is_of_arms and of_arms])
     body_texts = _without_flickers(_with_manners(tracks, body))
     body_ranks, arm_ranks = (np.array([WORDS[name].rank if name else 0 for name in own.names]) for own in (body, arms))
     is_at_rest = np.isin(body.names, ("", *_AT_REST))

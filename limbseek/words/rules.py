@@ -10,9 +10,9 @@ import numpy as np
 from limbseek.compute.arrays import offsets_of
 from limbseek.compute.types import Array
 from limbseek.motion.joints import SIDES
-from limbseek.words.language.grammar import Sentence, Step, Term
 from limbseek.words.language.lexicon import Link, Modifier
-from limbseek.words.stretches import Stretches, chains_of, stretches_of
+from limbseek.words.language.sentence import Sentence, Step, Term
+from limbseek.words.stretches import EDGE_SHARE, Stretches, chains_of, stretches_of
 from limbseek.words.tracks import TICK_RATE, TOP_SPEED, Tracks, track_name
 from limbseek.words.vocabulary import WORDS, Kind, Word
 from limbseek.words.vocabulary.signals import ramped, running_highest
@@ -28,8 +28,8 @@ ALONE = 0.2
 TOGETHER_SECONDS = 0.6
 # A chain that lacks a step falls off by this power of the share that it has.
 CHAIN_POWER = 1.3
-# A span that is little of its clip loses up to this much, so that a clip of just that action comes first.
-FOCUS = 0.12
+# A block in which a forbidden action happens may still hold a hit beside it.
+ROUGHLY_FORBIDDEN = 0.5
 # A forbidden action begins to rule a span out at the first degree, and does so wholly at the second.
 FORBIDDEN = (0.25, 0.5)
 
@@ -108,11 +108,17 @@ def whole_action(tracks: Tracks, term: Term) -> Array:
 
 
 def term_stretches(degrees: Array, offsets: Array, word: Word) -> Stretches:
-    """The occurrences of one action, with their margins."""
+    """The occurrences of one action, with their margins. Repetitions share the time between them."""
     found = stretches_of(degrees, offsets, max(word.lasts * TICK_RATE, 1.0))
     before, after = margin_ticks(word)
     starts = np.maximum(found.starts - before, offsets[found.clips])
-    return found._replace(starts=starts, stops=np.minimum(found.stops + after, offsets[found.clips + 1]))
+    stops = np.minimum(found.stops + after, offsets[found.clips + 1])
+    are_alike = np.minimum(found.scores[:-1], found.scores[1:]) > EDGE_SHARE * np.maximum(
+        found.scores[:-1], found.scores[1:]
+    )
+    earlier = np.flatnonzero((stops[:-1] > starts[1:]) & are_alike)
+    stops[earlier] = starts[earlier + 1] = (found.stops[earlier] + found.starts[earlier + 1]) // 2
+    return found._replace(starts=starts, stops=stops)
 
 
 def _step_stretches(tracks: Tracks, step: Step, allowed: Array | None) -> Stretches:
@@ -159,8 +165,6 @@ def _chained(tracks: Tracks, steps: Sequence[Step], allowed: Array | None) -> Ru
     is_ordered = np.array([step.link is Link.THEN for step in steps])
     chains = chains_of(found, offsets_of([len(own.scores) for own in each]), is_ordered)
     scores = (chains.totals / len(steps)) ** (CHAIN_POWER if len(steps) > 1 else 1)
-    share_of_clip = (chains.stops - chains.starts) / np.diff(tracks.offsets)[found.clips]
-    scores *= 1 - FOCUS * (1 - share_of_clip)
     return RuleSpans(Stretches(found.clips, chains.starts, chains.stops, scores), chains.steps)
 
 
@@ -170,3 +174,16 @@ def rule_spans(tracks: Tracks, sentence: Sentence, allowed: Array | None = None)
     each = [_chained(tracks, [sentence.steps[number] for number in group], allowed) for group in groups]
     found = Stretches(*map(np.concatenate, zip(*(own.found for own in each))))
     return RuleSpans(found, np.concatenate([own.steps << group[0] for own, group in zip(each, groups)]))
+
+
+def rough_degrees(blocks: Tracks, sentence: Sentence) -> tuple[Array, Array | float]:
+    """For tracks of whole blocks: about how well the steps hold near each, and how free it is of forbidden actions."""
+    best = np.zeros(blocks.offsets[-1], np.float32)
+    for group in _alternatives(sentence.steps):
+        each = [np.min([term_degrees(blocks, term) for term in sentence.steps[n].terms], axis=0) for n in group]
+        if len(each) > 1:
+            each = [running_highest(own, blocks.offsets, -1, 1) for own in each]
+        np.maximum(best, np.mean(each, axis=0), out=best)
+    if not sentence.forbidden:
+        return best, 1.0
+    return best, 1 - ROUGHLY_FORBIDDEN * np.max([term_degrees(blocks, term) for term in sentence.forbidden], axis=0)

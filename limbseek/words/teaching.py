@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.compute.arrays import concatenated_ranges, evenly_spaced, offsets_of, unit
+from limbseek.compute.arrays import concatenated_ranges, evenly_spaced, groups_of, offsets_of, unit
 from limbseek.compute.kernels import fast_kernel
 from limbseek.compute.threads import shared_map
 from limbseek.compute.types import Array, Arrays
@@ -26,6 +26,7 @@ from limbseek.index.windows.encoding import WindowTable, small_table
 from limbseek.index.windows.inverted_lists import QUANTUM
 from limbseek.retrieval.query import Shard
 from limbseek.retrieval.scope import CLIP, SHARD, START
+from limbseek.words.model.motion import TICK_FRAMES
 
 MOST_EXAMPLES = 64
 MOST_COUNTER_EXAMPLES = 256
@@ -131,19 +132,36 @@ def learn(examples: list[Array], counter_examples: Array, background: Array, gai
 
 
 @fast_kernel
-def products(vectors: Array, weights: Array) -> Array:
-    """Each row of bytes times the weights, without first making floats of them all."""
-    result = np.empty(len(vectors), np.float32)
-    for row in range(len(vectors)):
+def products(vectors: Array, rows: Array, weights: Array) -> Array:
+    """Some rows of bytes times the weights, without first making floats of them all."""
+    result = np.empty(len(rows), np.float32)
+    for place in range(len(rows)):
+        vector = vectors[rows[place]]
         total = np.float32(0)
         for column in range(len(weights)):
-            total += np.float32(vectors[row, column]) * weights[column]
-        result[row] = total
+            total += np.float32(vector[column]) * weights[column]
+        result[place] = total
     return result
 
 
-def window_degrees(table: WindowTable, meaning: Meaning) -> Array:
-    """How much each window shows the word, from 0 to 1."""
-    halves = shared_map(lambda half: products(half, meaning.weights), np.array_split(table.vectors, 2))
+def _tick_windows(shard: Shard) -> Array:
+    """The window of its own clip that is nearest to each tick."""
+    if "tick windows" not in shard.cache:
+        table = table_of(shard)
+        firsts, offsets = groups_of(shard.corpus.offsets, TICK_FRAMES)
+        nearest = np.searchsorted((table.middles[:-1] + table.middles[1:]) / 2, firsts + 1)
+        bounds = (np.repeat(own, np.diff(offsets)) for own in (table.offsets[:-1], table.offsets[1:] - 1))
+        shard.cache["tick windows"] = np.clip(nearest, *bounds).astype(np.int32)
+    windows: Array = shard.cache["tick windows"]
+    return windows
+
+
+def degrees_at(shard: Shard, ticks: Array, meaning: Meaning) -> Array:
+    """How much some ascending ticks show the word, from 0 to 1."""
+    windows = _tick_windows(shard)[ticks].astype(np.int64)
+    is_new = np.diff(windows, prepend=-1) != 0
+    vectors = table_of(shard).vectors
+    halves = shared_map(lambda half: products(vectors, half, meaning.weights), np.array_split(windows[is_new], 2))
     estimates = np.concatenate(halves) + np.float32(meaning.bias - MIDDLE_ESTIMATE)
-    return np.asarray(0.5 + 0.5 * np.tanh(estimates / np.float32(2 * ESTIMATE_SCALE)))
+    degrees = 0.5 + 0.5 * np.tanh(estimates / np.float32(2 * ESTIMATE_SCALE))
+    return np.asarray(degrees[is_new.cumsum() - 1])

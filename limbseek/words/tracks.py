@@ -1,30 +1,38 @@
-"""The index of the vocabulary: how much each word holds, five times a second, as bytes."""
+"""The index of words: how much each one of the vocabulary holds, five times a second, and the model's vectors."""
 
 from __future__ import annotations
 
 import itertools
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from functools import cache
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from limbseek.compute.arrays import concatenated_ranges, offsets_of
+from limbseek.compute.arrays import groups_of, offsets_of
 from limbseek.compute.kernels import fast_kernel
-from limbseek.compute.records import pack
+from limbseek.compute.records import pack, stored_names
 from limbseek.compute.threads import thread_map
 from limbseek.compute.types import Array, Arrays
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.layout import BODY_RATE
 from limbseek.motion.joints import SIDES
 from limbseek.retrieval.query import Shard
+from limbseek.words.language.lexicon import ARTICLES
+from limbseek.words.language.sentence import Clause
+from limbseek.words.language.tokens import words_of
+from limbseek.words.model.motion import BEAT_TICKS, TICK_FRAMES, group_means, motion_vectors
+from limbseek.words.model.text import TextVectors, text_vectors
+from limbseek.words.settings import SETTINGS
 from limbseek.words.vocabulary import WORDS, Kind, Word
 from limbseek.words.vocabulary.cues import Body
-from limbseek.words.vocabulary.signals import Signal
+from limbseek.words.vocabulary.signals import Signal, ramped
 
-# Frames of features in a tick.
-TICK_FRAMES = 3
 TICK_RATE = BODY_RATE / TICK_FRAMES
+# A large library is first scanned by blocks of so many beats, which are 3.2 s.
+BLOCK_BEATS = 4
+BLOCK_TICKS = BLOCK_BEATS * BEAT_TICKS
 FULL = 255
 # A speed is stored as its share of this.
 TOP_SPEED = 8.0
@@ -72,24 +80,38 @@ class DeflatedTracks(NamedTuple):
         offsets: As in `Tracks`.
         bounds: Track t has the bytes `streams[bounds[t]:bounds[t + 1]]`.
         streams: Of all tracks, end to end.
+        vectors: The model's, for each beat.
+        block_vectors: Their mean in each block.
     """
 
     offsets: Array
     bounds: Array
     streams: Array
+    vectors: Array
+    block_vectors: Array
+
+
+*_, VECTORS, BLOCK_VECTORS = stored_names(DeflatedTracks)
+
+
+class Rows(Protocol):
+    """An array of tracks, or something that makes each when it is asked for."""
+
+    def __getitem__(self, row: int, /) -> Array: ...
 
 
 class _Inflated:
     """The rows of `Tracks.degrees`, each inflated when it is first used."""
 
-    def __init__(self, stored: DeflatedTracks) -> None:
-        self._stored = stored
+    def __init__(self, bounds: Array, streams: Array) -> None:
+        self._bounds = bounds
+        self._streams = streams
         self._rows: dict[int, Array] = {}
 
     def __getitem__(self, row: int) -> Array:
         if row not in self._rows:
-            start, stop = self._stored.bounds[row : row + 2]
-            self._rows[row] = np.frombuffer(zlib.decompress(self._stored.streams[start:stop].data), np.uint8)
+            start, stop = self._bounds[row : row + 2]
+            self._rows[row] = np.frombuffer(zlib.decompress(self._streams[start:stop].data), np.uint8)
         return self._rows[row]
 
 
@@ -99,17 +121,41 @@ class Tracks(NamedTuple):
     Attributes:
         offsets: Clip c has the ticks `offsets[c]:offsets[c + 1]`.
         degrees: (tracks, ticks) of bytes: the highest degree within each tick, in the order of `TRACK_ROWS`.
+        vectors: (beats, dimensions): the model's.
+        beats: (ticks,): the row of those that each tick is in.
     """
 
     offsets: Array
-    degrees: Array | _Inflated
+    degrees: Rows
+    vectors: Array
+    beats: Array
 
     def track(self, name: str) -> Array:
         """One of them, from 0 to 1."""
         return np.asarray(self.degrees[TRACK_ROWS[name]] * np.float32(1 / FULL))
 
 
-def _signals(body: Body) -> Iterator[Signal]:
+def beats_of(offsets: Array) -> Array:
+    """`Tracks.beats`, for clips or regions that each start with a beat."""
+    firsts, _ = groups_of(offsets, BEAT_TICKS)
+    return np.repeat(np.arange(len(firsts)), np.diff(firsts, append=offsets[-1]))
+
+
+@cache
+def vectors_of_action(word: Word) -> TextVectors:
+    """The model's reading of a word of the vocabulary."""
+    words = tuple(own for own in words_of(word.plainly) if own not in ARTICLES)
+    vectors = text_vectors([Clause(words, (None,) * len(words), word.kind.subject)])
+    assert vectors is not None  # a test reads every word
+    return vectors
+
+
+def _learned_signal(body: Body, word: Word, vectors: Array) -> Signal:
+    cosines = vectors @ vectors_of_action(word).vectors[0]
+    return body.by_groups(ramped(cosines, *SETTINGS.learned_cosines), TICK_FRAMES * BEAT_TICKS)
+
+
+def _signals(body: Body, vectors: Array) -> Iterator[Signal]:
     """Every track, in order. A word holds only in clips that have the limbs that it is about."""
     legs = body.has("left_leg", "right_leg")
     arms = [body.has(f"{side}_arm") for side in SIDES]
@@ -125,20 +171,19 @@ def _signals(body: Body) -> Iterator[Signal]:
         yield measure(body)
     for word in WORDS.values():
         for subject, is_there in subjects[word.kind]:
-            yield word.rule(subject) * is_there
+            yield (word.rule(subject) if word.rule else _learned_signal(body, word, vectors)) * is_there
 
 
-def _degrees(corpus: Corpus) -> Array:
-    ticks = -(-np.diff(corpus.offsets) // TICK_FRAMES)
-    places = concatenated_ranges(np.zeros_like(ticks), ticks)
-    firsts = np.repeat(corpus.offsets[:-1], ticks) + TICK_FRAMES * places
-    stops = np.minimum(firsts + TICK_FRAMES, np.repeat(corpus.offsets[1:], ticks))
+def _degrees_and_vectors(corpus: Corpus) -> tuple[Array, Array]:
+    vectors = motion_vectors(corpus)
+    firsts, _ = groups_of(corpus.offsets, TICK_FRAMES)
+    stops = np.append(firsts[1:], corpus.frames)
     degrees = np.empty((len(TRACK_ROWS), len(firsts)), np.uint8)
     body = Body(corpus)
-    for row, signal in zip(degrees, _signals(body)):
+    for row, signal in zip(degrees, _signals(body, vectors.astype(np.float32))):
         fill_ticks(signal.values, firsts, stops, row)
     body.release()
-    return degrees
+    return degrees, vectors
 
 
 @fast_kernel
@@ -152,34 +197,37 @@ def fill_ticks(values: Array, firsts: Array, stops: Array, ticks: Array) -> None
 
 
 def tracks_of(corpus: Corpus) -> Tracks:
-    """Apply every rule to some bodies."""
+    """Apply every rule, and the model, to some bodies."""
     edges = np.unique(
         np.append(np.searchsorted(corpus.offsets, np.arange(0, corpus.offsets[-1], _BATCH_FRAMES)), len(corpus))
     )
 
-    def batch(clips: tuple[int, int]) -> Array:
+    def batch(clips: tuple[int, int]) -> tuple[Array, Array]:
         offsets = corpus.offsets[clips[0] : clips[1] + 1]
-        frames = corpus.features[offsets[0] : offsets[-1]]
-        return _degrees(Corpus(corpus.layout, frames, offsets - offsets[0], corpus.present[clips[0] : clips[1]]))
+        frames = corpus.between(offsets[0], offsets[-1])
+        present = corpus.present[clips[0] : clips[1]]
+        return _degrees_and_vectors(Corpus(corpus.layout, frames, offsets - offsets[0], present))
 
-    degrees = np.hstack(list(thread_map(batch, itertools.pairwise(edges.tolist()))))
-    return Tracks(offsets_of(-(-np.diff(corpus.offsets) // TICK_FRAMES)), degrees)
+    degrees, vectors = zip(*thread_map(batch, itertools.pairwise(edges.tolist())))
+    offsets = groups_of(corpus.offsets, TICK_FRAMES)[1]
+    return Tracks(offsets, np.hstack(degrees), np.vstack(vectors), beats_of(offsets))
 
 
 def encode(corpus: Corpus, model: Arrays) -> Arrays:
-    """Store a shard's `DeflatedTracks`. Plain channels have none, and no rule needs a `model`."""
+    """Store a shard's `DeflatedTracks`. Plain channels have none, and nothing here needs the library's `model`."""
     if not corpus.layout.is_body:
         return {}
-    offsets, degrees = tracks_of(corpus)
+    offsets, degrees, vectors, _ = tracks_of(corpus)
     streams = [zlib.compress(degrees[row].data, level=1) for row in TRACK_ROWS.values()]
     bounds = offsets_of([len(stream) for stream in streams])
-    return pack(DeflatedTracks(offsets, bounds, np.frombuffer(b"".join(streams), np.uint8)))
+    blocks = np.rint(group_means(vectors, groups_of(offsets, BEAT_TICKS)[1], BLOCK_BEATS)).astype(np.int8)
+    return pack(DeflatedTracks(offsets, bounds, np.frombuffer(b"".join(streams), np.uint8), vectors, blocks))
 
 
-def tracks_in(shard: Shard) -> Tracks:
-    """What `encode` stored."""
-    if Tracks not in shard.cache:
-        stored = shard.stored(DeflatedTracks)
-        shard.cache[Tracks] = Tracks(stored.offsets, _Inflated(stored))
-    tracks: Tracks = shard.cache[Tracks]
-    return tracks
+def degrees_in(shard: Shard) -> Rows:
+    """The `Tracks.degrees` that `encode` stored."""
+    if _Inflated not in shard.cache:
+        _, bounds, streams, *_ = stored_names(DeflatedTracks)
+        shard.cache[_Inflated] = _Inflated(shard.index[bounds], shard.index[streams])
+    degrees: Rows = shard.cache[_Inflated]
+    return degrees

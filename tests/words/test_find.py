@@ -1,9 +1,16 @@
+import itertools
 import json
+from unittest.mock import patch
 
+import numpy as np
 import pytest
+from puppet import arms, cycled, legs
 from support import clip, overlap, places, sign, spliced, steered, write_clip
 
 import limbseek
+from limbseek.datasets.synthetic import ARMS, LEGS
+from limbseek.library.write import compaction
+from limbseek.words.ranking import hits as ranking
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +26,7 @@ def nameless(library, tmp_path_factory):
 def test_rules_need_no_names(nameless, word):
     library, kinds = nameless
     hits = library.find(word, top=8, per_clip=1)
-    assert [(word in kinds[hit.clip], hit.why) for hit in hits] == [(True, "rule")] * 8
+    assert [(word in kinds[hit.clip], hit.why.split(",")[0]) for hit in hits] == [(True, "rule")] * 8
 
 
 def test_while_joins_and_not_excludes(nameless):
@@ -47,7 +54,7 @@ def test_a_name_that_says_the_opposite_is_no_reason(empty, asked, opposite):
 
 
 def test_spans_lie_where_it_happens_and_then_keeps_the_order(empty):
-    parts = [clip(legs, "swing", 3, 4.0) for legs in ("walk", "run", "kick")]
+    parts = [clip(gait, "swing", 3, 4.0) for gait in ("walk", "run", "kick")]
     empty.add([spliced(parts, "a"), spliced(parts[::-1], "b")])
     assert overlap(empty.find("Jogging", within="a")[0], 4, 8) > 0.75
     first = empty.find("walks, then runs")[0]
@@ -57,7 +64,7 @@ def test_spans_lie_where_it_happens_and_then_keeps_the_order(empty):
 
 
 def test_a_named_clip_gives_the_span_where_it_happens(empty):
-    empty.add(spliced([clip(legs, "swing", 3, 4.0) for legs in ("walk", "run", "walk")], "0007_FastRunning001"))
+    empty.add(spliced([clip(gait, "swing", 3, 4.0) for gait in ("walk", "run", "walk")], "0007_FastRunning001"))
     first = empty.find("run")[0]
     assert overlap(first, 4, 8) > 0.7
     assert "name" in first.why
@@ -95,23 +102,21 @@ def test_labels_teach_unlabelled_takes_and_other_libraries(own_library, nameless
 
 
 def test_the_output_says_how_it_was_read(library, run):
-    code, table, said = run("find", library.folder, "merrily kicks with the right leg")
+    code, table, said = run("find", library.folder, "mortgage kicks with the right leg")
     assert code == 0
     assert "why" in table
     assert "kick (right)" in said
-    assert "Ignored: merrily" in said
+    assert "Ignored: mortgage" in said
 
 
 def test_unknown_words_get_the_nearest(library):
     with pytest.raises(limbseek.QueryError, match="Did you mean cartwheel"):
-        library.find("cartweel")
+        library.find("kartweel")
     with pytest.raises(limbseek.QueryError, match="only says what to leave out"):
         library.find("not cartwheeling")
 
 
-@pytest.mark.parametrize(
-    "text", ['"', "*", "a NEAR b", "'; DROP TABLE clips; --", "%", "<b>", "\x00", "\ud800", "", "z" * 10_000]
-)
+@pytest.mark.parametrize("text", ['"', "*", "a b", "'; clips; --", "%", "<b>", "\x00", "\ud800", "", "z" * 10_000])
 def test_text_that_says_nothing_is_refused(library, text):
     with pytest.raises(limbseek.QueryError):
         library.find(text)
@@ -119,6 +124,7 @@ def test_text_that_says_nothing_is_refused(library, text):
 
 def test_text_is_only_text(library):
     assert places(library.find('"jump*"')) == places(library.find("jump"))
+    assert places(library.find("'; DROP TABLE clips; --")) == places(library.find("drop table clips"))
     assert library.find("walk then run " * 70)
 
 
@@ -149,6 +155,82 @@ def test_real_waves_and_kicks(real, empty, tmp_path, folder, word, mark):
     assert sum(mark in names[int(hit.clip)] for hit in empty.find(word, top=count, per_clip=1)) >= 0.9 * count
 
 
+def test_a_near_miss_is_corrected_and_told(nameless):
+    library, _ = nameless
+    hits = library.find("kcik with the rigth leg")
+    assert hits == library.find("kick with the right leg")
+    assert hits.wording.corrected == (("kcik", "kick"), ("rigth", "right"))
+    assert "“rigth” was read as “right”" in hits.notes
+    assert library.find("walk to the wall").wording.corrected == ()
+
+
+def test_a_librarys_own_words_are_never_misspelled(empty):
+    empty.add([clip("jump", name="wlak"), clip("walk", name="b"), clip("run", name="Zumba")])
+    assert [empty.find(text)[0].clip for text in ("wlak", "zumab")] == ["wlak", "Zumba"]
+
+
+def test_a_word_that_is_not_understood_lowers_the_score(nameless):
+    library, _ = nameless
+    assert library.find("kick mortgage")[0].score < 0.8 * library.find("kick")[0].score
+
+
+def test_it_says_when_nothing_is_likely(nameless):
+    library, _ = nameless
+    assert "nothing scores 0.5" in library.find("swimming").notes[0]
+    assert library.find("jumping").notes == []
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("boxing", "WalkWithBox"),
+        ("single leg stance", "hopBothLegs"),
+        ("sit down", "lieDownFloor"),
+        ("crouch walk", "CrouchToWalk"),
+        ("start walking from standing", "WalkToStand"),
+    ],
+)
+def test_a_stray_word_or_another_order_in_a_name_carries_nothing(empty, text, name):
+    empty.add([clip("kick", name=name), clip("kick", name=text.replace(" ", "_") + "_01")])
+    scores = {hit.clip: hit.score for hit in empty.find(text, per_clip=1)}
+    assert scores.get(name, 0) < 0.4
+    assert max(scores.values()) > 0.8
+
+
+def test_each_repetition_is_a_hit(empty):
+    empty.add(cycled([{}, legs(85, -40) | arms(80)], 0.8, 8))
+    assert len(empty.find("squat", None, min_score=0.5)) == 8
+
+
 def test_judgements_reorder_the_hits_of_a_phrase(library):
     hits = library.find("wave", 2, 1, like="kick_wave_1", unlike="walk_wave_1")
     assert (sorted(hit.clip for hit in hits), hits.wording.used) == (["kick_wave_1", "kick_wave_2"], ("wave",))
+
+
+def test_a_yes_raises_its_like_anywhere_and_a_no_sinks_it(nameless):
+    library, kinds = nameless
+    numbers = {kind: number for number, kind in kinds.items()}
+
+    def score(kind, **votes):
+        hits = library.find("punch", 40, 1, **{vote: numbers[own] for vote, own in votes.items()})
+        return next((hit.score for hit in hits if hit.clip == numbers[kind]), 0)
+
+    assert score("run_wave_2", like="run_wave_1") > max(5 * score("run_wave_2"), 0.1)
+    assert score("run_punch_2", like="run_punch_1") > score("run_punch_2") > score("run_punch_2", unlike="run_punch_1")
+
+
+@pytest.mark.parametrize("text", ["kick", "wave while running", "walk, not waving", "exercise", "zumba"])
+def test_a_shortlist_of_blocks_finds_what_reading_all_does(empty, monkeypatch, text):
+    actions = list(itertools.product(LEGS, ARMS))
+    takes = [
+        spliced([clip(*actions[(7 * n + 3 * k) % len(actions)], n, 8.0) for k in range(5)], f"{n}") for n in range(12)
+    ]
+    monkeypatch.setattr(compaction, "SHARD_SECONDS", 170)
+    empty.add(takes)
+    empty.tag(limbseek.Span("3", 9, 14), "zumba")
+    whole = empty.find(text, 3)
+    monkeypatch.setattr(ranking, "LEAST_BLOCKS", 1)
+    with patch.object(ranking, "candidates_in", wraps=ranking.candidates_in) as spy:
+        assert [hit.score for hit in empty.find(text, 3)] == pytest.approx([hit.score for hit in whole], abs=0.03)
+    regions = spy.call_args.args[1]
+    assert np.sum(regions.stops - regions.starts) < 0.6 * 15 * sum(take.duration for take in takes)

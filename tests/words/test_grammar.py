@@ -17,6 +17,12 @@ from limbseek.words.vocabulary import WORDS
         ("he picks a large box up", "pick up"),
         ("raises his arms", "raise (both)"),
         ("steps to the left", "step sideways (left)"),
+        ("sit to stand", "stand up"),
+        ("start walking from standing", "stand still, then walk"),
+        ("goes from walking to running", "walk, then run"),
+        ("crouch walk", "crouch while walk"),
+        ("death animation", "fall"),
+        ("left shoulder abduction", "shoulder abduction (left)"),
         ("stands back up", "stand up"),
         ("walk or run, without turning", "walk, or run, not turn"),
         ("jogs on the spot and doesn't wave", "run (in place), not wave"),
@@ -41,3 +47,10 @@ def test_any_text_parses_to_a_bounded_sentence(words):
     sentence = parse(" ".join(words * 5))
     assert all(step.terms for step in sentence.steps)
     assert sum(len(step.terms) for step in sentence.steps) <= 2 * MOST_TERMS
+
+
+def test_clauses_for_the_model():
+    sentence = parse("a person scrubs with the left hand, then mops or sweeps, not whistling")
+    clauses = [(" ".join(clause.words), clause.subject, clause.alternative) for clause in sentence.clauses]
+    assert clauses == [("scrubs with left hand", "arms", 0), ("mops", "body", 0), ("sweeps", "body", 1)]
+    assert [clause.words for clause in sentence.unwanted_clauses] == [("whistling",)]

@@ -35,7 +35,7 @@ def test_ramps_ticks_and_products(seed):
     fill_ticks(values, offsets[:-1], offsets[1:], ticks)
     assert np.allclose(ticks, 255 * np.maximum.reduceat(values, offsets[:-1]), atol=0.501)
     vectors = np.random.default_rng(seed).integers(-127, 128, (5, len(values)), np.int8)
-    assert np.allclose(products(vectors, values), vectors @ values, atol=1e-3)
+    assert np.allclose(products(vectors, np.array([4, 1]), values), vectors[[4, 1]] @ values, atol=1e-3)
 
 
 def slow_stretches(degrees):

@@ -19,7 +19,6 @@ from limbseek.retrieval.methods import REGISTRY
 from limbseek.retrieval.recognition.joining import Piece
 from limbseek.retrieval.recognition.recognizer import Recognizer
 from limbseek.retrieval.search import Request
-from limbseek.words.feedback import CANDIDATES
 from limbseek.words.phrase import Phrase
 
 WORD_INDEXES = ("tracks", "windows")
@@ -45,16 +44,16 @@ class Words(LibraryBase):
     ) -> Hits:
         """Find spans by describing them in English, with no example.
 
-        Three sources make one ranking: the clips' names, folders, labels and tags; what the clips that carry the words
-        have in common; and rules for the movements of `words`. "While" joins actions, "then" orders them, and "not"
-        rules one out.
+        Four sources make one ranking: the clips' names, folders, labels and tags; what the clips that carry the words
+        have in common; rules for the movements of `words`; and a model that learned from captions. "While" joins
+        actions, "then" orders them, and "not" rules one out.
 
         Args:
             text: A word, a phrase or a sentence, of up to 1,000 characters.
             top: The most hits to return. With None, every hit of at least `min_score`.
             per_clip: The most hits from any one clip. With None, there is no limit.
             min_score: Hits that score less are left out. From 0 to 1.
-            like: Stored spans, such as good hits. The text's best hits are ranked again by their likeness to these.
+            like: Stored spans, such as good hits. What is like them rises, anywhere in the library.
             unlike: Stored spans that are not wanted. They are left out, and what is like them sinks.
             within: Search only these: clips' names, glob patterns, "tag:NAME" or spans. With None, everything.
             exclude: Leave these out; given as for `within`.
@@ -72,25 +71,19 @@ class Words(LibraryBase):
         Example:
             >>> library = limbseek.Library.create("moves.lib")
             >>> report = library.add("data/examples")
-            >>> hits = library.find("someone waves their right hand while kicking merrily")
+            >>> hits = library.find("someone waves their right hand while kicking, Tuesday")
             >>> hits[0].clip, hits.wording.actions, hits.wording.ignored
-            ('kick_wave', 'wave (right) while kick', ('merrily',))
+            ('kick_wave', 'wave (right) while kick', ('tuesday',))
         """
-        from limbseek.library.read.finding import checked_text, find, steered
+        from limbseek.library.read.finding import PhraseSearch, checked_text
 
-        sought = checked_text(word if text is None else text)
+        search = PhraseSearch(checked_text(word if text is None else text), several(like), several(unlike))
         request = Request(None, top, per_clip, REGISTRY[0].name, False, min_score)
-        liked = several(like)
-        unliked = several(unlike)
-        filters = Filters.of(within, [*several(exclude), *unliked], where)
+        filters = Filters.of(within, [*several(exclude), *search.unlike], where)
 
         def find_with(teacher: Snapshot | None) -> Hits:
             def find_in(snapshot: Snapshot) -> Hits:
-                scoped = replace(request, scope=filters.scope(snapshot))
-                if not liked and not unliked:
-                    return find(snapshot, teacher, sought, scoped, self.motion)
-                deep = replace(scoped, top=request.top and max(request.top, CANDIDATES), per_clip=None)
-                return steered(snapshot, find(snapshot, teacher, sought, deep, self.motion), liked, unliked, request)
+                return search.answer(snapshot, teacher, replace(request, scope=filters.scope(snapshot)), self.motion)
 
             return self._read(find_in, WORD_INDEXES)
 

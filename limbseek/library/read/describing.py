@@ -7,22 +7,29 @@ import numpy as np
 from limbseek.errors import QueryError
 from limbseek.library.read.lookup import StoredSpan
 from limbseek.library.read.snapshot import Snapshot
+from limbseek.retrieval.ranking.propose.regions import Regions
 from limbseek.retrieval.scope import Place
 from limbseek.words.description import Narration, timeline
+from limbseek.words.model.motion import BEAT_TICKS, TICK_FRAMES
 from limbseek.words.phrase import Phrase
-from limbseek.words.tracks import TICK_FRAMES, TRACK_ROWS, Tracks, tracks_in
+from limbseek.words.ranking.grid import grid_of
+from limbseek.words.tracks import TRACK_ROWS, Tracks
 
 # A brief span is told with this many frames on each side, since an action must last to count.
 _CONTEXT_FRAMES = 24
 
 
 def _tracks_at(snapshot: Snapshot, place: Place) -> Tracks:
-    number, slot, start, stop = place
-    offsets, degrees = tracks_in(snapshot.shard(number))
-    own = np.array([degrees[row][offsets[slot] : offsets[slot + 1]] for row in TRACK_ROWS.values()])
-    first = min(start // TICK_FRAMES, own.shape[1] - 1)
-    own = np.ascontiguousarray(own[:, first : max(-(-stop // TICK_FRAMES), first + 1)])
-    return Tracks(np.array([0, own.shape[1]]), own)
+    grid = grid_of(snapshot)
+    clips = grid.table.clips_at(np.array([place]))
+    start = min(place[2], int(grid.lengths[clips[0]]) - 1)
+    # Tracks are read from the start of a beat.
+    spare = start // TICK_FRAMES % BEAT_TICKS
+    tracks, _ = grid.tracks(
+        snapshot, Regions(clips, np.array([start - spare * TICK_FRAMES]), np.array([max(place[3], start + 1)]))
+    )
+    degrees = np.array([tracks.degrees[row][spare:] for row in TRACK_ROWS.values()])
+    return Tracks(np.array([0, degrees.shape[1]]), degrees, tracks.vectors, tracks.beats[spare:])
 
 
 def described(snapshot: Snapshot, span: StoredSpan) -> list[Phrase]:

@@ -6,6 +6,7 @@ import itertools
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -27,6 +28,9 @@ from limbseek.retrieval.part_scores import part_scores, part_weights, shares_of
 from limbseek.retrieval.query import Collection, Query, Sample
 from limbseek.retrieval.search import Request, check_duration, find_matches, sample_of
 
+if TYPE_CHECKING:
+    from limbseek.retrieval.steering.preparation import Judged
+
 ExampleLike = Motion | SpanLike | PathLike
 QueryLike = ExampleLike | Mapping[str, ExampleLike]
 # Each judged example is scored at every other.
@@ -34,6 +38,8 @@ MOST_JUDGED = 200
 SAME_ACTION_SCORE = 0.5
 # Two spans of a clip are the same one if they share this much of their union.
 _SAME_SPAN = 0.8
+# In seconds. A phrase's hit may be a whole long take.
+_LONGEST_VOTE = 4.0
 
 
 @dataclass(frozen=True)
@@ -136,6 +142,21 @@ def _check_judgements(
         # One part's example may well be wrong as a whole.
         if len(examples) == 1 and _is_same(unwanted.source, examples[0].source):
             raise QueryError(f"{unwanted.name} is the query, so it cannot be unliked")
+
+
+def judged_spans(snapshot: Snapshot, like: Sequence[SpanLike], unlike: Sequence[SpanLike]) -> list[Judged]:
+    """The stored spans that steer a phrase. Of a long one, only the middle is compared."""
+    from limbseek.retrieval.steering.preparation import Judged
+
+    liked = resolved(snapshot, like)
+    unliked = resolved(snapshot, unlike)
+    _check_judgements([], liked, unliked)
+    judged = []
+    for number, example in enumerate([*liked, *unliked]):
+        start = (example.source.duration - _LONGEST_VOTE) / 2
+        middle = _cut(example, start, start + _LONGEST_VOTE, []) if start > 0 else example
+        judged.append(Judged(middle.sample(snapshot), number < len(liked), False))
+    return judged
 
 
 def _blocks_of(part: str) -> set[str]:

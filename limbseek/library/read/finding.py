@@ -1,34 +1,38 @@
-"""`find`: from a text to hits, by names, examples and rules."""
+"""`find`: from a text to hits, by names, examples, rules and the model."""
 
 from __future__ import annotations
 
 import difflib
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from limbseek.errors import QueryError
 from limbseek.library.hits import Hits, Wording
 from limbseek.library.read import lessons
+from limbseek.library.read.examples import judged_spans
 from limbseek.library.read.lookup import SpanLike
 from limbseek.library.read.results import hits_of
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.motion.motion import Motion
-from limbseek.retrieval.matches import Matches
-from limbseek.retrieval.search import MAX_COUNT, Request, kind_of
-from limbseek.words import evidence
-from limbseek.words.feedback import kept_shares
-from limbseek.words.language.grammar import Sentence, Token, parse
-from limbseek.words.language.texts import FIELDS, TextMatch
+from limbseek.retrieval.scope import Scope
+from limbseek.retrieval.search import Request, kind_of
+from limbseek.words.language.sentence import Sentence
+from limbseek.words.language.texts import TextMatch
 from limbseek.words.language.tokens import words_of
+from limbseek.words.model.text import familiarity, text_vectors
+from limbseek.words.ranking.feedback import judged_matches
+from limbseek.words.ranking.hits import best_matches, why
+from limbseek.words.ranking.sought import Sought
+from limbseek.words.reading import corrections_for, coverage_of, sentence_of
 from limbseek.words.teaching import Meaning
 from limbseek.words.vocabulary import WORDS
 
 LONGEST_TEXT = 1000
-# Less evidence than this is not given as a reason, unless it is all that there is.
-LEAST_REASON = 0.3
+# Below this score, a hit is less likely to show the words than not.
+LIKELY_SCORE = 0.5
 _SUGGESTIONS = 5
 _WORDS_COMPARED = 3000
 _USUAL_WORDS = ("walk", "run", "jump", "wave", "kick", "punch", "sit down", "turn left")
@@ -66,116 +70,91 @@ def _not_understood(text: str, libraries: Sequence[Snapshot]) -> QueryError:
     return QueryError(f"{lead} Try {', '.join(dict.fromkeys([*_USUAL_WORDS, *own]))}. `limbseek words` lists more.")
 
 
-def _sentence(text: str, is_body: bool) -> Sentence:
-    sentence = parse(text)
-    if not is_body:
-        sentence = Sentence(wanted=sentence.wanted, unwanted=sentence.unwanted)
-    if sentence.steps:
-        # In "takes 10 steps", the number is no clip's name.
-        sentence.wanted = [token for token in sentence.wanted if not token.text.isdigit()]
-    elif not sentence.unwanted:
-        # With no action it is no sentence, and any of its words may be a name's.
-        sentence.wanted = sentence.wanted or [Token(word, place) for place, word in enumerate(words_of(text))]
-    return sentence
-
-
-def _match(snapshot: Snapshot, sentence: Sentence, tokens: Sequence[Token], whole: str = "") -> TextMatch:
-    known = {place: sentence.meanings.get(place) for place in sentence.understood}
-    return lessons.texts_of(snapshot).match(tokens, known, whole)
-
-
-def _meaning(
-    snapshot: Snapshot, teacher: Snapshot | None, sentence: Sentence, matches: list[TextMatch]
-) -> Meaning | None:
+def _meaning(libraries: Sequence[Snapshot], matches: Sequence[TextMatch], sought: Sought) -> Meaning | None:
+    snapshot = libraries[0]
     sources = []
-    if lesson := lessons.lesson_of(snapshot, matches[0], sentence):
-        sources.append(lessons.own_windows(snapshot, lesson))
-    if teacher is not None and (lesson := lessons.lesson_of(teacher, matches[1], sentence)):
-        sources.append(lessons.taught_windows(teacher, snapshot, lesson))
+    for library, match in zip(libraries, matches):
+        if lesson := lessons.lesson_of(library, match, sought):
+            is_own = library is snapshot
+            sources.append(
+                lessons.own_windows(library, lesson) if is_own else lessons.taught_windows(library, snapshot, lesson)
+            )
     return lessons.meaning_from(snapshot, sources) if sources else None
 
 
-def _why(row: Sequence[float]) -> str:
-    rule = "part of the rule" if row[evidence.IS_PARTIAL] else "rule"
-    degrees = {
-        FIELDS[int(row[evidence.FIELD])]: row[evidence.TEXT],
-        "example": row[evidence.EXAMPLE],
-        rule: row[evidence.RULE],
-    }
-    reasons = [reason for reason, degree in degrees.items() if degree >= LEAST_REASON]
-    return ", ".join(reasons) or f"{max(degrees, key=degrees.__getitem__)} (weak)"
-
-
-def _wording(sentence: Sentence, text_places: set[int], is_exact: bool) -> Wording:
+def _wording(sentence: Sentence, matches: Sequence[TextMatch], corrections: dict[str, str]) -> Wording:
     tokens = sorted(
-        [*sentence.wanted, *(token for clause in sentence.unwanted for token in clause)], key=lambda one: one.place
+        [*sentence.wanted, *(token for own in sentence.unwanted for token in own)], key=lambda one: one.place
     )
-    used = sentence.understood | {token.place: token.text for token in tokens if is_exact or token.place in text_places}
-    ignored = [token.text for token in tokens if token.place not in used]
-    return Wording(str(sentence), tuple(used[place] for place in sorted(used)), tuple(dict.fromkeys(ignored)))
+    found = {place for match in matches for place in match.found}
+    is_exact = bool(np.any(matches[0].degrees == 1))
+    read = {
+        word for clause in (*sentence.clauses, *sentence.unwanted_clauses) for word in clause.words if familiarity(word)
+    }
+    used = sentence.understood | {place: word for word, place in tokens if is_exact or place in found or word in read}
+    ignored = tuple(dict.fromkeys(token.text for token in tokens if token.place not in used))
+    return Wording(str(sentence), tuple(used[place] for place in sorted(used)), ignored, tuple(corrections.items()))
 
 
-def find(
-    snapshot: Snapshot, teacher: Snapshot | None, text: str, request: Request, clip_motion: Callable[[str], Motion]
-) -> Hits:
-    """Search by words. Of `request`, only the limits on hits count.
+def _check_teacher(snapshot: Snapshot, teacher: Snapshot) -> None:
+    if not teacher.shard_rows:
+        raise QueryError(f"{teacher.folder} has no clips to teach with")
+    if len(teacher.layout.centre) != len(snapshot.layout.centre):
+        theirs, ours = (kind_of(len(one.layout.centre)) for one in (teacher, snapshot))
+        raise QueryError(f"{teacher.folder} cannot teach this library: its clips have {theirs}, and these have {ours}")
+
+
+def read_text(snapshot: Snapshot, teacher: Snapshot | None, text: str, scope: Scope) -> tuple[Sought, Wording]:
+    """What a text asks of a library that has clips.
 
     Raises:
         QueryError: No word is understood, or the teacher holds another kind of clip.
     """
-    title = f"“{text}”"
-    if not snapshot.shard_rows:
-        return Hits([], clip_motion, title)
-    if teacher is not None and not teacher.shard_rows:
-        raise QueryError(f"{teacher.folder} has no clips to teach with")
-    if teacher is not None and len(teacher.layout.centre) != len(snapshot.layout.centre):
-        kinds = (kind_of(len(one.layout.centre)) for one in (teacher, snapshot))
-        raise QueryError(
-            "{} cannot teach this library: its clips have {}, and these have {}".format(teacher.folder, *kinds)
-        )
+    if teacher is not None:
+        _check_teacher(snapshot, teacher)
     libraries = [snapshot] if teacher is None else [snapshot, teacher]
-    sentence = _sentence(text, snapshot.layout.is_body)
-    matches = [_match(library, sentence, sentence.wanted, text) for library in libraries]
-    if not sentence.steps and not any(match.degrees.any() for match in matches):
-        if sentence.forbidden:
+    all_texts = [lessons.texts_of(library) for library in libraries]
+    corrections = corrections_for(text, all_texts, snapshot.layout.is_body)
+    sentence = sentence_of(text, corrections, snapshot.layout.is_body)
+    matches = [texts.match(sentence.wanted, sentence, text) for texts in all_texts]
+    wanted = text_vectors(sentence.clauses)
+    if not sentence.steps and wanted is None and not any(match.degrees.any() for match in matches):
+        if sentence.forbidden or sentence.unwanted_clauses:
             raise QueryError(f'{text!r} only says what to leave out. Say what to find too, as in "move, not walk".')
         raise _not_understood(text, libraries)
 
-    weights = {place: weight for match in matches for place, weight in match.weights.items()}
-    explained = sum(weight for place, weight in weights.items() if place in sentence.understood)
-    rule_share = (explained / sum(weights.values()) if explained else 1.0) if sentence.steps else 0.0
-    texts = lessons.texts_of(snapshot)
-    unwanted = [_match(snapshot, sentence, clause) for clause in sentence.unwanted]
-    excluded = [place for match in unwanted for place in lessons.named_by(texts, match, lessons.EXAMPLE_DEGREE).places]
-    meaning = _meaning(snapshot, teacher, sentence, matches)
-    top = request.top or MAX_COUNT
+    texts = all_texts[0]
+    denials = [texts.match(clause, sentence) for clause in sentence.unwanted]
+    excluded = [place for match in denials for place in lessons.named_by(texts, match, lessons.EXAMPLE_DEGREE).places]
+    unwanted = [vectors for clause in sentence.unwanted_clauses if (vectors := text_vectors([clause]))]
     named = lessons.named_by(texts, matches[0])
-    sought = evidence.Sought(
-        sentence, rule_share, named, meaning, request.scope.without(excluded), top, request.per_clip
-    )
-
-    best = Matches.joined(snapshot.map(evidence.matches_in_shard, sought)).best(top, request.per_clip)
-    best = best[best.scores.round(6) >= request.min_score]
-    plain = hits_of(snapshot, best, [{} for _ in range(len(best))])
-    hits = [replace(hit, why=_why(row)) for hit, row in zip(plain, best.node_scores.tolist())]
-    text_places = {place for match in (*matches, *unwanted) for place in match.weights}
-    wording = _wording(sentence, text_places, is_exact=bool(np.any(matches[0].degrees == 1)))
-    return Hits(hits, clip_motion, title, notes=snapshot.notes, wording=wording)
+    sought = Sought(sentence, coverage_of(sentence), wanted, unwanted, named, None, scope.without(excluded))
+    sought = sought._replace(meaning=_meaning(libraries, matches, sought))
+    return sought, _wording(sentence, [*matches, *denials], corrections)
 
 
-def steered(
-    snapshot: Snapshot, hits: Hits, like: Sequence[SpanLike], unlike: Sequence[SpanLike], request: Request
-) -> Hits:
-    """A phrase's hits, ranked again by some judged spans, and cut down to the limits of `request`."""
-    from limbseek.library.read.comparing import embedded
+class PhraseSearch(NamedTuple):
+    """A text, and the stored spans that a user has said yes and no to."""
 
-    vectors = embedded(snapshot, [*hits, *like, *unlike], None)
-    shares = kept_shares(*np.split(vectors, [len(hits), len(hits) + len(like)])).tolist()
-    scored = [replace(hit, score=round(hit.score * share, 6)) for hit, share in zip(hits, shares)]
-    kept = hits[:0]
-    in_clip: Counter[str] = Counter()
-    for hit in sorted(scored, key=lambda hit: -hit.score):
-        in_clip[hit.clip] += 1
-        if hit.score >= request.min_score and in_clip[hit.clip] <= (request.per_clip or MAX_COUNT):
-            kept.append(hit)
-    return kept[: request.top]
+    text: str
+    like: Sequence[SpanLike]
+    unlike: Sequence[SpanLike]
+
+    def answer(
+        self, snapshot: Snapshot, teacher: Snapshot | None, request: Request, clip_motion: Callable[[str], Motion]
+    ) -> Hits:
+        """Of `request`, only the limits on hits count."""
+        title = f"“{self.text}”"
+        if not snapshot.shard_rows:
+            return Hits([], clip_motion, title)
+        sought, wording = read_text(snapshot, teacher, self.text, request.scope)
+        if self.like or self.unlike:
+            best = judged_matches(snapshot, sought, request, judged_spans(snapshot, self.like, self.unlike))
+        else:
+            best = best_matches(snapshot, sought, request)
+        plain = hits_of(snapshot, best, [{} for _ in range(len(best))])
+        hits = [replace(hit, why=why(row)) for hit, row in zip(plain, best.node_scores.tolist())]
+        notes = snapshot.notes + [f"“{typed}” was read as “{meant}”" for typed, meant in wording.corrected]
+        if hits and hits[0].score < LIKELY_SCORE:
+            notes.append(f"nothing scores {LIKELY_SCORE:g} or more, so these may be only the nearest to the words")
+        return Hits(hits, clip_motion, title, notes=notes, wording=wording)

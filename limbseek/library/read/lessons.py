@@ -15,12 +15,13 @@ from limbseek.hierarchy.features import Features, features_of
 from limbseek.library.read.lookup import place_of
 from limbseek.library.read.snapshot import Snapshot
 from limbseek.library.storage.motions import read_motion
-from limbseek.retrieval.matches import Matches
-from limbseek.retrieval.scope import CLIP_END, SHARD, STOP, Scope, clip_keys
+from limbseek.retrieval.methods import REGISTRY
+from limbseek.retrieval.scope import CLIP_END, STOP, Scope, clip_keys
+from limbseek.retrieval.search import Request
 from limbseek.words import teaching
-from limbseek.words.evidence import Named, Sought, matches_in_shard
-from limbseek.words.language.grammar import Sentence
 from limbseek.words.language.texts import Document, TextMatch, Texts
+from limbseek.words.ranking.hits import best_matches
+from limbseek.words.ranking.sought import Named, Sought
 
 # A text is an example if it matches this well, and a counter-example if it matches no better than this.
 EXAMPLE_DEGREE = 0.85
@@ -70,18 +71,18 @@ class Lesson(NamedTuple):
     background: Array
 
 
-def _where_it_happens(snapshot: Snapshot, named: Named, sentence: Sentence) -> Array:
-    """A place for each named clip or span: a rule's best span in the clip, if it has one."""
+def _where_it_happens(snapshot: Snapshot, named: Named, sought: Sought) -> Array:
+    """A place for each named clip or span: the best span in the clip, if the vocabulary knows the action."""
     is_clip = named.places[:, STOP] == CLIP_END
-    if not sentence.steps or not is_clip.any():
+    if not sought.sentence.steps or not is_clip.any():
         return named.places
     clips = Named(*(field[is_clip] for field in named))
-    sought = Sought(sentence, 1.0, clips, None, Scope.of(clips.places, []), len(clips.places), 1)
-    found = snapshot.map(matches_in_shard, sought, shards=np.unique(clips.places[:, SHARD]).tolist())
-    return np.vstack([Matches.joined(found).places, named.places[~is_clip]])
+    among_those = sought._replace(named=clips, scope=Scope.of(clips.places, []))
+    found = best_matches(snapshot, among_those, Request(None, len(clips.places), 1, REGISTRY[0].name, False))
+    return np.vstack([found.places, named.places[~is_clip]])
 
 
-def lesson_of(snapshot: Snapshot, match: TextMatch, sentence: Sentence) -> Lesson | None:
+def lesson_of(snapshot: Snapshot, match: TextMatch, sought: Sought) -> Lesson | None:
     """What a library can teach of the words that gave `match`; None if nothing in it carries them."""
     texts = texts_of(snapshot)
     named = named_by(texts, match, EXAMPLE_DEGREE)
@@ -97,7 +98,7 @@ def lesson_of(snapshot: Snapshot, match: TextMatch, sentence: Sentence) -> Lesso
 
     some = Named(*(sample(field, teaching.MOST_EXAMPLES) for field in named))
     return Lesson(
-        _where_it_happens(snapshot, some, sentence),
+        _where_it_happens(snapshot, some, sought),
         sample(texts.places[is_counter], teaching.MOST_COUNTER_EXAMPLES),
         sample(texts.places[is_apart & ~is_counter], teaching.BACKGROUND_WINDOWS),
     )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from limbseek.words.language import lexicon
 from limbseek.words.language.lexicon import Link, Modifier
+from limbseek.words.language.sentence import Clause, Sentence, Step, Term, Token
 from limbseek.words.language.tokens import PUNCTUATION, stem, tokens_of
 from limbseek.words.vocabulary import WORDS, Kind, Word
 
@@ -20,72 +22,9 @@ _VAGUENESS = {"walk": 1, "take a step": 2, "move": 3}
 _PARTICLES = ("up", "down")
 
 
-@dataclass(frozen=True)
-class Term:
-    """An action with its modifiers."""
+class _Run(NamedTuple):
+    """A clause's tokens, and the links that lead to it."""
 
-    word: Word
-    modifiers: tuple[Modifier, ...] = ()
-
-    def __str__(self) -> str:
-        manner = ", ".join(modifier.text for modifier in self.modifiers)
-        return f"{self.word.name} ({manner})" if manner else self.word.name
-
-
-@dataclass
-class Step:
-    """What happens at one time.
-
-    Attributes:
-        link: How it follows the step before: THEN; AND, for before or after; or OR, in its place.
-        terms: Its actions.
-    """
-
-    link: Link
-    terms: list[Term]
-
-    def __str__(self) -> str:
-        return " while ".join(map(str, self.terms))
-
-
-class Token(NamedTuple):
-    """A word as it was typed, and its place among the text's tokens."""
-
-    text: str
-    place: int
-
-    @property
-    def key(self) -> str:
-        """What it is matched by."""
-        return lexicon.key_of(self.text)
-
-
-@dataclass
-class Sentence:
-    """A text as it was understood.
-
-    Attributes:
-        steps: In order of time.
-        forbidden: The actions that came after "not".
-        wanted: Its words that mean something, apart from those after "not".
-        unwanted: The words after each "not".
-        understood: The tokens that the vocabulary knows, by their places.
-        meanings: For the place of each token that names an action, that action.
-    """
-
-    steps: list[Step] = field(default_factory=list)
-    forbidden: list[Term] = field(default_factory=list)
-    wanted: list[Token] = field(default_factory=list)
-    unwanted: list[list[Token]] = field(default_factory=list)
-    understood: dict[int, str] = field(default_factory=dict)
-    meanings: dict[int, Word] = field(default_factory=dict)
-
-    def __str__(self) -> str:
-        pieces = [f"{step.link.name.lower()} {step}" if place else str(step) for place, step in enumerate(self.steps)]
-        return ", ".join([*pieces, *(f"not {term}" for term in self.forbidden)])
-
-
-class _Clause(NamedTuple):
     links: list[Link]
     link_tokens: list[Token]
     tokens: list[Token]
@@ -104,20 +43,10 @@ _UNBROKEN = [keys for keys in (*lexicon.MODIFIERS, *lexicon.ACTIONS) if "and" in
 _IDIOMS = [lexicon.keys_of(idiom) for idiom in lexicon.IDIOMS]
 
 
-def _without_articles(words: Sequence[str]) -> list[Token]:
-    """The tokens, less articles and the things that would be taken for actions."""
-    tokens = []
-    for place, word in enumerate(words):
-        is_thing = word in lexicon.THINGS and lexicon.ARTICLES.intersection(words[max(place - 3, 0) : place])
-        if word not in lexicon.ARTICLES and not is_thing:
-            tokens.append(Token(word, place))
-    return tokens
-
-
-def _clauses(text: str) -> Iterator[_Clause]:
+def _clauses(words: Sequence[str]) -> Iterator[_Run]:
     """The runs of words between links and punctuation."""
-    tokens = _without_articles(tokens_of(text))
-    clause = _Clause([], [], [])
+    tokens = [Token(word, place) for place, word in enumerate(words) if word not in lexicon.ARTICLES]
+    clause = _Run([], [], [])
     place = 0
     while place < len(tokens):
         rest = tokens[place : place + 4]
@@ -131,7 +60,7 @@ def _clauses(text: str) -> Iterator[_Clause]:
         else:
             if clause.tokens:
                 yield clause
-                clause = _Clause([], [], [])
+                clause = _Run([], [], [])
             if link:
                 clause.links.append(lexicon.LINKS[link])
                 clause.link_tokens.extend(rest[: len(link)])
@@ -182,6 +111,20 @@ def _modifiers(tokens: Sequence[Token]) -> list[tuple[range, Modifier]]:
     return found
 
 
+def _in_order(clause: _Run) -> list[_Run]:
+    """A clause, cut where "to" or "from" lies between two actions: "walk to run", "jump from standing"."""
+    tokens = clause.tokens
+    if not any(token.text in lexicon.TRANSITIONS for token in tokens):
+        return [clause]
+    actions = [places for places, word in _actions([token.key for token in tokens], set()) if word.name != "move"]
+    for earlier, later in itertools.pairwise(actions):
+        for place in range(earlier[-1] + 1, later[0]):
+            if link := lexicon.TRANSITIONS.get(tokens[place].text):
+                rest = _Run([link], [tokens[place]], tokens[place + 1 :])
+                return [clause._replace(tokens=tokens[:place]), *_in_order(rest)]
+    return [clause]
+
+
 def _suits(modifier: Modifier, word: Word, limb: str | None) -> bool:
     """Whether a modifier can belong to an action. `limb` is the one that follows it, as in "left hand"."""
     if limb and modifier in _SIDES:
@@ -223,7 +166,7 @@ def _attached(
     return own, used
 
 
-def _terms(clause: _Clause, previous: Term | None, sentence: Sentence) -> list[Term]:
+def _terms(clause: _Run, previous: Term | None, sentence: Sentence) -> list[Term]:
     """A clause's actions, each with the modifiers that are nearest to it. The tokens that were used are noted."""
     tokens = clause.tokens
     keys = [token.key for token in tokens]
@@ -280,12 +223,26 @@ def _can_be_at_once(step: Step, terms: Sequence[Term]) -> bool:
     return Kind.GOING in kinds and (earlier.kind.is_of_arms or later.kind.is_of_arms or later.name == "turn")
 
 
-def parse(text: str) -> Sentence:
-    """Read a text. Whatever is not understood is left out."""
+def _subject(tokens: Sequence[Token], terms: Sequence[Term]) -> str:
+    named = {lexicon.BODY_PARTS[key] for token in tokens if (key := stem(token.text)) in lexicon.BODY_PARTS}
+    acting = {term.word.kind.subject for term in terms if term.word.name != "move"}
+    return named.pop() if len(named) == 1 and acting <= named else "body"
+
+
+def _for_the_model(clause: _Run, terms: Sequence[Term], sentence: Sentence) -> Clause:
+    tokens = [token for token in clause.tokens if token.text not in lexicon.UNREAD and len(token.text) > 1]
+    alternative = sentence.clauses[-1].alternative + (Link.OR in clause.links) if sentence.clauses else 0
+    actions = tuple(sentence.meanings.get(token.place) for token in tokens)
+    return Clause(tuple(token.text for token in tokens), actions, _subject(tokens, terms), alternative)
+
+
+def parse(text: str, corrections: Mapping[str, str] | None = None) -> Sentence:
+    """Read a text, with some of its words replaced by their `corrections`."""
+    words = [(corrections or {}).get(word, word) for word in tokens_of(text)]
     sentence = Sentence()
     is_negated = False
     previous = None
-    for clause in _clauses(text):
+    for clause in (piece for whole in _clauses(words) for piece in _in_order(whole)):
         links = set(clause.links)
         is_negated = Link.NOT in links or (is_negated and links == {Link.OR})
         meaningful = [token for token in clause.tokens if stem(token.text) not in lexicon.FILLERS]
@@ -297,6 +254,9 @@ def parse(text: str) -> Sentence:
         if len(sentence.forbidden) + sum(len(step.terms) for step in sentence.steps) >= MOST_TERMS:
             continue
         terms = _terms(clause, previous, sentence)[:MOST_TERMS]
+        if meaningful and not (is_negated and terms):
+            clauses = sentence.unwanted_clauses if is_negated else sentence.clauses
+            clauses += [_for_the_model(clause, terms, sentence)][: MOST_TERMS - len(clauses)]
         if not terms:
             continue
         sentence.understood.update((token.place, token.text) for token in clause.link_tokens)

@@ -43,8 +43,8 @@ class Link(Enum):
 
 # These are taken out first, so that their words are not read one by one.
 IDIOMS = ("back and forth", "to and fro", "left and right", "right and left", "as if", "as though", "right away")
-# Soon after an article these are things, as in "lifts a large box".
-THINGS = frozenset({"box", "boxes"})
+# These link only when they lie between two actions.
+TRANSITIONS = {"to": Link.THEN, "from": Link.AFTER}
 ARTICLES = frozenset({"a", "an", "the"})
 _FILLERS = """
     a an the this that these those is are was were be been being do does did doing done has have had having
@@ -53,8 +53,21 @@ _FILLERS = """
     of to in on at by for from with towards toward something some very just
     normal casual natural simple slight little bit
     appears seems like performs makes uses starts begins continues takes motion movement direction side find show clip
+    anim animations cycle mocap recording patient
 """
 FILLERS = frozenset(map(stem, _FILLERS.split()))
+# The model reads small words too, as in "to the left", but not these.
+_UNREAD = """
+    person man woman someone somebody figure human subject character guy sim patient he she they it his her their its
+    is are anim animation animations cycle mocap recording clip clips find show me
+"""
+UNREAD = frozenset(_UNREAD.split())
+_BODY_PARTS = {"arms": "arm hand fist wrist elbow shoulder forearm", "legs": "leg foot knee ankle heel toe thigh"}
+BODY_PARTS = {stem(word): part for part, words in _BODY_PARTS.items() for word in words.split()}
+# By themselves these say nothing of an action, so a name that shares only such words is no match.
+QUALIFIERS = frozenset(
+    {*BODY_PARTS, *map(stem, ["up", "down", "out", "over", "around", "off", "single", "one", "two", "double"])}
+)
 # Any word for a limb fits a way of saying that has its common one.
 LIMBS = {
     stem(word): limb
@@ -79,3 +92,7 @@ MODIFIERS = {keys_of(way): modifier for modifier in Modifier for way in modifier
 _PAIRS = [(Modifier.LEFT, Modifier.RIGHT), (Modifier.FORWARDS, Modifier.BACKWARDS), (Modifier.FAST, Modifier.SLOW)]
 OPPOSITES = dict(_PAIRS) | {other: one for one, other in _PAIRS}
 LINKS = {keys_of(way): link for link in Link for way in link.value.split(",")}
+_WAYS = [*(one.value for one in (*Modifier, *Link)), *(way for word in WORDS.values() for way in word.said)]
+# What a misspelled word is corrected to, if it can be.
+KNOWN_WORDS = list(dict.fromkeys(words_of(" ".join([*_WAYS, *_BODY_PARTS.values()]))))
+KNOWN_STEMS = frozenset(map(stem, KNOWN_WORDS)) | FILLERS

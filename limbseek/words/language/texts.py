@@ -6,7 +6,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,8 @@ import numpy as np
 from limbseek.compute.types import Array
 from limbseek.retrieval.scope import Place
 from limbseek.words.language import lexicon
-from limbseek.words.language.grammar import Token
+from limbseek.words.language.grammar import parse
+from limbseek.words.language.sentence import Sentence, Token
 from limbseek.words.language.tokens import folded, is_word, stem, words_of
 from limbseek.words.vocabulary import Word
 
@@ -29,6 +30,9 @@ ALL_WORDS = 0.99
 QUALIFIER_WEIGHT = 0.5
 # A text that says "right" where "left" is asked for keeps this share of its match: it names another movement.
 CONTRADICTED = 0.4
+# The order of actions is read in so many of the texts that match at least so well.
+MOST_ORDERED = 300
+ORDERED_DEGREE = 0.5
 # A word on more than this share of the clips, such as a data set's name, describes none of them.
 COMMON_SHARE = 0.9
 SHORTEST_TELLING = 3
@@ -47,12 +51,12 @@ class TextMatch(NamedTuple):
     Attributes:
         degrees: (documents,), from 0 to 1.
         fields: (documents,): the number of the field that matched most.
-        weights: By each token's place, how much it tells; only for tokens that the vocabulary or a text knows.
+        found: The places of the tokens that some text has.
     """
 
     degrees: Array
     fields: Array
-    weights: dict[int, float]
+    found: set[int]
 
 
 @lru_cache(maxsize=4096)
@@ -63,6 +67,28 @@ def _stems(text: str) -> frozenset[str]:
     return frozenset(map(stem, words + joined))
 
 
+def _is_qualifier(token: Token) -> bool:
+    return stem(token.text) in lexicon.QUALIFIERS or (token.key,) in lexicon.MODIFIERS
+
+
+def _in_turn(sentence: Sentence) -> dict[tuple[str, str], bool]:
+    """For each two actions whose timing is stated: whether the first comes before the second."""
+    timing: dict[tuple[str, str], bool] = {}
+    for step in sentence.steps:
+        timing |= dict.fromkeys(itertools.permutations((term.word.name for term in step.terms), 2), False)
+    for earlier, later in itertools.pairwise(sentence.steps):
+        if later.link is lexicon.Link.THEN:
+            for one, other in itertools.product(earlier.terms, later.terms):
+                timing[one.word.name, other.word.name] = True
+                timing.setdefault((other.word.name, one.word.name), False)
+    return timing
+
+
+@lru_cache(maxsize=4096)
+def _timing_in(words: str) -> dict[tuple[str, str], bool]:
+    return _in_turn(parse(words))
+
+
 class Texts:
     """An inverted index of some documents."""
 
@@ -71,6 +97,7 @@ class Texts:
         self._by_text: dict[str, list[int]] = defaultdict(list)
         self._by_stem: dict[str, list[int]] = defaultdict(list)
         self._words: set[str] = set()
+        self._documents = documents
         # An entry is a document's number and a field's, as one.
         for entry, text in enumerate(text for document in documents for text in document.texts):
             if text:
@@ -86,11 +113,15 @@ class Texts:
     def __len__(self) -> int:
         return len(self.places)
 
-    @property
+    @cached_property
     def words(self) -> list[str]:
         """The words that are worth suggesting, the commonest first."""
         telling = [word for word in self._words if len(word) >= SHORTEST_TELLING and is_word(word)]
         return sorted(telling, key=lambda word: (-len(self._by_stem[stem(word)]), word))
+
+    def has(self, word: str) -> bool:
+        """Whether any text has a form of the word."""
+        return stem(word) in self._by_stem
 
     def described(self) -> Array:
         """Which documents say something of their own about their motion, and so are evidence of what it is not."""
@@ -115,45 +146,60 @@ class Texts:
                 contradicting[np.setdiff1d(opposing, agreeing)] = True
         return contradicting
 
-    def _degrees(self, token: Token, neighbours: Sequence[str], meaning: Word | None) -> Array:
-        """(documents, fields): how well each has one word."""
-        degrees = np.zeros(len(self) * len(FIELDS), np.float32)
-        if meaning is not None:
-            degrees[self._by_stem.get(stem(meaning.name), [])] = SYNONYM
+    def _degrees(self, token: Token, neighbours: Sequence[str], meaning: Word | None) -> tuple[Array, Array]:
+        """The documents that have one word, and how well each of their fields does."""
+        entries = [entry for form in (token.text, *neighbours) for entry in self._by_stem.get(stem(form), [])]
         if modifier := lexicon.MODIFIERS.get((token.key,)):
-            degrees[self._saying(modifier)] = 1
-        for form in (token.text, *neighbours):
-            degrees[self._by_stem.get(stem(form), [])] = 1
+            entries += self._saying(modifier)
         if not stem(token.text).isascii():  # some scripts put no spaces between words
-            degrees[[entry for text, own in self._other_scripts if token.text in text for entry in own]] = 1
-        return degrees.reshape(-1, len(FIELDS))
+            entries += [entry for text, own in self._other_scripts if token.text in text for entry in own]
+        synonyms = self._by_stem.get(stem(meaning.name.replace(" ", "")), []) if meaning else []
+        documents, fields = np.divmod(np.array(synonyms + entries, np.int64), len(FIELDS))
+        having, rows = np.unique(documents, return_inverse=True)
+        degrees = np.zeros((len(having), len(FIELDS)))
+        np.maximum.at(degrees, (rows, fields), np.repeat([SYNONYM, 1], [len(synonyms), len(entries)]))
+        return having, degrees
 
-    def match(self, tokens: Sequence[Token], known: Mapping[int, Word | None], whole: str = "") -> TextMatch:
-        """Each document's share of the words, the rarer ones counting for more.
+    def _is_mistimed(self, document: int, field: int, asked: Mapping[tuple[str, str], bool]) -> bool:
+        """Whether a text has the actions in another order: "RunToWalk" for "walk then run", or for both at once."""
+        own = _timing_in(" ".join(filter(is_word, words_of(self._documents[document].texts[field]))))
+        return any(own.get(pair, is_before) != is_before for pair, is_before in asked.items())
 
-        `known` has the places of the tokens that the vocabulary knows, with the action of each that names one. A
-        document with the text `whole` matches in full.
+    def match(self, tokens: Sequence[Token], sentence: Sentence, whole: str = "") -> TextMatch:
+        """Each document's share of some of a sentence's words, the rarer ones counting for more.
+
+        A document with the text `whole` matches in full.
         """
         totals = np.zeros(len(self))
         by_field = np.zeros((len(self), len(FIELDS)))
-        weights = {}
+        has_head = np.full(len(self), all(map(_is_qualifier, tokens)))
+        found = set()
+        all_weights = 0.0
         for number, token in enumerate(tokens):
             pairs = itertools.pairwise(tokens[max(number - 1, 0) : number + 2])
-            degrees = self._degrees(token, [one.text + other.text for one, other in pairs], known.get(token.place))
-            having = np.flatnonzero(degrees.ravel()) // len(FIELDS)
-            if not len(having) and token.place not in known:
-                continue
-            weight = math.log(2 + len(self) / max(len(having), math.sqrt(len(self))))
-            if token.place in known and known[token.place] is None:
+            joined = [one.text + other.text for one, other in pairs]
+            having, degrees = self._degrees(token, joined, sentence.meanings.get(token.place))
+            weight = math.log(2 + len(self) / max(len(having), math.sqrt(len(self)), 1))
+            if _is_qualifier(token):
                 weight *= QUALIFIER_WEIGHT
-            weights[token.place] = weight
-            totals[having] += weight * (degrees[having] * FIELD_WEIGHTS).max(axis=1)
-            by_field[having] += weight * degrees[having] * FIELD_WEIGHTS
-        degrees = ALL_WORDS * totals / (sum(weights.values()) or 1)
-        degrees[self._contradicting(tokens)] *= CONTRADICTED
-        fields = by_field.argmax(axis=1)
+            else:
+                has_head[having] = True
+            all_weights += weight
+            totals[having] += weight * (degrees * FIELD_WEIGHTS).max(axis=1)
+            by_field[having] += weight * degrees * FIELD_WEIGHTS
+            found |= {token.place} if len(having) else set()
+        matching = np.flatnonzero(has_head * totals)
+        shares = np.zeros(len(self))
+        shares[matching] = ALL_WORDS * totals[matching] / all_weights
+        shares[self._contradicting(tokens)] *= CONTRADICTED
+        fields = np.zeros(len(self), np.int64)
+        fields[matching] = by_field[matching].argmax(axis=1)
+        if asked := _in_turn(sentence):
+            for document in matching[np.argsort(-shares[matching], kind="stable")[:MOST_ORDERED]].tolist():
+                if shares[document] > ORDERED_DEGREE and self._is_mistimed(document, fields[document], asked):
+                    shares[document] *= CONTRADICTED
         if exact := self._exact.get(folded(whole).strip()):
             documents, own_fields = np.divmod(exact[::-1], len(FIELDS))
-            degrees[documents] = np.maximum(degrees[documents], FIELD_WEIGHTS[own_fields])
+            shares[documents] = np.maximum(shares[documents], FIELD_WEIGHTS[own_fields])
             fields[documents] = own_fields
-        return TextMatch(degrees, fields, weights)
+        return TextMatch(shares, fields, found)

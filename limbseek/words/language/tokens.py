@@ -22,7 +22,7 @@ _FORMS = """
     leapt:leap spun:spin swung:swing took:take taken:take went:go goes:go gone:go got:get held:hold rose:rise risen:rise
     strode:stride crept:creep snuck:sneak drank:drink ate:eat flew:fly fought:fight struck:strike slept:sleep
     swept:sweep drew:draw brought:bring came:come froze:freeze sprang:spring flung:fling leant:lean feet:foot
-    teeth:tooth cannot:not
+    teeth:tooth cannot:not boxing:boxer dying:die death:die animal:beast animals:beast
 """
 _IRREGULAR = dict(pair.split(":") for pair in _FORMS.split())
 

@@ -3,7 +3,7 @@
 To add one, write a function under `@word(...)`, and raise the version of the index "tracks".
 """
 
-from limbseek.words.vocabulary import air, both_arms, going, legs, level, one_arm
+from limbseek.words.vocabulary import air, anatomy, both_arms, going, learned, legs, level, one_arm
 from limbseek.words.vocabulary.entries import WORDS, Kind, Word
 
-__all__ = ["WORDS", "Kind", "Word", "air", "both_arms", "going", "legs", "level", "one_arm"]
+__all__ = ["WORDS", "Kind", "Word", "air", "anatomy", "both_arms", "going", "learned", "legs", "level", "one_arm"]

@@ -88,13 +88,6 @@ def arms_out(body: Body) -> Signal:
     return (left.hand.out & right.hand.out).ramp(0.5, 0.8) * (left.reach & right.reach).ramp(0.8, 0.92) * ~body.lying
 
 
-@word(Kind.ARMS, "stretch, yawn", "stretching", lasts=1.5, margins=(0.4, 0.4), rank=0.7)
-def stretch(body: Body) -> Signal:
-    """Straight arms are held high or wide, slowly."""
-    left, right = (arm.reach.ramp(0.82, 0.94) * arm.hand.up.ramp(-0.4, 0.2) for arm in body.arms)
-    return (left | right) * (left & right).helps() * body.arm_speed.mean(1.0).ramp(1.3, 0.5) * body.in_place
-
-
 @word(Kind.ARMS, "flap, wing, fly, flutter", "flapping the arms", lasts=1, rank=1.1)
 def flap(body: Body) -> Signal:
     """Both elbows go up and down together, out to the sides."""

@@ -10,10 +10,12 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from limbseek.compute.arrays import groups_of
 from limbseek.compute.types import Array
 from limbseek.hierarchy import features, tree
 from limbseek.hierarchy.corpus import Corpus
 from limbseek.hierarchy.frame_kernels import HEIGHT_GAIN, TRAVEL_GAIN, TURN_GAIN
+from limbseek.hierarchy.layout import BODY_RATE
 from limbseek.hierarchy.standard_body import FOREARM, UPPER_ARM, direction, travel_velocity
 from limbseek.motion.joints import SIDES
 from limbseek.words.vocabulary.signals import Signal, Vector
@@ -54,6 +56,11 @@ class Body:
     def signal(self, values: Array) -> Signal:
         """Make a signal from a number for each frame."""
         return Signal(np.ascontiguousarray(values, np.float32), self._corpus.offsets)
+
+    def by_groups(self, values: Array, frames: int) -> Signal:
+        """Make a smooth signal from a number for each so many frames of each clip."""
+        firsts, _ = groups_of(self._corpus.offsets, frames)
+        return self.signal(np.repeat(values, np.diff(firsts, append=self._corpus.frames))).mean(frames / BODY_RATE)
 
     def bone(self, leaf: str, end: str, sign: int = 1) -> Vector:
         """The direction of a bone. A `sign` of -1 makes the right side's `out` point to the right."""

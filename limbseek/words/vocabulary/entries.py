@@ -32,6 +32,11 @@ class Kind(Enum):
         """Whether it leaves the legs free to do something else."""
         return self in (Kind.ARM, Kind.ARMS)
 
+    @property
+    def subject(self) -> str:
+        """Whether it is about the "arms" alone, the "legs" alone, or the "body"."""
+        return "arms" if self.is_of_arms else "legs" if self is Kind.LEG else "body"
+
 
 @dataclass(frozen=True)
 class Word:
@@ -43,7 +48,8 @@ class Word:
             for those.
         doing: How `describe` says it. `{side}` is the limb or the direction.
         kind: What it is about.
-        rule: The degree to which each frame shows it. For a brief action, only the decisive frames need.
+        rule: The degree to which each frame shows it. For a brief action, only the decisive frames need. It is None
+            for a word that is left to the model.
         lasts: The seconds for which the rule must hold to count in full.
         margins: The seconds before and after those frames that belong to the action.
         paces: The speeds at which it is plainly slow and plainly fast.
@@ -55,12 +61,17 @@ class Word:
     said: tuple[str, ...]
     doing: str
     kind: Kind
-    rule: Callable[[Any], Signal]
+    rule: Callable[[Any], Signal] | None
     lasts: float
     margins: tuple[float, float]
     paces: tuple[float, float]
     rank: float
     interest: float
+
+    @property
+    def plainly(self) -> str:
+        """What it is in everyday words, for either side."""
+        return self.doing.format(side={Kind.ARM: "arm", Kind.LEG: "leg"}.get(self.kind, ""))
 
 
 WORDS: dict[str, Word] = {}
@@ -85,3 +96,9 @@ def word(
         return rule
 
     return register
+
+
+def learned(kind: Kind, said: str, doing: str, *, lasts: float, rank: float) -> None:
+    """Register a `Word` that has no rule. The model gives its degrees, so it can be ordered, forbidden and told."""
+    ways = tuple(way.strip() for way in said.split(","))
+    WORDS[ways[0]] = Word(ways[0], ways, doing, kind, None, lasts, (0.0, 0.0), (1.0, 3.5), rank, 1.0)

@@ -17,16 +17,16 @@ def move(body: Body) -> Signal:
 
 @word(
     Kind.GOING,
-    "walk, stroll, saunter, amble, pace, wander, strut, hike, tread, trudge, catwalk, step, footstep, gait",
+    "walk, stroll, saunter, amble, pace, wander, strut, hike, tread, trudge, catwalk, step, footstep, gait, ambulate",
     "walking",
     lasts=1.4,
     paces=(0.9, 1.7),
     interest=0.5,
 )
 def walk(body: Body) -> Signal:
-    """Steps that are no run, with the knees kept low; or slow steps on the spot."""
+    """Steps that are no run, best with the knees kept low; or slow steps on the spot."""
     on_the_spot = body.treading * body.in_place * body.standing * ~body.jogging * 0.6
-    return body.stepping * body.knees_low * ~body.running | on_the_spot
+    return body.stepping * (body.knees_low | body.gait.held(1.5) * 0.9) * ~body.running | on_the_spot
 
 
 @word(Kind.GOING, "run, jog, sprint, dash, trot, race, scamper", "running", lasts=0.9, paces=(2.2, 4.2))
@@ -56,13 +56,6 @@ def take_a_step(body: Body) -> Signal:
         * body.knees_low
         * (~body.gait.held(1.0).near(1.0)).helps(0.3)
     )
-
-
-@word(Kind.GOING, "march, high knee, stomp", "marching", lasts=1.2, paces=(0.3, 1.5), rank=0.9)
-def march(body: Body) -> Signal:
-    """Each knee in turn comes high."""
-    left, right = (leg.thigh.up.near(0.8) for leg in body.legs)
-    return (left & right).ramp(-0.75, -0.4) * body.treading * body.standing * body.upright * ~body.running
 
 
 @word(Kind.GOING, "sneak, creep, tiptoe, prowl, skulk, stalk", "sneaking", lasts=1.2, paces=(0.3, 1.0), rank=1.2)
@@ -188,12 +181,3 @@ def sway(body: Body) -> Signal:
     to_and_fro = body.velocity.out.mean(0.4).reverses(1.8).ramp(0.04, 0.14)
     planted *= body.arm_speed.mean(1.5).ramp(0.9, 0.4).helps(0.3)
     return to_and_fro * planted * abs(body.forwards).ramp(0.3, 0.1) * body.standing
-
-
-@word(Kind.BODY, "dance, ballet, ballerina, dancer, salsa, waltz, arabesque, graceful", "dancing", lasts=3, rank=0.6)
-def dance(body: Body) -> Signal:
-    """The arms are carried away from the body while the legs and the heading keep changing. It is a loose rule."""
-    left, right = body.arms
-    carried = (left.upper.up + right.upper.up).mean(2.5).ramp(-1.6, -0.9) * body.hand_gap.mean(2.5).ramp(0.9, 1.5)
-    lively = body.leg_speed.mean(2.5).ramp(0.2, 0.8) * abs(body.turning).mean(2.5).ramp(0.15, 0.7).helps(0.4)
-    return carried * lively.helps(0.3) * body.spine.up.mean(2.5).ramp(0.4, 0.7) * body.height.mean(2.5).ramp(0.75, 0.86)

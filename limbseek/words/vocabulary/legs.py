@@ -17,14 +17,20 @@ def kick(leg: Leg) -> Signal:
     fast = leg.speed.before(0.3).ramp(1.6, 3.8)
     standing = (
         leg.other.foot.up.ramp(-0.55, -0.75)
-        * ~(body.stepping * body.running * leg.raised.ramp(0.8, 0.5))
+        * ~((body.stepping * body.running | body.gait.held(1.5)) * leg.raised.ramp(0.8, 0.5))
         * body.spine.up.ramp(-0.2, 0.2)
     )
     comes_down = (leg.raised + (-leg.raised).after(0.7)).ramp(0.05, 0.25)
     return leg.raised.ramp(0.12, 0.5) * far * fast * leg.straightness.ramp(0.2, 0.75) * standing * comes_down
 
 
-@word(Kind.LEG, "balance, stand on leg, on one leg, one legged", "balancing on {side}", lasts=2.5, rank=1.2)
+@word(
+    Kind.LEG,
+    "balance, stand on leg, on one leg, one legged, single leg stance, single leg stand, one leg stand, unipedal",
+    "balancing on {side}",
+    lasts=2.5,
+    rank=1.2,
+)
 def balance(leg: Leg) -> Signal:
     """The other foot stays off the ground, and the body stays where it is."""
     body = leg.body
@@ -34,7 +40,8 @@ def balance(leg: Leg) -> Signal:
 
 @word(
     Kind.LEG,
-    "raise leg, lift leg, lift knee, raise knee, knee up, leg in air, extend leg, swing leg, knee",
+    "raise leg, lift leg, lift knee, raise knee, knee up, leg in air, extend leg, swing leg, knee, "
+    "leg raise, hip flexion",
     "lifting {side}",
     margins=(0.4, 0.4),
     rank=0.95,

@@ -13,7 +13,7 @@ def _hips_move(body: Body, seconds: float) -> Signal:
     return ((left.foot.front + right.foot.front) * -0.5).gain(seconds)
 
 
-@word(Kind.BODY, "sit down, take seat, sit on, sit in", "sitting down", margins=(0.4, 0.5), rank=1.3)
+@word(Kind.BODY, "sit down, take seat, sit on, sit in, stand to sit", "sitting down", margins=(0.4, 0.5), rank=1.3)
 def sit_down(body: Body) -> Signal:
     """The hips sink back to a seat, and stay there."""
     sinks = (-body.velocity.up.total(1.2)).ramp(0.1, 0.28)
@@ -30,7 +30,11 @@ def sit(body: Body) -> Signal:
 
 
 @word(
-    Kind.BODY, "stand up, get up, rise, arise, straighten up, get to leg", "standing up", margins=(0.5, 0.4), rank=1.2
+    Kind.BODY,
+    "stand up, get up, rise, arise, straighten up, get to leg, sit to stand, chair rise",
+    "standing up",
+    margins=(0.5, 0.4),
+    rank=1.2,
 )
 def stand_up(body: Body) -> Signal:
     """From a low place to standing. It counts for less if the body has only just gone down."""
@@ -85,7 +89,11 @@ def lie(body: Body) -> Signal:
 
 
 @word(
-    Kind.BODY, "fall, collapse, trip, faint, tumble, topple, fall down, slip", "falling", margins=(0.6, 0.8), rank=1.5
+    Kind.BODY,
+    "fall, collapse, trip, faint, tumble, topple, fall down, slip, die, knockdown, ragdoll",
+    "falling",
+    margins=(0.6, 0.8),
+    rank=1.5,
 )
 def fall(body: Body) -> Signal:
     """The hips drop fast from standing, and the body ends on the floor."""
@@ -99,7 +107,10 @@ def _bent_over(body: Body) -> Signal:
 
 
 @word(
-    Kind.BODY, "bend, bend over, bend down, stoop, lean forward, hunch, touch toe", "bending over", margins=(0.5, 0.5)
+    Kind.BODY,
+    "bend, bend over, bend down, stoop, lean forward, hunch, touch toe, trunk flexion, hip hinge, deadlift",
+    "bending over",
+    margins=(0.5, 0.5),
 )
 def bend(body: Body) -> Signal:
     """The trunk tips forwards, on legs that hold the hips up."""
@@ -158,7 +169,13 @@ def lunge(leg: Leg) -> Signal:
     return (ahead * front_knee * sinks * no_step * body.spine.up.ramp(0.65, 0.92)).held(0.25)
 
 
-@word(Kind.WAY, "lean, tilt, side bend, bend side, bend sideways", "leaning {side}", margins=(0.4, 0.4), rank=0.9)
+@word(
+    Kind.WAY,
+    "lean, tilt, side bend, bend side, bend sideways, lateral flexion",
+    "leaning {side}",
+    margins=(0.4, 0.4),
+    rank=0.9,
+)
 def lean(way: Way) -> Signal:
     """The trunk tips to one side."""
     body = way.body
@@ -166,14 +183,18 @@ def lean(way: Way) -> Signal:
 
 
 @word(
-    Kind.BODY, "lean back, bend back, arch, lean backward, bend backward", "leaning back", margins=(0.4, 0.4), rank=0.9
+    Kind.BODY,
+    "lean back, bend back, arch, lean backward, bend backward, trunk extension",
+    "leaning back",
+    margins=(0.4, 0.4),
+    rank=0.9,
 )
 def lean_back(body: Body) -> Signal:
     """The trunk tips backwards, on the feet."""
     return body.spine.front.ramp(-0.2, -0.5) * body.spine.up.ramp(0.1, 0.4) * body.height.ramp(0.5, 0.7)
 
 
-@word(Kind.BODY, "twist, look around", "twisting", lasts=1, rank=0.7)
+@word(Kind.BODY, "twist, look around, trunk rotation", "twisting", lasts=1, rank=0.7)
 def twist(body: Body) -> Signal:
     """The shoulders turn each way over feet that stay."""
     turned = (body.twist + body.turning.total(1.2) * 0.5).swing(1.5)

@@ -111,14 +111,14 @@ def throw(arm: Arm) -> Signal:
     shot = (
         arm.extending.ramp(0.3, 0.9)
         * arm.hand.up.after(0.2).ramp(0.3, 0.55)
-        * arm.hand.front.after(0.3).ramp(0.45, 0.7)
+        * arm.hand.front.after(0.3).ramp(0.3, 0.55)
     )
-    return overarm | aimed.before(0.5) * shot * arm.body.upright * 0.7
+    return overarm | aimed.before(0.5) * shot * arm.body.upright * 0.8
 
 
 @word(
     Kind.ARM,
-    "punch, jab, box, hit, uppercut, strike, fight, spar, throw punch",
+    "punch, jab, boxing, hit, uppercut, strike, fight, spar, throw punch",
     "punching with {side}",
     margins=(0.3, 0.3),
     paces=(2.0, 5.0),
@@ -232,7 +232,7 @@ def slash(arm: Arm) -> Signal:
     )
 
 
-@word(Kind.ARM, "curl, bicep curl, arm curl, flex", "curling {side}", margins=(0.5, 0.5), rank=0.9)
+@word(Kind.ARM, "curl, bicep curl, arm curl, flex, elbow flexion", "curling {side}", margins=(0.5, 0.5), rank=0.9)
 def curl(arm: Arm) -> Signal:
     """The forearm comes up while the upper arm hangs."""
     comes_up = (arm.fore.up + (-arm.fore.up).before(1.2)).ramp(0.7, 1.3) * arm.fore.up.ramp(0.6, 0.85)

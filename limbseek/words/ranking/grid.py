@@ -1,0 +1,93 @@
+"""A library's ticks, beats and blocks, numbered through all its shards, and reading the tracks of any regions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import numpy as np
+
+from limbseek.compute.arrays import concatenated_ranges, groups_of, offsets_of
+from limbseek.compute.types import Array
+from limbseek.retrieval.clip_table import clip_table
+from limbseek.retrieval.query import Collection, Shard
+from limbseek.retrieval.ranking.propose.regions import Regions
+from limbseek.words.model.motion import BEAT_TICKS, TICK_FRAMES
+from limbseek.words.teaching import Meaning, degrees_at
+from limbseek.words.tracks import BLOCK_TICKS, BLOCK_VECTORS, VECTORS, Tracks, beats_of, degrees_in
+
+BLOCK_FRAMES = BLOCK_TICKS * TICK_FRAMES
+
+
+class _LazyRows:
+    def __init__(self, make: Callable[[int], Array]) -> None:
+        self._make = cache(make)
+
+    def __getitem__(self, row: int) -> Array:
+        return self._make(row)
+
+
+class Grid:
+    """Clip c of the `table` has the ticks `ticks[c]:ticks[c + 1]`, and so too for `beats` and `blocks`."""
+
+    def __init__(self, collection: Collection) -> None:
+        self.table = clip_table(collection)
+        self.is_body = collection.layout.is_body
+        self.shards: list[Shard] = collection.map(lambda shard: shard)
+        self.lengths = np.diff(self.table.timeline.frames)
+        self.ticks = offsets_of(-(-self.lengths // TICK_FRAMES))
+        self.beats = offsets_of(-(-np.diff(self.ticks) // BEAT_TICKS))
+        self.block_firsts, self.blocks = groups_of(self.ticks, BLOCK_TICKS)
+        self.block_clips = np.repeat(np.arange(len(self.lengths)), np.diff(self.blocks))
+        self._shard_ticks = self.ticks[self.table.shard_firsts]
+        self._highest: dict[int, Array] = {}
+
+    def _by_shard(self, ticks: Array) -> Iterator[tuple[Shard, Array]]:
+        """Some ascending ticks, as each shard numbers its own."""
+        pieces = np.split(ticks, ticks.searchsorted(self._shard_ticks[1:]))
+        for shard, first, own in zip(self.shards, self._shard_ticks, pieces):
+            if len(own):
+                yield shard, own - first
+
+    def _highest_in_blocks(self, row: int) -> Array:
+        if row not in self._highest:
+            pieces = self._by_shard(self.block_firsts)
+            self._highest[row] = np.concatenate([np.maximum.reduceat(degrees_in(own)[row], at) for own, at in pieces])
+        return self._highest[row]
+
+    def block_tracks(self) -> Tracks:
+        """Tracks whose ticks are whole blocks. They have no vectors."""
+        return Tracks(self.blocks, _LazyRows(self._highest_in_blocks), np.empty(0), np.empty(0))
+
+    def block_vectors(self) -> list[Array]:
+        """Those of each shard."""
+        return [shard.index[BLOCK_VECTORS] for shard in self.shards]
+
+    def ticks_of(self, regions: Regions) -> tuple[Array, Array]:
+        """The first tick of each of some regions, and the one past its last."""
+        firsts = self.ticks[regions.clips]
+        ends = self.ticks[regions.clips + 1]
+        starts = np.minimum(firsts + regions.starts // TICK_FRAMES, ends - 1)
+        return starts, np.clip(firsts - (-regions.stops // TICK_FRAMES), starts + 1, ends)
+
+    def tracks(self, collection: Collection, regions: Regions) -> tuple[Tracks, Array]:
+        """The tracks of some ascending regions that each start with a beat, and the number of each of their ticks."""
+        starts, stops = self.ticks_of(regions)
+        ticks = concatenated_ranges(starts, stops)
+        offsets = offsets_of(stops - starts)
+        pieces = list(self._by_shard(ticks))
+        degrees = _LazyRows(lambda row: np.concatenate([degrees_in(shard)[row].take(own) for shard, own in pieces]))
+        vectors = np.empty(0)
+        if self.is_body:
+            beats = self.beats[regions.clips] + (starts - self.ticks[regions.clips]) // BEAT_TICKS
+            vectors = collection.gather(VECTORS, beats, beats - (starts - stops) // BEAT_TICKS)
+        return Tracks(offsets, degrees, vectors, beats_of(offsets)), ticks
+
+    def example_degrees(self, ticks: Array, meaning: Meaning) -> Array:
+        """How much each of some ascending ticks shows what examples have taught."""
+        return np.concatenate([degrees_at(shard, own, meaning) for shard, own in self._by_shard(ticks)])
+
+
+def grid_of(collection: Collection) -> Grid:
+    """A library's grid, made once."""
+    return collection.remember("word grid", lambda: Grid(collection))

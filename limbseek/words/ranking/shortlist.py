@@ -1,0 +1,103 @@
+"""The regions that are worth measuring: those around the blocks that score best by a rough scan."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from limbseek.compute.arrays import concatenated_ranges
+from limbseek.compute.threads import shared_map
+from limbseek.compute.types import Array
+from limbseek.retrieval.ranking.propose.regions import Regions
+from limbseek.retrieval.scope import START, STOP
+from limbseek.words.model.text import TextVectors
+from limbseek.words.ranking.grid import BLOCK_FRAMES, Grid
+from limbseek.words.ranking.scores import Evidence, scores_of
+from limbseek.words.ranking.sought import Sought
+from limbseek.words.rules import rough_degrees
+from limbseek.words.teaching import products
+from limbseek.words.tracks import BLOCK_TICKS
+from limbseek.words.vocabulary.signals import running_mean
+
+# So many blocks are read on each side of a chosen one. That holds all that its spans are scored by.
+MARGIN_BLOCKS = 2
+
+
+def _blocks_at(grid: Grid, places: Array) -> tuple[Array, Array]:
+    """The blocks that some places touch, end to end, and how many each place has."""
+    clips = grid.table.clips_at(places)
+    ends = grid.blocks[clips + 1]
+    starts = np.minimum(grid.blocks[clips] + places[:, START] // BLOCK_FRAMES, ends - 1)
+    stops = np.clip(grid.blocks[clips] - (-places[:, STOP] // BLOCK_FRAMES), starts + 1, ends)
+    return concatenated_ranges(starts, stops), stops - starts
+
+
+def _block_cosines(grid: Grid, text: TextVectors) -> Array:
+    """With the sum of the clauses, so that a long sentence costs one scan."""
+
+    def scanned(vectors: Array) -> Array:
+        rows = np.arange(len(vectors))
+        return np.asarray(np.max([products(vectors, rows, own) for own in sums], axis=0))
+
+    sums = (text.shares @ text.vectors).astype(np.float32)
+    return np.concatenate(shared_map(scanned, grid.block_vectors()))
+
+
+class Shortlist:
+    """The blocks that a phrase may be found in."""
+
+    def __init__(self, grid: Grid, sought: Sought) -> None:
+        self._grid = grid
+        self._sought = sought
+        scope = sought.scope
+        table = grid.table
+        counts = np.diff(table.shard_firsts, append=len(table.slots)).tolist()
+        in_scope = [scope.clips(shard.number, count) for shard, count in zip(grid.shards, counts)]
+        self._is_allowed = (table.alive & np.concatenate(in_scope))[grid.block_clips]
+        if scope.within is not None and scope.is_within_spans:
+            is_within = np.zeros_like(self._is_allowed)
+            is_within[_blocks_at(grid, scope.within)[0]] = True
+            self._is_allowed &= is_within
+        self.size = int(np.count_nonzero(self._is_allowed))
+
+    @cached_property
+    def _rough_scores(self) -> Array:
+        grid = self._grid
+        sought = self._sought
+        text, example, rule, likeness = np.zeros((len(Evidence._fields), len(grid.block_clips)), np.float32)
+        blocks, counts = _blocks_at(grid, sought.named.places)
+        np.maximum.at(text, blocks, np.repeat(sought.named.degrees, counts).astype(np.float32))
+        if sought.meaning is not None:
+            middles = np.minimum(grid.block_firsts + BLOCK_TICKS // 2, grid.ticks[grid.block_clips + 1] - 1)
+            example = grid.example_degrees(middles, sought.meaning)
+        allowed = self._is_allowed
+        if sought.sentence.steps or sought.sentence.forbidden:
+            rule, free = rough_degrees(grid.block_tracks(), sought.sentence)
+            allowed = allowed * free
+        if sought.wanted is not None:
+            within = _block_cosines(grid, sought.wanted)
+            likeness = (within + running_mean(within, grid.blocks, -1, 1)) / 2
+        return np.asarray(scores_of(Evidence(text, example, rule, likeness), sought.coverage) * allowed)
+
+    def is_whole(self, count: int) -> bool:
+        """Whether so many blocks, with their margins, are about all that there are."""
+        return count * (2 * MARGIN_BLOCKS + 1) >= self.size
+
+    def regions(self, count: int) -> Regions:
+        """Those around the best `count` blocks, in order and apart."""
+        grid = self._grid
+        if self.is_whole(count):
+            chosen = np.flatnonzero(self._is_allowed)
+        else:
+            # Selection is slow among many equal scores, which a sample's quantile is not.
+            sample = np.sort(self._rough_scores[:: 1 + self.size // (8 * count) // 8])
+            least = sample[max(len(sample) - 1 - 3 * count * len(sample) // len(self._rough_scores), 0)]
+            passing = np.flatnonzero((self._rough_scores >= least) & self._is_allowed)
+            chosen = np.sort(passing[np.argsort(-self._rough_scores[passing], kind="stable")[:count]])
+        clips = grid.block_clips[chosen]
+        own = chosen - grid.blocks[clips]
+        is_first = (np.diff(clips, prepend=-1) != 0) | (np.diff(own, prepend=0) > 2 * MARGIN_BLOCKS + 1)
+        starts = np.maximum(own[is_first] - MARGIN_BLOCKS, 0)
+        stops = own[np.roll(is_first, -1)] + MARGIN_BLOCKS + 1
+        return Regions(clips[is_first], starts * BLOCK_FRAMES, stops * BLOCK_FRAMES)
