@@ -77,7 +77,7 @@ def _variants(tracks: Tracks, word: Word) -> list[tuple[str, Array, float]]:
 def _layer(tracks: Tracks, words: Collection[Word]) -> _Layer:
     layer = _Layer.empty(tracks.offsets[-1])
     for word in words:
-        coverage = Coverage(1.0, 1.0, acquaintance(words_of(word.doing)[0]))
+        coverage = Coverage(1.0, 1.0, acquaintance(words_of(word.name)[0]))
         least_degree = PLAIN_TURN if word.name == "turn" else LEAST_DEGREE if word.rule else LEAST_LEARNED_DEGREE
         least_likeness = LEAST_VAGUE_LIKENESS if word.rank < 1 and word.name not in _AT_REST else -1
         for text, degrees, bonus in _variants(tracks, word):

@@ -235,7 +235,7 @@ def test_each_fault_is_one_clear_line(blender, address, serve, library):
 
     assert fault() == "Select an armature to search with."
     assert fault("PHRASE", " ").startswith("Type a phrase")
-    assert "Did you mean" in fault("PHRASE", "jumb")
+    assert "Did you mean" in fault("PHRASE", "kartweel")
     blender.add_chain()
     assert fault().startswith("“Crane” is not a human body")
     blender.set_frames(1, preview=(1, 9000))

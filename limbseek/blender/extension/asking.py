@@ -32,7 +32,9 @@ def _hits(found: list[dict[str, Any]]) -> list[Hit]:
 def _by_phrase(server: Server, phrase: str, common: dict[str, Any]) -> Answer:
     found = server.get("ask", {"text": phrase, "limit": HITS, **common})
     wording = found["wording"] or {}
-    summary = f"Read as: {wording['actions']}" if wording.get("actions") else "Found by name, label or tag"
+    summary = f"Read as: {wording['actions']}" if wording.get("actions") else "Found by its words"
+    for typed, meant in wording.get("corrected", ()):
+        summary += f"; “{meant}” for “{typed}”"
     if wording.get("ignored"):
         summary += f"; ignoring {', '.join(wording['ignored'])}"
     return Answer(_hits(found["hits"]), summary)
