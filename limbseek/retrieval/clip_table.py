@@ -13,7 +13,7 @@ from limbseek.compute.kernels import inlined
 from limbseek.compute.types import Array
 from limbseek.index.windows.embeddings import HOP_SECONDS, WINDOW_SECONDS
 from limbseek.retrieval.query import Collection, Query, Shard
-from limbseek.retrieval.scope import CLIP, EVERYWHERE, SHARD
+from limbseek.retrieval.scope import CLIP, EVERYWHERE, SHARD, Scope
 
 
 class Timeline(NamedTuple):
@@ -80,6 +80,12 @@ class ClipTable:
         """How many all clips have together."""
         return int(self.timeline.windows[-1])
 
+    def in_scope(self, scope: Scope) -> Array:
+        """Which clips a scope lets hold a hit; (clips,)."""
+        firsts = self.shard_firsts.tolist()
+        ends = [*firsts[1:], len(self.slots)]
+        return np.concatenate([scope.clips(int(self.shards[first]), end - first) for first, end in zip(firsts, ends)])
+
     def clips_at(self, places: Array) -> Array:
         """The number of the clip at each (shard, slot, …)."""
         return np.asarray(self.shards.searchsorted(places[:, SHARD]) + places[:, CLIP])
@@ -127,7 +133,4 @@ def served_clips(collection: Collection, query: Query, kinds: tuple[int, ...]) -
     anywhere = collection.remember(("served", kinds), lambda: among(table.alive & np.isin(table.kinds, kinds)))
     if query.scope is EVERYWHERE:
         return anywhere
-    firsts = table.shard_firsts.tolist()
-    ends = [*firsts[1:], len(table.slots)]
-    in_scope = [query.scope.clips(int(table.shards[first]), end - first) for first, end in zip(firsts, ends)]
-    return among(anywhere.clips & np.concatenate(in_scope))
+    return among(anywhere.clips & table.in_scope(query.scope))

@@ -11,7 +11,7 @@ from limbseek.compute.types import Array
 from limbseek.index.windows.embeddings import WINDOW_SECONDS
 from limbseek.retrieval.query import Collection
 from limbseek.retrieval.ranking.propose.regions import Regions
-from limbseek.retrieval.scope import CLIP_END, START, STOP
+from limbseek.retrieval.scope import CLIP_END, STOP
 from limbseek.words.language.lexicon import Link
 from limbseek.words.model.likeness import Likeness
 from limbseek.words.model.motion import TICK_FRAMES
@@ -77,16 +77,13 @@ class _Reading:
         self.layout = collection.layout
         self.grid = grid_of(collection)
         self.tracks, self.ticks = self.grid.tracks(collection, regions)
-        offsets = self.tracks.offsets
-        self.regions = np.repeat(np.arange(len(regions.clips)), np.diff(offsets))
-        self.clips = regions.clips[self.regions]
+        self.clips = np.repeat(regions.clips, np.diff(self.tracks.offsets))
         self.likeness = sought.wanted and Likeness(sought.wanted, self.tracks)
         self.examples = sought.meaning and self.grid.example_degrees(self.ticks, sought.meaning)
 
     def at(self, places: Array) -> tuple[Array, Array]:
         """The first of the ticks that were read in each of some places, and the one past the last."""
-        regions = Regions(self.grid.table.clips_at(places), places[:, START], places[:, STOP])
-        starts, stops = self.grid.ticks_of(regions)
+        starts, stops = self.grid.ticks_of(self.grid.regions_at(places))
         return self.ticks.searchsorted(starts), self.ticks.searchsorted(stops)
 
     def places(self, spans: _Spans) -> Array:

@@ -15,6 +15,7 @@ from limbseek.retrieval.search import MAX_COUNT, Request
 from limbseek.retrieval.steering.preparation import Judged
 from limbseek.retrieval.steering.votes import Votes
 from limbseek.words.ranking.hits import EXAMPLE, IS_PARTIAL, best_matches
+from limbseek.words.ranking.scores import logistic
 from limbseek.words.ranking.sought import Sought
 
 # At least so many of the phrase's own hits are weighed, and at least so many spans like the liked ones.
@@ -26,7 +27,7 @@ VOTE_WEIGHT = 4.0
 LEAST_SCORE = 0.01
 
 
-def _odds(scores: Array) -> Array:
+def _log_odds(scores: Array) -> Array:
     kept = np.clip(scores, LEAST_SCORE, 1 - LEAST_SCORE)
     return np.asarray(np.log(kept / (1 - kept)))
 
@@ -46,6 +47,6 @@ def judged_matches(collection: Collection, sought: Sought, request: Request, jud
     matches = Matches.joined(found)
     balances = votes.balances(matches.places)
     matches.node_scores[:, EXAMPLE] = np.maximum(matches.node_scores[:, EXAMPLE], balances)
-    matches = replace(matches, scores=1 / (1 + np.exp(-_odds(matches.scores) - VOTE_WEIGHT * balances)))
+    matches = replace(matches, scores=logistic(_log_odds(matches.scores) + VOTE_WEIGHT * balances))
     best = matches.best(request.top or MAX_COUNT, request.per_clip)
     return best[best.scores.round(6) >= request.min_score]

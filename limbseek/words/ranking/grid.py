@@ -12,6 +12,7 @@ from limbseek.compute.types import Array
 from limbseek.retrieval.clip_table import clip_table
 from limbseek.retrieval.query import Collection, Shard
 from limbseek.retrieval.ranking.propose.regions import Regions
+from limbseek.retrieval.scope import START, STOP
 from limbseek.words.model.motion import BEAT_TICKS, TICK_FRAMES
 from limbseek.words.teaching import Meaning, degrees_at
 from limbseek.words.tracks import BLOCK_TICKS, BLOCK_VECTORS, VECTORS, Tracks, beats_of, degrees_in
@@ -25,6 +26,14 @@ class _LazyRows:
 
     def __getitem__(self, row: int) -> Array:
         return self._make(row)
+
+
+def _touched(regions: Regions, offsets: Array, frames: int) -> tuple[Array, Array]:
+    """The groups of so many frames that each region touches, given their `offsets` by clip. Each has at least one."""
+    firsts = offsets[regions.clips]
+    ends = offsets[regions.clips + 1]
+    starts = np.minimum(firsts + regions.starts // frames, ends - 1)
+    return starts, np.clip(firsts - (-regions.stops // frames), starts + 1, ends)
 
 
 class Grid:
@@ -63,12 +72,17 @@ class Grid:
         """Those of each shard."""
         return [shard.index[BLOCK_VECTORS] for shard in self.shards]
 
+    def regions_at(self, places: Array) -> Regions:
+        """Some (n, 4) places, by the numbers of their clips."""
+        return Regions(self.table.clips_at(places), places[:, START], places[:, STOP])
+
     def ticks_of(self, regions: Regions) -> tuple[Array, Array]:
         """The first tick of each of some regions, and the one past its last."""
-        firsts = self.ticks[regions.clips]
-        ends = self.ticks[regions.clips + 1]
-        starts = np.minimum(firsts + regions.starts // TICK_FRAMES, ends - 1)
-        return starts, np.clip(firsts - (-regions.stops // TICK_FRAMES), starts + 1, ends)
+        return _touched(regions, self.ticks, TICK_FRAMES)
+
+    def blocks_of(self, regions: Regions) -> tuple[Array, Array]:
+        """The same, in blocks."""
+        return _touched(regions, self.blocks, BLOCK_FRAMES)
 
     def tracks(self, collection: Collection, regions: Regions) -> tuple[Tracks, Array]:
         """The tracks of some ascending regions that each start with a beat, and the number of each of their ticks."""

@@ -40,13 +40,14 @@ class Coverage(NamedTuple):
     acquaintance: float
 
 
-def _logistic(values: Array) -> Array:
+def logistic(values: Array) -> Array:
+    """From logs of odds to chances."""
     return np.asarray(1 / (1 + np.exp(-values)))
 
 
 def model_scores(likeness: Array) -> Array:
     """The chance that spans show the words, by the model alone."""
-    return _logistic(SETTINGS.bias + SETTINGS.model * likeness)
+    return logistic(SETTINGS.bias + SETTINGS.model * likeness)
 
 
 def motion_scores(rule: Array, likeness: Array, coverage: Coverage, settings: Settings = SETTINGS) -> Array:
@@ -54,7 +55,7 @@ def motion_scores(rule: Array, likeness: Array, coverage: Coverage, settings: Se
     explained = coverage.explained
     model_share = 1 - explained * (1 - settings.model_beside_rules * coverage.acquaintance)
     by_rule = explained * (settings.rule * rule + settings.denial)
-    return _logistic(settings.bias + model_share * settings.model * likeness + by_rule)
+    return logistic(settings.bias + model_share * settings.model * likeness + by_rule)
 
 
 def scores_of(evidence: Evidence, coverage: Coverage, settings: Settings = SETTINGS) -> Array:

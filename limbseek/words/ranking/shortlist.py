@@ -10,7 +10,6 @@ from limbseek.compute.arrays import concatenated_ranges
 from limbseek.compute.threads import shared_map
 from limbseek.compute.types import Array
 from limbseek.retrieval.ranking.propose.regions import Regions
-from limbseek.retrieval.scope import START, STOP
 from limbseek.words.model.text import TextVectors
 from limbseek.words.ranking.grid import BLOCK_FRAMES, Grid
 from limbseek.words.ranking.scores import Evidence, scores_of
@@ -26,10 +25,7 @@ MARGIN_BLOCKS = 2
 
 def _blocks_at(grid: Grid, places: Array) -> tuple[Array, Array]:
     """The blocks that some places touch, end to end, and how many each place has."""
-    clips = grid.table.clips_at(places)
-    ends = grid.blocks[clips + 1]
-    starts = np.minimum(grid.blocks[clips] + places[:, START] // BLOCK_FRAMES, ends - 1)
-    stops = np.clip(grid.blocks[clips] - (-places[:, STOP] // BLOCK_FRAMES), starts + 1, ends)
+    starts, stops = grid.blocks_of(grid.regions_at(places))
     return concatenated_ranges(starts, stops), stops - starts
 
 
@@ -51,10 +47,7 @@ class Shortlist:
         self._grid = grid
         self._sought = sought
         scope = sought.scope
-        table = grid.table
-        counts = np.diff(table.shard_firsts, append=len(table.slots)).tolist()
-        in_scope = [scope.clips(shard.number, count) for shard, count in zip(grid.shards, counts)]
-        self._is_allowed = (table.alive & np.concatenate(in_scope))[grid.block_clips]
+        self._is_allowed = (grid.table.alive & grid.table.in_scope(scope))[grid.block_clips]
         if scope.within is not None and scope.is_within_spans:
             is_within = np.zeros_like(self._is_allowed)
             is_within[_blocks_at(grid, scope.within)[0]] = True
@@ -71,7 +64,7 @@ class Shortlist:
         if sought.meaning is not None:
             middles = np.minimum(grid.block_firsts + BLOCK_TICKS // 2, grid.ticks[grid.block_clips + 1] - 1)
             example = grid.example_degrees(middles, sought.meaning)
-        allowed = self._is_allowed
+        allowed: Array = self._is_allowed
         if sought.sentence.steps or sought.sentence.forbidden:
             rule, free = rough_degrees(grid.block_tracks(), sought.sentence)
             allowed = allowed * free
