@@ -32,8 +32,12 @@ class NotMotionError(FormatError):
     """A file holds something else, such as a text note with the extension of a table."""
 
 
-class MissingRateError(FormatError):
-    """Plain channels state no frame rate and none was given."""
+class NoRateError(FormatError):
+    """A file states no frame rate and none was given."""
+
+
+class MissingRateError(NoRateError):
+    """The same, for plain channels, which may be no recording at all."""
 
 
 class QueryError(LimbseekError):
@@ -41,6 +45,12 @@ class QueryError(LimbseekError):
 
     The part, method or word may be unknown, a number out of range, or the query of another kind than the clips.
     """
+
+
+class UnknownWordError(QueryError):
+    """No word of a phrase is known. `suggestions` are known words that are spelled much like them."""
+
+    suggestions: tuple[str, ...] = ()
 
 
 class LibraryError(LimbseekError):

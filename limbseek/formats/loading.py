@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from limbseek.errors import FormatError, MissingRateError, NotMotionError
+from limbseek.errors import FormatError, MissingRateError, NoRateError, NotMotionError
 from limbseek.formats import limits
 from limbseek.formats.readers import reader_for, refuse_side_file
 from limbseek.formats.rigs import orientation
@@ -140,7 +140,7 @@ def interpret(take: Take, takes: list[Take], source: Source, options: ReadOption
             nodes = skeleton.names
         motion, notes = _motion_of(take, body, fps or BODY_FPS, where)
     if fps is None:
-        error = FormatError if motion.joints else MissingRateError
+        error = NoRateError if motion.joints else MissingRateError
         raise error(f"{where}: it states no frame rate. Give one with --fps (fps= in Python).")
     motion = replace(motion, fps=checked_rate(fps, where), name=source.stem + take_suffix, notes=(*take.notes, *notes))
     limits.check(where, "seconds", motion.duration, limits.SECONDS)

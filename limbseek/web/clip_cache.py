@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import secrets
 import threading
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
 from pathlib import PurePath
@@ -15,11 +17,17 @@ import limbseek
 Result = TypeVar("Result")
 
 
+def _new_mark() -> str:
+    """Random, so that a server that starts again repeats none."""
+    return secrets.token_hex(6)
+
+
 class ClipCache:
     """One state of the clips. Threads may share it."""
 
     def __init__(self, clips: Mapping[str, limbseek.Clip]) -> None:
         self.clips = clips
+        self.mark = _new_mark()
         self._results: dict[Hashable, Any] = {}
         self._working = threading.Lock()
 
@@ -49,18 +57,42 @@ class ClipCache:
         return cast(Result, self._results[key])
 
 
+@dataclass(frozen=True)
+class Revision:
+    """Marks to compare with earlier ones. `library` is new after any change, `clips` after one to clips or labels."""
+
+    library: str
+    clips: str
+
+
+def _is_same_motion(one: limbseek.Clip, other: limbseek.Clip) -> bool:
+    return one == other or replace(one, fields=other.fields, guess=other.guess) == other
+
+
+def _are_same_motions(one: Mapping[str, limbseek.Clip], other: Mapping[str, limbseek.Clip]) -> bool:
+    return len(one) == len(other) and all(map(_is_same_motion, one.values(), other.values()))
+
+
 class ClipCaches:
     """Gives the `ClipCache` for a library's present clips."""
 
     def __init__(self, library: limbseek.Library) -> None:
         self._library = library
         self._cache = ClipCache({})
+        self._mark = _new_mark()
 
     def current(self) -> ClipCache:
-        """A new tag is a new state of the library, but leaves its clips, and so the cache, as they were."""
+        """A new tag or field is a new state of the library, but leaves its motions, and so the cache, as they were."""
         clips = self._library.clips
         cache = self._cache
-        if clips is not cache.clips and clips != cache.clips:
-            cache = self._cache = ClipCache(clips)
-        cache.clips = clips
+        if clips is not cache.clips:
+            self._mark = _new_mark()
+            if not _are_same_motions(clips, cache.clips):
+                cache = self._cache = ClipCache(clips)
+            cache.clips = clips
         return cache
+
+    def revision(self) -> Revision:
+        """The marks of the library as it is now."""
+        cache = self.current()
+        return Revision(self._mark, cache.mark)

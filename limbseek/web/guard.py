@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
-from starlette.responses import JSONResponse, RedirectResponse, Response
+from starlette.responses import HTMLResponse, JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 COOKIE = "limbseek_token"
@@ -22,6 +22,19 @@ HEADERS = {
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-cache",
 }
+_NEEDS_TOKEN = "This server needs its token. Open the address that it printed."
+_NEEDS_TOKEN_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<title>Token needed · limbseek</title>
+<h1>This server needs its token</h1>
+<p>A token is a secret that keeps others out of this library. When <code>limbseek serve</code> started, it printed an
+address that ends in <code>?token=</code> and the token. Open that whole address, or ask for it.</p>
+<p>Unless it was given <code>--token</code>, a server makes a new token each time that it starts.</p>
+</html>
+"""
 
 
 def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
@@ -85,6 +98,26 @@ def _is_from_another_site(request: Request, host: str) -> bool:
     return is_api_call and request.headers.get("sec-fetch-site") in ("cross-site", "same-site")
 
 
+def _cookie_name(host: str) -> str:
+    """A browser keeps one set of cookies for all ports of a machine, so each port needs a name of its own."""
+    port = host.rpartition(":")[2]
+    return f"{COOKIE}_{port}" if port.isascii() and port.isdigit() else COOKIE
+
+
+def _offered_tokens(request: Request, host: str) -> list[str | None]:
+    bearer = request.headers.get("authorization", "")
+    if bearer.lower().startswith("bearer "):
+        bearer = bearer[len("bearer ") :].strip()
+    return [bearer, request.cookies.get(_cookie_name(host)), request.cookies.get(COOKIE)]
+
+
+def _token_needed(request: Request) -> Response:
+    headers = {"WWW-Authenticate": 'Bearer realm="limbseek"'}
+    if "text/html" in request.headers.get("accept", ""):
+        return HTMLResponse(_NEEDS_TOKEN_PAGE, 401, headers)
+    return JSONResponse({"detail": _NEEDS_TOKEN}, 401, headers)
+
+
 def _objection(request: Request, access: Access) -> Response | None:
     """The response to send in place of the application's, if the request may not reach it."""
     host = request.headers.get("host", "")
@@ -95,12 +128,10 @@ def _objection(request: Request, access: Access) -> Response | None:
     if access.token and request.url.path == "/" and access.accepts(request.query_params.get("token")):
         # The token moves to a cookie, so that it is not in the addresses that people share.
         response = RedirectResponse("/", 303)
-        response.set_cookie(COOKIE, access.token, httponly=True, samesite="lax")
+        response.set_cookie(_cookie_name(host), access.token, httponly=True, samesite="lax")
         return response
-    cookie = request.cookies.get(COOKIE)
-    bearer = request.headers.get("authorization", "").removeprefix("Bearer ")
-    if not (access.accepts(cookie) or access.accepts(bearer)):
-        return JSONResponse({"detail": "This server needs its token. Open the address that it printed."}, 401)
+    if not any(map(access.accepts, _offered_tokens(request, host))):
+        return _token_needed(request)
     return None
 
 

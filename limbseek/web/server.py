@@ -10,6 +10,7 @@ from urllib.parse import quote
 import uvicorn
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 import limbseek
 from limbseek.compute.threads import thread_count
@@ -24,12 +25,23 @@ MOST_HELPERS = 3
 _LOOPBACK_FOR_WILDCARD = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
+def _head_as_get(app: ASGIApp) -> ASGIApp:
+    """Middleware that lets every route that takes GET take HEAD. The HTTP server leaves the body out."""
+
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        is_head = scope.get("method") == "HEAD"
+        await app({**scope, "method": "GET"} if is_head else scope, receive, send)
+
+    return answer
+
+
 def create_app(library: limbseek.Library, access: Access, can_edit: bool = False, most_helpers: int = 0) -> FastAPI:
     """The page and its routes, behind a guard. Under load, up to `most_helpers` other processes share the searches."""
     app = routes_app(library, can_edit)
     mimetypes.add_type("text/javascript", ".js")  # Windows may have it registered as plain text
     app.mount("/", StaticFiles(directory=STATIC, html=True))
     app.add_middleware(Turns, new_helper=lambda: Helper(library.folder), most_helpers=most_helpers)
+    app.add_middleware(_head_as_get)
     app.add_middleware(Guard, access=access)
     return app
 

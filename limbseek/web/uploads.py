@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import limbseek
+from limbseek.errors import NoRateError
 
 MOST_BYTES = 64 * 2**20
 MOST_KEPT = 16
@@ -55,7 +56,8 @@ def _read(name: str, content: bytes, skeleton: bytes, fps: float | None, up: str
         except limbseek.LimbseekError as error:
             said = str(error).replace(str(path), name).replace(f"{folder}/", "")
             said = said.replace("Name the skeleton with --skeleton FILE", "Choose the .amc and its .asf together")
-            raise limbseek.FormatError(said) from error
+            kind = NoRateError if isinstance(error, NoRateError) else limbseek.FormatError
+            raise kind(said) from error
 
 
 class Uploads:

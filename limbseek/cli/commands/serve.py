@@ -28,7 +28,7 @@ def serve(
     ] = None,
     allow_host: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Another name for this machine.")] = None,
     edit: Annotated[
-        bool, typer.Option("--edit", help="Let the page tag spans. Without it, nothing is changed.")
+        bool, typer.Option("--edit", help="Let the page tag, label and name. Without it, nothing is changed.")
     ] = False,
     open_page: Annotated[bool, typer.Option("--open/--no-open", help="Open the page, if run in a terminal.")] = True,
 ) -> None:

@@ -70,7 +70,8 @@ def split_rows(lines: Iterable[str], delimiter: str, where: str) -> Iterator[lis
             try:
                 cells = next(csv.reader([line.strip("\r ")], delimiter=delimiter, skipinitialspace=True))
             except csv.Error as error:
-                raise FormatError(f"{where}: not a table ({error})") from error
+                cause = "a quoted cell holds a line break, or is very long"
+                raise FormatError(f"{where}: it is no motion file, and no table: {cause}") from error
             yield [cell.strip() for cell in cells]
 
 

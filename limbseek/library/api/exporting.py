@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -61,15 +62,14 @@ class Exporting(LibraryBase):
             with snapshot.catalogue() as catalogue:
                 guesses = stored_guesses(catalogue, [span.row for span in spans])
                 for item, span in zip(items, spans):
-                    hit = item if isinstance(item, Hit) else None
                     fields = catalogue.fields(span.row.name).get(span.row.name, {})
-                    is_mirrored = bool(hit and hit.mirrored)
+                    is_mirrored = isinstance(item, Hit) and item.mirrored
                     said = (
                         _tag_of(span, catalogue.tags(span.row.name)),
                         fields,
                         _guess_at(span, guesses.get(span.row.name)),
                     )
-                    wanted.append(Wanted(span, is_mirrored, hit.score if hit else None, *said))
+                    wanted.append(Wanted(span, is_mirrored, _score_of(item), *said))
             return wanted, *exported(self.folder, wanted, options)
 
         return self._read(read, indexes=None)
@@ -191,8 +191,14 @@ def _guess_at(span: StoredSpan, guess: Guess | None) -> tuple[str | None, float 
     return (guess.label, guess.score) if guess and guess.label else (None, None)
 
 
+def _score_of(item: SpanLike) -> float | None:
+    """A hit that was made only to mirror a span has NaN for its score."""
+    return item.score if isinstance(item, Hit) and not math.isnan(item.score) else None
+
+
 def _record(item: SpanLike, stored: StoredSpan, fields: Fields) -> dict[str, object]:
     """A row of the table of hits. A span that is no hit has no scores."""
     if not isinstance(item, Hit):
         return {**vars(stored.span), "label": stored.row.label, "fields": fields}
-    return {name: value for name, value in vars(item).items() if value is not None} | {"fields": fields}
+    record = vars(item) | {"score": _score_of(item), "fields": fields}
+    return {name: value for name, value in record.items() if value is not None}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limbseek.errors import QueryError
+from limbseek.errors import QueryError, UnknownWordError
 from limbseek.library.hits import Hits, Wording
 from limbseek.library.read import lessons
 from limbseek.library.read.examples import judged_spans
@@ -61,7 +61,10 @@ def _not_understood(text: str, libraries: Sequence[Snapshot]) -> QueryError:
     shown = text if len(text) <= 60 else f"{text[:60]}…"
     lead = f"unknown word{'s' if len(words_of(text)) > 1 else ''} {shown!r}."
     if close:
-        return QueryError(f"{lead} Did you mean {', '.join(list(dict.fromkeys(close))[:_SUGGESTIONS])}?")
+        suggestions = tuple(dict.fromkeys(close))[:_SUGGESTIONS]
+        error = UnknownWordError(f"{lead} Did you mean {', '.join(suggestions)}?")
+        error.suggestions = suggestions
+        return error
     own = [word for snapshot in libraries for word in lessons.texts_of(snapshot).words[: 2 * _SUGGESTIONS]]
     if not libraries[0].layout.is_body:
         return QueryError(

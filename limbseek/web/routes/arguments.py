@@ -70,6 +70,17 @@ def example_named(library: limbseek.Library, kept: Uploads, text: str) -> limbse
     return span_named(library, text)
 
 
+def motion_named(library: limbseek.Library, kept: Uploads, text: str) -> limbseek.Motion:
+    """The frames of what `example_named` gives."""
+    example = example_named(library, kept, text)
+    return example if isinstance(example, limbseek.Motion) else library.motion(example)
+
+
+def clips_where(library: limbseek.Library, where: list[str]) -> set[str]:
+    """The names of the clips that meet every condition."""
+    return {span.clip for span in library.spans(where=where)}
+
+
 def example_of(
     library: limbseek.Library, kept: Uploads, clip: str | None, upload: str | None
 ) -> limbseek.Clip | limbseek.Motion:

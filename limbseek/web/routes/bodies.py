@@ -1,5 +1,6 @@
 """What routes take from a request's body, within limits."""
 
+from collections.abc import Awaitable, Callable
 from typing import Any, TypeVar
 
 from fastapi import HTTPException, Request
@@ -7,6 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ValidationError
 
 MOST_JSON_BYTES = 2**20
+READ_ONLY = "This server is read-only. To change the library, start it with: limbseek serve LIBRARY --edit"
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -35,6 +37,17 @@ async def json_body(request: Request, model: type[Model]) -> Model:
     except ValidationError as error:
         faults = [{"loc": ("body", *fault["loc"]), "msg": fault["msg"]} for fault in error.errors()]
         raise RequestValidationError(faults) from error
+
+
+def change_of(model: type[Model]) -> Callable[[Request], Awaitable[Model]]:
+    """A dependency that gives the body of a request to change the library, if this server takes changes."""
+
+    async def body(request: Request) -> Model:
+        if not request.app.state.can_edit:
+            raise HTTPException(403, READ_ONLY)
+        return await json_body(request, model)
+
+    return body
 
 
 def documented(model: type[BaseModel]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The library, its clips, and what happens in them."""
 
-import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal
 
@@ -11,6 +12,7 @@ from limbseek.hierarchy.anatomy import Anatomy, anatomy
 from limbseek.motion.poses import Poses, poses_of
 from limbseek.retrieval.methods import methods_for
 from limbseek.web import payloads
+from limbseek.web.clip_cache import Revision
 from limbseek.web.payloads import ShownHit
 from limbseek.web.routes.arguments import (
     MOST_HITS,
@@ -23,11 +25,14 @@ from limbseek.web.routes.arguments import (
     Text,
     Where,
     WithPoses,
+    clips_where,
     frames_of,
     span_named,
 )
-from limbseek.web.routes.showing import as_hits, shown
+from limbseek.web.routes.showing import as_hits, natural_key, shown
 from limbseek.words.highlights import highlight, main_phrases
+
+_MOST_VALUES = 100
 
 router = APIRouter()
 
@@ -46,11 +51,26 @@ class Overview:
     anatomy: Anatomy
     folders: dict[str, int]
     can_edit: bool
+    fields: dict[str, list[str]]
+
+
+def _common_values(clips: Iterable[limbseek.Clip]) -> dict[str, list[str]]:
+    counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for clip in clips:
+        for name, value in {"label": clip.label, "guess": clip.guess, **clip.fields}.items():
+            if value is not None:
+                counts[name][str(value)] += 1
+    commonest = {name: [value for value, _ in own.most_common(_MOST_VALUES)] for name, own in counts.items()}
+    return {name: sorted(values, key=natural_key) for name, values in commonest.items()}
 
 
 @router.get("/library")
 def overview(request: Request, library: Served, cache: Cached) -> Overview:
-    """What the library holds. `channels` is 0 for bodies, and `folders` counts the clips below each folder."""
+    """What the library holds.
+
+    `channels` is 0 for bodies, `folders` counts the clips below each folder, and `fields` has each field's commonest
+    values.
+    """
     clips = cache.clips
     channels = 0
     if clips:
@@ -65,7 +85,15 @@ def overview(request: Request, library: Served, cache: Cached) -> Overview:
         anatomy=anatomy(),
         folders=cache.folders,
         can_edit=request.app.state.can_edit,
+        fields=_common_values(clips.values()),
     )
+
+
+@router.get("/revision")
+def revision(request: Request) -> Revision:
+    """Marks that change when the library does, whoever changed it."""
+    marks: Revision = request.app.state.clip_caches.revision()
+    return marks
 
 
 @dataclass(frozen=True)
@@ -88,16 +116,9 @@ class ClipPage:
     clips: list[ListedClip]
 
 
-def _natural(name: str) -> list[str | int]:
-    """Puts take2 before take10."""
-    return [
-        int(piece) if place % 2 else piece for place, piece in enumerate(re.split(r"([0-9]{1,18})", name.casefold()))
-    ]
-
-
 def _ordered(clips: list[limbseek.Clip], order: Order) -> list[limbseek.Clip]:
     if order == "name":
-        return sorted(clips, key=lambda clip: _natural(clip.name))
+        return sorted(clips, key=lambda clip: natural_key(clip.name))
     if order in ("longest", "shortest"):
         return sorted(clips, key=lambda clip: clip.duration, reverse=order == "longest")
     return clips[::-1] if order == "newest" else clips
@@ -133,7 +154,7 @@ def clips(
     if folder:
         found = [clip for clip in found if cache.sources.get(clip.name, "").startswith(f"{folder}/")]
     if where:
-        passing = {span.clip for span in library.spans(where=where)}
+        passing = clips_where(library, where)
         found = [clip for clip in found if clip.name in passing]
     page = _ordered(found, sort)[offset : offset + limit]
     if poses:
@@ -152,6 +173,8 @@ class Take:
     source: str | None
     source_fps: float
     highlight: tuple[float, float] | None = None
+    label: str | None = None
+    fields: dict[str, str | int | float | bool] = field(default_factory=dict)
 
 
 def _phrases(library: limbseek.Library, example: limbseek.Clip | limbseek.Motion) -> list[limbseek.Phrase]:
@@ -163,9 +186,10 @@ def motion(library: Served, cache: Cached, example: Example, start: Seconds = No
     """A clip or an upload, ready to draw. A whole one comes with its most telling few seconds."""
     whole = frames_of(library, example)
     stretch = whole.slice(start, None if end is None or end >= whole.duration else end)
-    source = cache.sources.get(example.name) if isinstance(example, limbseek.Clip) else None
     first_frame = round((start or 0) * whole.fps) / whole.fps
-    take = Take(example.name or "", poses_of(stretch), first_frame, example.duration, source, example.fps)
+    take = Take(example.name or "", poses_of(stretch), first_frame, example.duration, None, example.fps)
+    if isinstance(example, limbseek.Clip):
+        take = replace(take, source=cache.sources.get(example.name), label=example.label, fields=example.fields)
     if start is None and end is None:
         return replace(take, highlight=highlight(whole, _phrases(library, example) if whole.joints else []))
     return take

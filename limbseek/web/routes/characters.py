@@ -2,19 +2,20 @@
 
 import asyncio
 import tempfile
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from pydantic import FiniteFloat
 
 import limbseek
 from limbseek.web import uploads
-from limbseek.web.routes.arguments import Seconds, Served, Spans, Text, span_named
+from limbseek.web.routes.arguments import Seconds, Served, Spans, Text
 from limbseek.web.routes.bodies import limited_body
-from limbseek.web.routes.files import A_FILE, BINARY_BODY, exported_files, only_file, zipped
-from limbseek.web.routes.showing import as_hits
+from limbseek.web.routes.files import A_FILE, BINARY_BODY, exported_files, hits_to_export, only_file, zipped
 
 # A character may have hundreds of bones. This is ten minutes at 60 fps.
 MOST_FRAMES = 36_000
@@ -22,6 +23,39 @@ MOST_FRAMES = 36_000
 MOST_BYTES_OUT = 256 * 2**20
 
 router = APIRouter()
+
+
+@contextmanager
+def _on_disk(name: str, character: bytes, rig: bytes = b"") -> Iterator[tuple[Path, Path | None]]:
+    """The paths of a character and of its rig file. An error within names the character as its sender does."""
+    with tempfile.TemporaryDirectory() as folder:
+        # A glTF file may name others in its folder, so it has a folder to itself.
+        path = Path(folder, "sent", f"character{uploads.suffix_of(name)}")
+        path.parent.mkdir()
+        path.write_bytes(character)
+        rig_path = Path(folder, "rig.json")
+        rig_path.write_bytes(rig)
+        try:
+            yield path, rig_path if rig else None
+        except limbseek.LimbseekError as error:
+            said = str(error).replace(str(path), name)
+            for inner in (path.parent, Path(folder)):
+                said = said.replace(str(inner / "_").removesuffix("_"), "")
+            raise limbseek.FormatError(said) from error
+
+
+def _bones(name: str, character: bytes) -> dict[str, tuple[str, ...]]:
+    with _on_disk(name, character) as (path, _):
+        return limbseek.character_bones(path)
+
+
+@router.post("/character", openapi_extra=BINARY_BODY)
+async def character_bones(request: Request, name: Text) -> dict[str, tuple[str, ...]]:
+    """Which bones of the character that is the body would follow each part of a motion. No humanoid is an error."""
+    turns: asyncio.Semaphore = request.app.state.upload_turns
+    async with turns:
+        content = await limited_body(request, uploads.MOST_BYTES, "A character")
+        return await run_in_threadpool(_bones, name, bytes(content))
 
 
 def _onto(
@@ -32,20 +66,8 @@ def _onto(
     rig: bytes,
     options: dict[str, Any],
 ) -> dict[str, bytes]:
-    """A glTF file may name others in its folder, so it has a folder to itself."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "sent", f"character{uploads.suffix_of(name)}")
-        path.parent.mkdir()
-        path.write_bytes(character)
-        rig_path = Path(folder, "rig.json")
-        rig_path.write_bytes(rig)
-        try:
-            return exported_files(library, hits, MOST_FRAMES, onto=path, rig=rig_path if rig else None, **options)
-        except limbseek.LimbseekError as error:
-            said = str(error).replace(str(path), name)
-            for inner in (path.parent, Path(folder)):
-                said = said.replace(str(inner / "_").removesuffix("_"), "")
-            raise limbseek.FormatError(said) from error
+    with _on_disk(name, character, rig) as (path, rig_path):
+        return exported_files(library, hits, MOST_FRAMES, onto=path, rig=rig_path, **options)
 
 
 @router.post("/retarget", response_class=Response, responses={200: A_FILE}, openapi_extra=BINARY_BODY)
@@ -55,6 +77,7 @@ async def retarget(
     name: Text,
     span: Spans = None,
     mirror: Annotated[list[str] | None, Query(description="Those of the spans to write as mirror images.")] = None,
+    score: Annotated[list[FiniteFloat] | None, Query(description="One for each span, for the table.")] = None,
     format: Literal["glb", "fbx", "bvh"] = "glb",
     fps: Annotated[float | None, Query(gt=0, allow_inf_nan=False)] = None,
     in_place: bool = False,
@@ -67,8 +90,7 @@ async def retarget(
     """Spans on the character whose file, called `name`, is the body. Several files come as one zip."""
     if not span:
         raise HTTPException(422, "Give one span or more.")
-    named = await run_in_threadpool(lambda: as_hits(library, [span_named(library, text) for text in span]))
-    hits = [replace(hit, mirrored=text in (mirror or ())) for text, hit in zip(span, named)]
+    hits = await run_in_threadpool(hits_to_export, library, span, mirror or (), score or ())
     options: dict[str, Any] = {"format": format, "fps": fps, "in_place": in_place, "loop": loop, "pad": pad or 0}
     options |= {"names": names, "together": together}
     is_one_file = together or len(hits) == 1

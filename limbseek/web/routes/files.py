@@ -2,15 +2,18 @@
 
 import asyncio
 import io
+import math
 import re
 import zipfile
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import repeat
 from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, FiniteFloat
 
 import limbseek
 from limbseek.formats.writers.whole_files import safe_stem
@@ -23,7 +26,12 @@ from limbseek.web.uploads import Upload
 MOST_EXPORTED = 1000
 # An export is made in memory. This is an hour at 240 fps.
 MOST_EXPORTED_FRAMES = 864_000
-_MEDIA_TYPES = {"glb": "model/gltf-binary", "fbx": "application/octet-stream", "zip": "application/zip"}
+_MEDIA_TYPES = {
+    "glb": "model/gltf-binary",
+    "fbx": "application/octet-stream",
+    "zip": "application/zip",
+    "csv": "text/csv",
+}
 A_FILE: dict[str, Any] = {"content": {"text/plain": {}, **{kind: {} for kind in _MEDIA_TYPES.values()}}}
 
 router = APIRouter()
@@ -37,15 +45,30 @@ class Options(BaseModel):
     in_place: bool = False
     pad: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 0
     plain: bool = False
+    loop: bool = False
 
 
-def _attachment(name: str, content: bytes) -> Response:
+def attachment(name: str, content: bytes) -> Response:
+    """A file for the client to save under `name`."""
     media_type = _MEDIA_TYPES.get(name.rpartition(".")[2], "text/plain")
     # A header is ASCII. RFC 6266 has a second parameter for the name in full.
     disposition = 'attachment; filename="{}"'.format(re.sub(r"[^ -~]+", "_", name))
     if not name.isascii():
         disposition += f"; filename*=UTF-8''{quote(name)}"
     return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+
+
+def hits_to_export(
+    library: limbseek.Library, spans: Sequence[str], mirror: Collection[str], scores: Sequence[float]
+) -> list[limbseek.Hit]:
+    """Named spans as hits. Only the client knows what they scored, so without `scores` the table has none."""
+    if scores and len(scores) != len(spans):
+        raise HTTPException(422, "Give a score for each span, or none.")
+    named = as_hits(library, [span_named(library, text) for text in spans])
+    return [
+        replace(hit, mirrored=text in mirror, score=score)
+        for text, hit, score in zip(spans, named, scores or repeat(math.nan))
+    ]
 
 
 def exported_files(
@@ -59,9 +82,7 @@ def exported_files(
         frames += seconds * (options["fps"] or clips[hit.clip].fps)
     if len(hits) > MOST_EXPORTED or frames > most_frames:
         raise HTTPException(413, "That is too much for one download. Choose fewer spans, or use: limbseek export")
-    # A span by name has no score to put in the table.
-    items = [hit if hit.mirrored else limbseek.Span(hit.clip, hit.start, hit.end) for hit in hits]
-    return library.export_files(items, unmirror=True, **options)
+    return library.export_files(hits, unmirror=True, **options)
 
 
 def _files(library: limbseek.Library, hits: list[limbseek.Hit], options: Options) -> dict[str, bytes]:
@@ -71,7 +92,7 @@ def _files(library: limbseek.Library, hits: list[limbseek.Hit], options: Options
 def only_file(files: dict[str, bytes], is_numbered: bool = True) -> Response:
     """An export's one motion file, without the table, and without the number that would order several."""
     name, content = next(iter(files.items()))
-    return _attachment(name.partition("_")[2] if is_numbered else name, content)
+    return attachment(name.partition("_")[2] if is_numbered else name, content)
 
 
 def zipped(files: dict[str, bytes], stem: str) -> Response:
@@ -80,7 +101,7 @@ def zipped(files: dict[str, bytes], stem: str) -> Response:
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, content in files.items():
             archive.writestr(name, content)
-    return _attachment(f"{stem}.zip", packed.getvalue())
+    return attachment(f"{stem}.zip", packed.getvalue())
 
 
 @router.get("/download", response_class=Response, responses={200: A_FILE})
@@ -95,19 +116,24 @@ def download(
     pad: Seconds = None,
     plain: bool = False,
     mirror: Annotated[bool, Query(description="Write its mirror image.")] = False,
+    loop: bool = False,
 ) -> Response:
     """A span as BVH or GLB, or as CSV for plain channels. The options are those of `limbseek export`."""
     known = clip_named(library, clip)
     hit = limbseek.Hit(known.name, start or 0.0, known.duration if end is None else end, 1.0, mirrored=mirror)
-    options = Options(format=format, fps=fps, in_place=in_place, pad=pad or 0, plain=plain)
+    options = Options(format=format, fps=fps, in_place=in_place, pad=pad or 0, plain=plain, loop=loop)
     return only_file(_files(library, [hit], options))
 
 
 class Export(Options):
-    """Spans written as CLIP@START-END, or all that have a tag. Those also in `mirror` are written as mirror images."""
+    """Spans written as CLIP@START-END, or all that have a tag.
+
+    Those also in `mirror` are written as mirror images. `scores` has one for each of `spans`, for the table.
+    """
 
     spans: Annotated[list[str], Field(max_length=MOST_EXPORTED)] = []
     mirror: Annotated[list[str], Field(max_length=MOST_EXPORTED)] = []
+    scores: Annotated[list[FiniteFloat], Field(max_length=MOST_EXPORTED)] = []
     tag: str | None = None
 
 
@@ -118,10 +144,9 @@ async def _export(request: Request) -> Export:
 @router.post("/export", response_class=Response, responses={200: A_FILE}, openapi_extra=documented(Export))
 def export(library: Served, asked: Annotated[Export, Depends(_export)]) -> Response:
     """One span as its file. Several, or a tag, as one zip with the table `hits.csv`."""
-    named = as_hits(library, [span_named(library, text) for text in asked.spans])
-    hits = [replace(hit, mirrored=text in asked.mirror) for text, hit in zip(asked.spans, named)]
+    hits = hits_to_export(library, asked.spans, asked.mirror, asked.scores)
     if asked.tag is not None:
-        hits += as_hits(library, library.spans(f"tag:{asked.tag}"))
+        hits += [replace(hit, score=math.nan) for hit in as_hits(library, library.spans(f"tag:{asked.tag}"))]
     if not hits:
         raise HTTPException(422, "Give spans or a tag.")
     files = _files(library, hits, asked)

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Depends, Query
+from pydantic import BaseModel
 
 import limbseek
 from limbseek.web.payloads import ShownHit
 from limbseek.web.routes.arguments import Offset, Served, Text, Top, WithPoses
+from limbseek.web.routes.bodies import change_of, documented
 from limbseek.web.routes.showing import shown
 
 SHOWN_OF_A_FAMILY = 6
@@ -46,18 +48,23 @@ def patterns(
     library: Served,
     part: Text = "body",
     family: int | None = None,
+    number: Annotated[int | None, Query(description="Only this pattern.")] = None,
     offset: Offset = 0,
     top: Top = 24,
     poses: WithPoses = False,
 ) -> list[ShownPattern]:
     """A part's patterns, or those of one family, commonest first."""
     found = [pattern for pattern in library.patterns(part) if family in (None, pattern.family)]
+    found = [pattern for pattern in found if number in (None, pattern.number)]
     return _shown_patterns(library, found[offset : offset + top], poses)
 
 
 @dataclass(frozen=True)
 class Family:
-    """A group of like patterns: how many it has, how often they occur, and the commonest few."""
+    """A group of like patterns: how many it has, how often they occur, and the commonest few.
+
+    `name` is the `given_name` that a user gave it, or else its description.
+    """
 
     part: str
     number: int
@@ -65,6 +72,9 @@ class Family:
     size: int
     count: int
     patterns: list[ShownPattern]
+    given_name: str | None
+    clips: int
+    goes_with: tuple[limbseek.Association, ...]
 
 
 @router.get("/families")
@@ -74,21 +84,24 @@ def families(
     offset: Offset = 0,
     top: Annotated[int, Query(ge=1, le=16)] = 8,
     poses: WithPoses = False,
+    number: Annotated[int | None, Query(description="Only this family.")] = None,
 ) -> list[Family]:
     """A part's patterns by family: movements before held poses, and then the commonest first."""
     found = library.patterns(part)
+    wanted = [family for family in library.families(part) if number in (None, family.number)]
     listed = []
-    for family in library.families(part)[offset : offset + top]:
+    for family in wanted[offset : offset + top]:
         members = [pattern for pattern in found if (pattern.part, pattern.family) == (family.part, family.number)]
         commonest = _shown_patterns(library, members[:SHOWN_OF_A_FAMILY], poses)
         name = family.name or family.description
-        listed.append(Family(family.part, family.number, name, len(members), family.count, commonest))
+        facts = (family.name, family.clips, family.goes_with)
+        listed.append(Family(family.part, family.number, name, len(members), family.count, commonest, *facts))
     return listed
 
 
 @dataclass(frozen=True)
 class ShownPhrase:
-    """A sequence of families that recurs, with its best example."""
+    """A sequence of families that recurs, with its best example. `titles` says what each of its families is called."""
 
     part: str
     number: int
@@ -103,6 +116,7 @@ class ShownPhrase:
     lift: float | None
     period: float | None
     repeats: int | None
+    titles: list[str]
 
 
 @router.get("/phrases")
@@ -112,7 +126,70 @@ def phrases(
     """The sequences of a part's patterns that recur, the most telling first."""
     found = library.phrases(part)[offset : offset + top]
     examples = shown(library, [phrase.example for phrase in found], poses)
-    return [ShownPhrase(**_fields(phrase, hit)) for phrase, hit in zip(found, examples)]
+    titles = {(family.part, family.number): family.title for family in library.families(part)}
+    return [
+        ShownPhrase(**_fields(phrase, hit), titles=[titles[phrase.part, number] for number in phrase.families])
+        for phrase, hit in zip(found, examples)
+    ]
+
+
+@dataclass(frozen=True)
+class GraphNode:
+    """A family, with a typical occurrence."""
+
+    number: int
+    title: str
+    count: int
+    example: ShownHit
+
+
+@dataclass(frozen=True)
+class GraphEdge:
+    """How often one family comes directly after another, and its share of all that comes after that one."""
+
+    before: int
+    after: int
+    count: int
+    share: float
+
+
+@dataclass(frozen=True)
+class Graph:
+    """The commonest families, of a `total`, and which of them follows which."""
+
+    total: int
+    nodes: list[GraphNode]
+    edges: list[GraphEdge]
+
+
+@router.get("/graph")
+def graph(library: Served, part: Text = "body", top: Top = 12, poses: WithPoses = False) -> Graph:
+    """Which of a part's commonest families follows which."""
+    whole = library.pattern_graph(part)
+    commonest = sorted(library.families(part), key=lambda family: -family.count)[:top]
+    examples = shown(library, [family.example for family in commonest], poses)
+    nodes = [GraphNode(family.number, family.title, family.count, hit) for family, hit in zip(commonest, examples)]
+    among = whole.subgraph(family.number for family in commonest)
+    edges = [
+        GraphEdge(before, after, facts["count"], facts["share"]) for before, after, facts in among.edges(data=True)
+    ]
+    return Graph(len(whole), nodes, edges)
+
+
+class Naming(BaseModel):
+    """A pattern or a family, and its new name. With null, it has none."""
+
+    part: str
+    of: Literal["pattern", "family"]
+    number: int
+    name: str | None
+
+
+@router.post("/names", status_code=204, openapi_extra=documented(Naming))
+def name(library: Served, asked: Annotated[Naming, Depends(change_of(Naming))]) -> None:
+    """Name a pattern or a family. It needs `serve --edit`."""
+    give_name = library.name_pattern if asked.of == "pattern" else library.name_family
+    give_name(asked.part, asked.number, asked.name)
 
 
 @router.get("/occurrences")

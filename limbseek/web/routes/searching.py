@@ -3,12 +3,12 @@
 import json
 from collections import Counter
 from dataclasses import dataclass
-from itertools import islice
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Response
 
 import limbseek
+from limbseek.hierarchy.parts import parse_parts
 from limbseek.retrieval.methods import REGISTRY
 from limbseek.web.payloads import ShownHit
 from limbseek.web.routes.arguments import (
@@ -32,15 +32,16 @@ from limbseek.web.routes.showing import as_hits, shown, without_path
 
 NOTES_HEADER = "X-Limbseek-Notes"
 TAG_PREFIX = "tag:"
-_SUGGESTIONS_OF_A_KIND = 5
-# A phrase of the vocabulary has at most this many words, as in "hand to the head".
-_LONGEST_ENTRY = 4
 
 router = APIRouter()
 
 Others = Annotated[
     list[str] | None,
-    Query(alias="with", max_length=12, description="PART=SPAN: another example, for a part that `part` does not name."),
+    Query(
+        alias="with",
+        max_length=12,
+        description="PART=SPAN or PART:WEIGHT=SPAN: another example, for a part that `part` does not name.",
+    ),
 ]
 Judged = Annotated[list[str] | None, Query(max_length=200, description="CLIP@START-END, or upload:ID@START-END")]
 
@@ -90,9 +91,12 @@ def search(
         )
         query = {part: own for part, weight in parts.items() if weight}
         for other in others:
-            part, _, text = other.partition("=")
+            entry, _, text = other.partition("=")
+            part, _, weight = entry.partition(":")
             if part in query:
                 raise HTTPException(422, f"The part {part} has two examples.")
+            if weight:
+                parts |= parse_parts([entry]) or {}
             query[part] = example_named(library, kept, text)
         start = end = None
     liked = [example_named(library, kept, text) for text in like or ()]
@@ -164,34 +168,3 @@ def ask(
         hits = named + hits
     notes = tuple(without_path(library, note) for note in found.notes)
     return Answer(shown(library, _at_most(hits, per_clip)[page], poses), found.wording, notes=notes)
-
-
-@dataclass(frozen=True)
-class Suggestion:
-    """What a text may be going to say."""
-
-    kind: Literal["word", "tag", "clip"]
-    text: str
-
-
-def _completions(text: str, known: list[str]) -> list[str]:
-    """The text with its last few words completed to a known entry, the longest match first."""
-    typed = text.split(" ")
-    completed = []
-    for count in range(min(_LONGEST_ENTRY, len(typed)), 0, -1):
-        opening = " ".join(typed[-count:]).casefold()
-        if opening or not text:
-            completed += [" ".join([*typed[:-count], entry]) for entry in known if entry.startswith(opening)]
-    return [one for one in dict.fromkeys(completed) if one != text]
-
-
-@router.get("/suggest")
-def suggest(library: Served, text: Text = "") -> list[Suggestion]:
-    """Words that complete a text, and the tags and clips whose names have it."""
-    sought = text.removeprefix(TAG_PREFIX).casefold().strip()
-    tags = [Suggestion("tag", TAG_PREFIX + name) for name in library.tags if sought in name.casefold()]
-    if text.startswith(TAG_PREFIX):
-        return tags[: 3 * _SUGGESTIONS_OF_A_KIND]
-    words = [Suggestion("word", one) for one in _completions(text, library.words())]
-    clips = (Suggestion("clip", name) for name in library.clips if sought and sought in name.casefold())
-    return [one for kind in (words, tags, clips) for one in islice(kind, _SUGGESTIONS_OF_A_KIND)]

@@ -1,5 +1,6 @@
 """Hits and spans as routes send them."""
 
+import re
 from collections.abc import Sequence
 
 import limbseek
@@ -28,3 +29,10 @@ def as_hits(library: limbseek.Library, spans: Sequence[limbseek.Span], why: str 
 def without_path(library: limbseek.Library, message: str) -> str:
     """A message that does not say where the library is on disk."""
     return message.replace(str(library.folder), library.folder.name)
+
+
+def natural_key(name: str) -> list[str | int]:
+    """Puts take2 before take10."""
+    return [
+        int(piece) if place % 2 else piece for place, piece in enumerate(re.split(r"([0-9]{1,18})", name.casefold()))
+    ]
