@@ -5,15 +5,27 @@ from __future__ import annotations
 import base64
 import html
 import json
+import posixpath
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 STATIC = Path(__file__).parent / "static"
-_IMPORT = re.compile(r'from "\./(\w+)\.js"')
+_IMPORT = re.compile(r'from "(\.[\w./]+)\.js"')
 MOST_HITS = 200
 # Two minutes, at the stored rate. A notebook keeps its outputs, so a long take must not swell it.
 MOST_EXAMPLE_FRAMES = 3600
+
+
+def _with_bare_imports(module: str) -> tuple[str, list[str]]:
+    """A module's source, in which each import is named by its path from `STATIC`; and those names."""
+    imported = []
+
+    def bare(found: re.Match[str]) -> str:
+        imported.append(posixpath.normpath(posixpath.join(posixpath.dirname(module), found[1])))
+        return f'from "{imported[-1]}"'
+
+    return _IMPORT.sub(bare, (STATIC / f"{module}.js").read_text(encoding="utf-8")), imported
 
 
 def _import_map(entry: str) -> dict[str, str]:
@@ -22,10 +34,9 @@ def _import_map(entry: str) -> dict[str, str]:
     waiting = [entry]
     for name in waiting:
         if name not in modules:
-            source = (STATIC / f"{name}.js").read_text(encoding="utf-8")
-            waiting += _IMPORT.findall(source)
-            packed = base64.b64encode(_IMPORT.sub(r'from "\1"', source).encode()).decode()
-            modules[name] = f"data:text/javascript;charset=utf-8;base64,{packed}"
+            source, imported = _with_bare_imports(name)
+            waiting += imported
+            modules[name] = f"data:text/javascript;charset=utf-8;base64,{base64.b64encode(source.encode()).decode()}"
     return modules
 
 
@@ -48,19 +59,19 @@ def results_page(
         total: How many hits there are in all. With None, the page shows the example alone.
     """
     data = {"title": title, "anatomy": anatomy, "parts": parts, "query": example, "total": total, "hits": hits}
-    return _page(title, "report", data)
+    return _page(title, "reports/hits", data)
 
 
 def patterns_page(
     anatomy: Mapping[str, object], families: Sequence[Mapping[str, object]], phrases: Sequence[Mapping[str, object]]
 ) -> str:
     """HTML that plays a pattern library's families and phrases, each of which has its poses."""
-    return _page("Patterns", "pattern_report", {"anatomy": anatomy, "families": families, "phrases": phrases})
+    return _page("Patterns", "reports/patterns", {"anatomy": anatomy, "families": families, "phrases": phrases})
 
 
 def comparison_page(anatomy: Mapping[str, object], comparison: Mapping[str, object]) -> str:
     """HTML that plays a motion over its reference."""
-    return _page("Comparison", "comparison_report", {"anatomy": anatomy, "comparison": comparison})
+    return _page("Comparison", "reports/comparison", {"anatomy": anatomy, "comparison": comparison})
 
 
 def _page(title: str, module: str, data: Mapping[str, object]) -> str:

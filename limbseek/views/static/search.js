@@ -1,103 +1,186 @@
-// The search view: the hits of an example or a phrase.
+// The search view: the hits of an example or a phrase, or what can follow an example.
 
-import { call, library, request } from "./api.js";
-import { button, byId, checkbox, element, partText } from "./dom.js";
-import { createExample } from "./example.js";
-import { selectAllButton, spanCard } from "./hits.js";
-import { otherParts, ownNames, ownParts } from "./others.js";
-import { PAGE } from "./panel.js";
-import { browse, change, useExample, watch, watchView } from "./state.js";
-import { judged, undoVote, voteStrip } from "./votes.js";
+import { call, request } from "./app/api.js";
+import { typoButtons } from "./app/box.js";
+import { filterButton, filtering } from "./app/filters.js";
+import { createPanel, PAGE } from "./app/panel.js";
+import { act, watch, watchView } from "./app/store.js";
+import { exampleClip, exampleTimes, ownParts, partEntry, searchedNames } from "./model/examples.js";
+import { listKey } from "./model/marks.js";
+import { sourceOf, spanKey } from "./model/spans.js";
+import { judged } from "./model/votes.js";
+import { startExample } from "./search/example.js";
+import { joined } from "./search/joining.js";
+import { startOthers } from "./search/others.js";
+import { startParts } from "./search/parts.js";
+import { remarks } from "./search/remarks.js";
+import { exampleSpan, exampleTake } from "./search/take.js";
+import { hitScene } from "./shared/cards.js";
+import { createClock } from "./shared/clock.js";
+import { button, byId, checkbox, element, setChildren } from "./shared/dom.js";
+import { partText } from "./shared/text.js";
+import { spanCard } from "./spans/cards.js";
+import { selectShownButton } from "./spans/selection.js";
+
+/** @import { Panel } from "./app/panel.js" */
 
 const DEEPEST = 4 * PAGE;
-const QUESTION = ["clip", "upload", "word", "start", "end", "pose", "part", "with", "method", "mirror", "all"];
-const SAMPLE_PHRASES = ["walk backwards", "jump", "wave the right hand", "sit down then stand up", "kick with the left leg"];
+const CLOSE_SCORE = 0.5;
+const SAMPLE_PHRASES = [
+  "walk backwards",
+  "jump",
+  "wave the right hand",
+  "sit down then stand up",
+  "kick with the left leg",
+];
 
-function startOptions() {
-  const [method, mirror] = ["method", "mirror"].map(byId);
-  method.append(...library.methods.map((name) => element("option", {}, name)));
-  method.addEventListener("change", () => change({ method: method.value === "auto" ? null : method.value }));
-  mirror.addEventListener("change", () => change({ mirror: mirror.checked }));
-  watch((state) => {
-    method.value = state.method ?? "auto";
-    mirror.checked = state.mirror;
-  });
+/** @type {(place: Place) => object} */
+const commonValues = (place) => ({ ...judged(place), where: place.where, per_clip: place.all ? null : 1, poses: true });
+
+/** @param {State} state */
+function byPhrase({ place }) {
+  return {
+    title: `“${place.word}”`,
+    fetchAnswer: (offset, options) =>
+      call("ask", { text: place.word, ...commonValues(place), offset, limit: PAGE }, options),
+    card: (hit, rank) => spanCard(hit, rank, { steerable: true }),
+    advice: "No clip has that movement, name or label.",
+  };
 }
 
-function wordingLine({ actions, used, ignored }) {
-  const chips = (words, kind) => words.map((word) => element("span", { class: `chip ${kind}` }, word));
-  return element(
-    "p",
-    { class: "row wording" },
-    actions ? ["Read as", element("b", {}, actions)] : "Looked for in names, labels and tags",
-    element("span", { class: "quiet" }, "from"),
-    chips(used, ""),
-    ignored.length > 0 && [element("span", { class: "quiet" }, "ignoring"), ...chips(ignored, "ignored")],
+/** @param {State} state */
+function byExample(state, clock) {
+  const { place, library } = state;
+  const { pose, method, mirror } = place;
+
+  async function fetchAnswer(offset, options) {
+    const example = { ...sourceOf(exampleClip(place)), ...exampleTimes(place, await exampleTake(state)), pose };
+    const values = {
+      ...example,
+      part: ownParts(place).map(partEntry),
+      with: place.with,
+      method,
+      mirror,
+      ...commonValues(place),
+    };
+    const response = await request("search", { ...values, offset, top: offset + PAGE }, options);
+    return { hits: await response.json(), notes: JSON.parse(response.headers.get("X-Limbseek-Notes")) };
+  }
+
+  const kind = pose === null ? "Matches" : "Poses";
+  return {
+    title: library.channels ? kind : `${kind} for ${searchedNames(place).map(partText).join(", ")}`,
+    fetchAnswer,
+    card: (hit, rank) => spanCard(hit, rank, { steerable: true, inStep: true, clock }),
+    advice: "Try other parts, another span, or the method auto.",
+  };
+}
+
+/** @param {State} state */
+function byFollowing(state) {
+  let lead = null;
+
+  async function fetchAnswer(offset, options) {
+    lead = { take: await exampleTake(state), span: await exampleSpan(state) };
+    const values = { span: spanKey(lead.span), where: state.place.where, offset, top: offset + PAGE, poses: true };
+    return { hits: await call("transitions", values, options), notes: [] };
+  }
+
+  function card(hit, rank) {
+    const node = spanCard(hit, rank);
+    const scene = hitScene(hit);
+    node.show({ ...scene, motion: joined(lead.take.motion, lead.span, scene.motion) });
+    return node;
+  }
+
+  const detail = "each plays the span's last second, then its own; smoothest join first";
+  return { title: "What can follow", detail, fetchAnswer, card, advice: "Try a span that ends elsewhere." };
+}
+
+/**
+ * @param {Panel} panel
+ * @param {State} state
+ */
+function showHits(panel, state, { title, detail = null, fetchAnswer, card, advice }, onAnswer) {
+  const { place } = state;
+  let answer = null;
+
+  async function fetchPage(offset, options) {
+    if (offset >= DEEPEST) return [];
+    answer = await fetchAnswer(offset, options);
+    return answer.hits;
+  }
+
+  function frame(hits) {
+    onAnswer();
+    const onePerClip =
+      !place.follow && checkbox("One hit per clip", !place.all, (isOn) => act.setSearchOptions({ all: !isOn }));
+    return {
+      title,
+      detail: detail ?? (hits[0]?.score < CLOSE_SCORE && !place.vote.length ? "nothing is very close" : "best first"),
+      tools: [onePerClip, filterButton(), hits.length > 0 && selectShownButton(panel.section)],
+      above: remarks(place, answer),
+    };
+  }
+
+  const waysOut = (error) => [
+    typoButtons(error),
+    place.vote.length > 0 && button("Undo the last vote", () => act.undoVote()),
+  ];
+  const empty = ["No hits", place.where.length ? `The filter may leave too few clips. ${advice}` : advice];
+  panel.fill({ key: listKey(place), busy: "Searching", fetchPage, frame, card, empty, waysOut });
+}
+
+/**
+ * @param {Panel} panel
+ * @param {State} state
+ */
+function welcome(panel, { library }) {
+  const phrases = library.channels ? [] : SAMPLE_PHRASES.map((word) => button(word, () => act.askInWords(word)));
+  const choices = [button("Pick from the library", () => act.browse(), { class: "primary" }), ...phrases];
+  panel.say(
+    "Start with an example",
+    "Pick a clip, drop in a motion file, or say what you want in the box above.",
+    choices,
   );
 }
 
-export function startSearch(panel) {
-  const example = createExample();
-  let lastQuestion = null;
+function startOptions() {
+  const [method, mirror] = ["method", "mirror"].map(byId);
+  method.addEventListener("change", () =>
+    act.setSearchOptions({ method: method.value === "auto" ? null : method.value }),
+  );
+  mirror.addEventListener("change", () => act.setSearchOptions({ mirror: mirror.checked }));
+  watch(
+    ({ place, library }) => [place.method, place.mirror, library.methods],
+    ({ place, library }) => {
+      setChildren(
+        method,
+        library.methods.map((name) => element("option", {}, name)),
+      );
+      method.value = place.method ?? "auto";
+      mirror.checked = place.mirror;
+    },
+  );
+}
+
+export function startSearch() {
+  const panel = createPanel(byId("results"), "search");
+  const clock = createClock(byId("query"));
+  const example = startExample(clock);
+  // An example that failed to load comes back with its hits, when the user tries again.
+  const onAnswer = () => byId("query").hidden && example.reload();
+  startParts();
+  startOthers(clock);
   startOptions();
-
-  /** `fetchPage` gives { hits, notes, wording }. */
-  function list(state, fetchPage, title, context, emptyText) {
-    const question = JSON.stringify(QUESTION.map((name) => state[name]));
-    let answer = null;
-    const page = async (offset, options) => (offset < DEEPEST ? (answer = await fetchPage(offset, options)).hits : []);
-    const frame = (hits) => ({
-      title,
-      detail: hits[0]?.score < 0.5 && !state.vote.length ? "nothing is very close" : "best first",
-      tools: [checkbox("One hit per clip", !state.all, (isOn) => change({ all: !isOn })), selectAllButton(panel.section)],
-      above: [answer.wording && wordingLine(answer.wording), ...answer.notes.map((note) => element("p", { class: "fault" }, note)), voteStrip(state)],
-    });
-    panel.fill("Searching", page, {
-      frame,
-      empty: ["No hits", emptyText],
-      card: (hit, rank) => spanCard(hit, rank, { ...context, steerable: true }),
-      keepsScroll: question === lastQuestion,
-      onFailure: [state.vote.length > 0 && button("Undo the last vote", undoVote)],
-    });
-    lastQuestion = question;
-  }
-
-  const common = (state) => ({ ...judged(state), per_clip: state.all ? null : 1, poses: true });
-
-  function byPhrase(state) {
-    const page = (offset, options) => call("ask", { text: state.word, ...common(state), offset, limit: PAGE }, options);
-    list(state, page, `“${state.word}”`, {}, "No clip has that movement, name or label.");
-  }
-
-  function byExample(state, { span, scene }) {
-    const { clip, upload, pose, method, mirror } = state;
-    const values = { clip, upload, ...span, pose, part: ownParts(state), with: state.with, method, mirror, ...common(state) };
-    async function page(offset, options) {
-      const response = await request("search", { ...values, offset, top: offset + PAGE }, options);
-      return { hits: await response.json(), notes: JSON.parse(response.headers.get("X-Limbseek-Notes")) };
-    }
-    const parts = [...ownNames(state), ...otherParts(state)];
-    const kind = pose === null ? "Matches" : "Poses";
-    const title = library.channels ? kind : `${kind} for ${parts.map(partText).join(", ")}`;
-    list(state, page, title, { parts, example: scene }, "Try other parts, another span, or the method auto.");
-  }
-
-  function welcome() {
-    const phrases = library.channels ? [] : SAMPLE_PHRASES.map((word) => button(word, () => useExample({ word })));
-    const choices = [button("Pick from the library", () => browse({}), { class: "primary" }), ...phrases];
-    panel.say("Start with an example", "Pick a clip, drop in a motion file, or say what you want in the box above.", { choices });
-  }
-
-  watchView("search", [...QUESTION, "vote"], async (state) => {
-    if (state.word || (state.clip ?? state.upload) === null) {
-      example.clear();
-      return state.word ? byPhrase(state) : welcome();
-    }
-    try {
-      byExample(state, await example.show(state, () => panel.begin("Loading")));
-    } catch (error) {
-      if (error.name !== "AbortError") example.clear();
-      panel.fail("That example could not be loaded", error);
-    }
-  });
+  watchView(
+    "search",
+    (state) => [listKey(state.place), state.place.vote, filtering(state)],
+    (state) => {
+      const { place } = state;
+      if (place.word) showHits(panel, state, byPhrase(state), onAnswer);
+      else if (exampleClip(place) === null) welcome(panel, state);
+      else showHits(panel, state, place.follow ? byFollowing(state) : byExample(state, clock), onAnswer);
+    },
+  );
 }
