@@ -39,8 +39,8 @@ class Hit:
             query's sides: `right_arm` is how well the hit's left arm matches the query's right.
         label: The clip's label, if it has one.
         mirrored: Whether it is the span's left-right mirror image that matches.
-        why: For a hit of `find`, what speaks for it: any of name, folder, label, tag, example and rule. For one of
-            `outliers`, the part that makes it odd.
+        why: For a hit of `find`, what speaks for it: any of name, folder, label, tag, example, rule and model. For
+            one of `outliers`, the part that makes it odd.
         copy: Whether `auto` found it to be the example's own take, on any rig. Copies come first, whatever they score.
         fields: The clip's fields, such as its subject.
     """

@@ -10,7 +10,7 @@ import typer
 import limbseek
 from limbseek.cli import pattern_tables as tables
 from limbseek.cli.hits import show_hits
-from limbseek.cli.options import Csv, ExportFormat, Json, Overwrite, PatternSource, PlotFile, examples
+from limbseek.cli.options import Csv, Json, Overwrite, PatternSource, PlotFile, examples
 from limbseek.cli.output import Output, counted, tell, tell_written, write_new
 
 command = typer.Typer()
@@ -96,7 +96,7 @@ def patterns(
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write one page that plays the patterns.")] = None,
     save: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the pattern library as one file.")] = None,
     export: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write each family's typical movement.")] = None,
-    format: ExportFormat = None,
+    format: Annotated[str | None, typer.Option("--format", metavar="F", help="Export as bvh, or glb.")] = None,
     overwrite: Overwrite = False,
     json: Json = False,
     csv: Csv = False,
