@@ -32,7 +32,7 @@ const HELP = {
   families:
     "A pattern is a short movement, or a held pose, that this part makes again and again. Like patterns form a family. The number after × says how many times a pattern occurs in the library: click the pattern to see them all.",
   sequences:
-    "A sequence is families that follow each other more often than by chance, such as a jump and its landing. A cycle repeats, as walking does. The number after × says how many times it occurs in the library.",
+    "A sequence is families that follow each other more often than by chance, such as a jump and its landing. “5 times chance” means five times as often. A cycle repeats, as walking does. The number after × says how many times it occurs in the library.",
   graph:
     "An arrow leads from a family of movements to one that comes directly after it, in at least a tenth of its changes. A thicker arrow is a larger share. Point at a family to light its arrows, or click it to see its patterns.",
 };
@@ -82,7 +82,11 @@ function showPatterns(panel, state) {
     const frame = () => ({
       back: back(place.phrases ? "All sequences" : place.family === null ? "All families" : "Its family"),
       title: titled(place.phrases ? sequenceKind(found) : patternKind(found)),
-      detail: factLine(found.name || found.description, counted(found.count, "occurrence"), "most typical first"),
+      detail: factLine(
+        !place.phrases && (found.name || found.description),
+        counted(found.count, "occurrence"),
+        "most typical first",
+      ),
       tools: [!place.phrases && nameButton(found, "pattern", found.name), selectAllButton(found.count, fetchSpans)],
       above: place.phrases && sequenceSteps(found),
     });

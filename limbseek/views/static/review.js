@@ -15,7 +15,7 @@ import { createClock } from "./shared/clock.js";
 import { button, byId, element, faultLine, notice, setChildren } from "./shared/dom.js";
 import { Motion } from "./shared/motion.js";
 import { playing, scrubber } from "./shared/stage.js";
-import { counted, factLine, percent } from "./shared/text.js";
+import { counted, factLine } from "./shared/text.js";
 import { listed } from "./spans/cards.js";
 
 const KINDS = {
@@ -66,7 +66,7 @@ function decisionButtons(proposal, goOn) {
 function question({ clip, label, given, score }) {
   const ground =
     given === null
-      ? `The chance that this is right is ${percent(score)}.`
+      ? `Its score is ${score.toFixed(2)}. The surest guesses have 1.`
       : `It is labelled “${given}”, but this is likelier by ${score.toFixed(2)} on a scale of 0 to 1.`;
   return [element("h3", {}, `Is ${clip} “${label}”?`), element("p", { class: "quiet" }, ground)];
 }

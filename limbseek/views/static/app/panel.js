@@ -27,7 +27,7 @@ export const PAGE = 24;
  * @property {boolean} [isWhole] Whether one page is all of it.
  * @property {(items: any[]) => Frame} frame
  * @property {(item: any, rank: number) => Node} card
- * @property {[string, string]} empty
+ * @property {string[]} empty A title and a text, for when it has no item.
  * @property {string} [layout]
  * @property {(error: any) => unknown[]} [waysOut] Buttons for after a failure.
  */
@@ -132,7 +132,7 @@ export function createPanel(section, view) {
 
     load(list, fetchPages, (pages) => {
       append(pages);
-      show(list.frame(pages.items), pages.items.length ? [grid, foot] : notice(...list.empty));
+      show(list.frame(pages.items), pages.items.length ? [grid, foot] : notice(list.empty[0], list.empty[1]));
     });
   }
 

@@ -55,7 +55,7 @@ export function patternCard(pattern) {
 
 export function sequenceCard(sequence) {
   const { period, lift, clips, description } = sequence;
-  const how = period ? `repeats every ${period} s` : `${lift} times as often as by chance`;
+  const how = period ? `repeats every ${period} s` : `${Number(lift.toPrecision(2))} times chance`;
   return countedCard(sequence, sequenceKind(sequence), description, [
     factLine(sequenceKind(sequence), counted(clips, "clip")),
     how,

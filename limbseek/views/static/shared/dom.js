@@ -38,9 +38,11 @@ export const row = (...children) => element("div", { class: "row" }, children);
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 const LONGEST_NAME = 56;
+const MOST_WORDS_IN_A_NAME = 6;
 
-/** Names differ at their ends, so a long one wraps at its joints, and a very long one loses its middle. */
+/** Names differ at their ends, so a long one wraps at its joints, and a very long one loses its middle. A sentence stays whole. */
 export function nameNodes(name) {
+  if (name.split(" ").length > MOST_WORDS_IN_A_NAME) return [name];
   const letters = [...name];
   const kept =
     letters.length > LONGEST_NAME ? [...letters.slice(0, 15), "…", ...letters.slice(16 - LONGEST_NAME)] : letters;

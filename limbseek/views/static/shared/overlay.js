@@ -33,8 +33,10 @@ export function overlay({ name, reference_name, poses, reference, parts, differe
   const lists = element(
     "div",
     { class: "differences" },
-    list("Shape", differences, "No part differs much."),
+    element("p", { class: "quiet" }, "Times count from the first frame shown. Click a difference to stop there."),
+    // There are few differences of pace, and they would be lost below the others.
     list("Pace", pace_differences, "The same."),
+    list("Shape", differences, "No part differs much."),
   );
 
   let shown = null;
