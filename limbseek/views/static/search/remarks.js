@@ -5,7 +5,7 @@ import { verdicts } from "../model/votes.js";
 import { button, element, nameNodes, quiet } from "../shared/dom.js";
 import { spanText } from "../shared/text.js";
 
-function wordingLine({ actions, used, ignored, corrected }) {
+function wordingLine({ actions, used, ignored }) {
   const chips = (words, kind = "") => words.map((word) => element("span", { class: `chip ${kind}` }, word));
   return element(
     "p",
@@ -13,7 +13,6 @@ function wordingLine({ actions, used, ignored, corrected }) {
     actions ? ["Read as", element("b", {}, actions)] : "Looked for in names, labels and tags",
     quiet("from"),
     chips(used),
-    corrected.map(([typed, word]) => quiet(`taking “${typed}” for “${word}”`)),
     ignored.length > 0 && [quiet("ignoring"), chips(ignored, "ignored")],
   );
 }

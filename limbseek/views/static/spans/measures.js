@@ -137,7 +137,7 @@ function createMeasure(kind, timeline) {
   function show(table, values, parts) {
     const save = () => download("measure.csv", values).catch((error) => toast(error.message));
     const actions = [
-      button("Table", () => showTable(text, table, save), { class: "push", "aria-label": `Show the table of ${kind}` }),
+      button("Table", () => showTable(text, table, save), { "aria-label": `Show the table of ${kind}` }),
       button("CSV", save, { "aria-label": `Download the table of ${kind}` }),
     ];
     timeline.showLanes(kind, table.rows.length ? lanes(table.rows) : []);

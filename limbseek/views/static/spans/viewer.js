@@ -115,7 +115,8 @@ function waysToWatch(usual, owner) {
   );
   return {
     buttons:
-      offered.length > 0 && element("div", { class: "segmented ways", role: "group", "aria-label": "Watch" }, buttons),
+      offered.length > 0 &&
+      element("div", { class: "segmented ways push", role: "group", "aria-label": "Watch" }, buttons),
     area,
   };
 }
@@ -144,16 +145,10 @@ function createViewer(state) {
   const facts = quiet(
     factLine(listed.score !== undefined && `score ${listed.score.toFixed(2)}`, listed.mirrored && "mirror image"),
   );
-  const close = closeButton("Close");
+  const close = closeButton("Close", { class: "push" });
   const isStored = !sourceOf(listed.clip).upload;
   const actions = element("div", { class: "row actions" }, searchButtons(state), isStored && keepButtons());
-  const heading = element(
-    "div",
-    { class: "heading" },
-    title,
-    facts,
-    element("div", { class: "row push" }, isStored && ways.buttons, close),
-  );
+  const heading = element("div", { class: "heading" }, title, facts, isStored && ways.buttons, close);
   setChildren(dialog, heading, origin, usual, ways.area, row(trimStatus(dialog)), actions);
   close.focus();
   return dialog;
