@@ -5,7 +5,12 @@ from support import MARKUP, clip
 
 import limbseek
 
+PATIENCE = 120_000  # milliseconds; the first search may have to compile its kernels
 LOOPBACK_ONLY = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+# Chromium would draw these for each test's window, at more cost than the page.
+NO_BROWSER_CONTROLS = (
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,WebUIReloadButton"
+)
 
 
 @pytest.fixture(scope="session")
@@ -15,13 +20,18 @@ def served_library(library, tmp_path_factory):
     return made
 
 
-@pytest.fixture(scope="module")
-def browser():
+@pytest.fixture(scope="session")
+def chromium():
     program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if not program:
         pytest.skip("no Chromium on the PATH")
+    return program
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=LOOPBACK_ONLY)
+        yield playwright.chromium.launch(executable_path=chromium, args=[*LOOPBACK_ONLY, NO_BROWSER_CONTROLS])
 
 
 @pytest.fixture
@@ -29,9 +39,10 @@ def page(browser):
     """Fails the test on any console error that it has not taken from `page.errors`."""
     from playwright.sync_api import expect
 
-    expect.set_options(timeout=120_000)  # the first search may have to compile its kernels
+    expect.set_options(timeout=PATIENCE)
     with browser.new_context(viewport={"width": 1400, "height": 900}) as context:
         tab = context.new_page()
+        tab.set_default_timeout(PATIENCE)
         tab.errors = []
         tab.on("console", lambda message: message.type == "error" and tab.errors.append(message.text))
         tab.on("pageerror", lambda error: tab.errors.append(str(error)))

@@ -17,6 +17,8 @@ HOME = "http://127.0.0.1:8642"
 RELEASED_ROUTES = """
     library clips motion spans describe segments search find ask suggest map duplicates
     patterns families phrases occurrences tags download export uploads retarget
+    revision measure measure.csv compare loop transitions guesses doubts graph
+    tags/retime tags/rename labels fields names character
 """
 
 
@@ -55,13 +57,15 @@ def test_every_route_is_described_and_none_changes_the_library(client, served_li
     before, routes = contents(), client.get("/openapi.json").json()["paths"]
     number = served_library.patterns("body")[0].number
     asked = {"clip": "run_wave_1", "word": "jump", "text": "jump", "part": "body", "number": number}
-    for route in routes.keys() - {"/api/uploads", "/api/export", "/api/retarget"}:
+    asked |= {"span": "run_wave_1@1-2", "reference": "run_wave_2@1-2"}
+    for route in (route for route, methods in routes.items() if "get" in methods):
         assert client.get(route, params=asked).status_code == 200, route
     assert client.post("/api/export", json={"spans": ["run_wave_1@1-2"]}).status_code == 200
     assert client.post("/api/tags", json={"name": "a", "spans": ["run_wave_1@1-2"]}).status_code == 403
     assert send(client, "a.bvh", write_clip(tmp_path / "a.bvh").read_bytes()).status_code == 200
     onto = {"name": "a.bvh", "span": "run_wave_1@1-2"}
     assert client.post("/api/retarget", params=onto, content=(tmp_path / "a.bvh").read_bytes()).status_code == 200
+    assert client.post("/api/character", params=onto, content=(tmp_path / "a.bvh").read_bytes()).is_success
     assert {f"/api/{name}" for name in RELEASED_ROUTES.split()} == routes.keys()
     assert contents() == before
 

@@ -3,7 +3,7 @@
 import { call, loader } from "./app/api.js";
 import { modeButton, partMenu, partOf } from "./app/choices.js";
 import { ask, editAtOnce, mayEdit, textBox } from "./app/forms.js";
-import { onKey } from "./app/keyboard.js";
+import { isKeyboardInUse, onKey } from "./app/keyboard.js";
 import { createPanel } from "./app/panel.js";
 import { act, current, watch, watchView } from "./app/store.js";
 import { makeEdit, undoEdit } from "./app/syncing.js";
@@ -43,19 +43,27 @@ const keyButton = (key, text, onclick, attributes = {}) =>
     ...attributes,
   });
 
+/** @type {(proposal: Proposal, edit: Edit) => Plan} */
+const planFor = (proposal, edit) => async (state) => {
+  if (decisionOn(state, proposal)) return null;
+  // The list stays as it was made, so another tab may have labelled the clip since.
+  const [{ label }] = await call("spans", { span: proposal.clip });
+  if (label === proposal.given) return edit;
+  throw new Error(`${proposal.clip} now has ${label ? `the label “${label}”` : "no label"}. Skip it, or look again.`);
+};
+
 function askForLabel(proposal, onDone) {
   if (!mayEdit()) return;
   const box = textBox("Label", { known: current().library.fields.label });
-  const save = () => makeEdit(() => accepting(proposal, box.input.value.trim())).then(onDone);
+  const save = () => makeEdit(planFor(proposal, accepting(proposal, box.input.value.trim()))).then(onDone);
   ask(`Label ${proposal.clip}`, box.nodes, "Label", save);
 }
 
-function decisionButtons(proposal, goOn) {
+function decisionButtons(proposal, goOn, comeBack) {
   const decided = decisionOn(current(), proposal);
   if (decided) return [element("b", {}, decided.text), button("Undo", () => undoEdit(decided))];
   // The next clip comes at once, so that the next key is for it. A second click on the last one decides nothing.
-  const decide = (edit) => (event) =>
-    event.detail < 2 && editAtOnce((state) => (decisionOn(state, proposal) ? null : edit)) && goOn();
+  const decide = (edit) => (event) => event.detail < 2 && editAtOnce(planFor(proposal, edit), comeBack) && goOn();
   return [
     keyButton("y", "Yes", decide(accepting(proposal, proposal.label)), { class: "primary" }),
     keyButton("n", proposal.given === null ? "No" : `No, keep “${proposal.given}”`, decide(rejecting(proposal))),
@@ -139,7 +147,11 @@ function reviewer(proposals, part) {
     );
     setChildren(
       controls,
-      decisionButtons(proposals[rank], () => goTo(rank + 1)),
+      decisionButtons(
+        proposals[rank],
+        () => goTo(rank + 1),
+        () => goTo(Math.min(rank, rankIn(current()))),
+      ),
       moves,
     );
     if (focusedKey) /** @type {HTMLElement} */ (controls.querySelector(`[data-key=${focusedKey}]`))?.focus();
@@ -213,7 +225,8 @@ export function startReview() {
     (state) => {
       const hadFocus = parts.contains(document.activeElement);
       setChildren(parts, !state.library.channels && ["Judge by", partMenu(state)]);
-      if (hadFocus) parts.querySelector("select").focus();
+      // Left in the menu, the focus would take the keys that decide.
+      if (hadFocus && isKeyboardInUse()) parts.querySelector("select").focus();
     },
   );
   watch(

@@ -19,7 +19,7 @@ import { hitScene } from "./shared/cards.js";
 import { createClock } from "./shared/clock.js";
 import { button, byId, checkbox, element, setChildren } from "./shared/dom.js";
 import { partText } from "./shared/text.js";
-import { spanCard } from "./spans/cards.js";
+import { listed, spanCard } from "./spans/cards.js";
 import { selectShownButton } from "./spans/selection.js";
 
 /** @import { Panel } from "./app/panel.js" */
@@ -108,6 +108,10 @@ function showHits(panel, state, { title, detail = null, fetchAnswer, card, advic
   async function fetchPage(offset, options) {
     if (offset >= DEEPEST) return [];
     answer = await fetchAnswer(offset, options);
+    act.rank(
+      listKey(place),
+      answer.hits.map((hit) => listed(hit, true)),
+    );
     return answer.hits;
   }
 
@@ -125,6 +129,7 @@ function showHits(panel, state, { title, detail = null, fetchAnswer, card, advic
 
   const waysOut = (error) => [
     typoButtons(error),
+    error.status === 400 && history.state.index > 0 && button("Go back", () => history.back()),
     place.vote.length > 0 && button("Undo the last vote", () => act.undoVote()),
   ];
   const empty = ["No hits", place.where.length ? `The filter may leave too few clips. ${advice}` : advice];
@@ -175,7 +180,7 @@ export function startSearch() {
   startOptions();
   watchView(
     "search",
-    (state) => [listKey(state.place), state.place.vote, filtering(state)],
+    (state) => [listKey(state.place), state.place.vote, state.place.all, filtering(state)],
     (state) => {
       const { place } = state;
       if (place.word) showHits(panel, state, byPhrase(state), onAnswer);

@@ -12,7 +12,7 @@ const TIMES = [
   { start: 1, end: 3 },
   { start: 2, end: 5 },
 ];
-const PARTS = ["legs", "arms", "left_lower_limb", "path"];
+const PARTS = ["legs", "arms", "upper_body", "left_lower_limb", "path"];
 const TAGS = [{}, { keep: [SPANS[0]] }, { keep: [SPANS[1]] }].map(model.known);
 const EDITS = [model.tagging(new Map(), "keep", [SPANS[0]]), model.retiming(TAGS[1].tags, SPANS[0], SPANS[1])];
 
@@ -40,6 +40,7 @@ const ARGUMENTS = {
   openFamily: [[1]],
   openPattern: [[2]],
   pickFor: [PARTS],
+  rank: [[model.listKey(after("#clip=a").place)], [SPANS, [span("a", 1.2, 3.3)]]],
   removeFilter: [["age>3"]],
   reviewAt: [["a", null]],
   reviewDoubts: [[true, false]],
@@ -72,6 +73,12 @@ const ARGUMENTS = {
   weigh: [PARTS, [0.5, 2]],
 };
 
+/** A transition that changed the state that it was given would throw. */
+function frozen(value) {
+  if (!Object.isFrozen(value)) Object.values(Object.freeze(value)).forEach(frozen);
+  return value;
+}
+
 /** Calls `check(now, before, name)` after each step of many random runs. */
 function always(check) {
   for (let seed = 1; seed <= 100; seed++) {
@@ -79,9 +86,7 @@ function always(check) {
     let state = after("#clip=a");
     for (let count = 0; count < 100; count++) {
       const name = pick(Object.keys(ARGUMENTS));
-      const copy = structuredClone(state);
-      const next = after(state, [name, ...ARGUMENTS[name].map(pick)]);
-      assert.deepEqual(state, copy, `${name} changed the state that it was given`);
+      const next = after(frozen(state), [name, ...ARGUMENTS[name].map(pick)]);
       assert.ok(check(next, state, name), `seed ${seed}, step ${count}: ${name} to ${model.addressOf(next.place)}`);
       state = next;
     }
@@ -120,8 +125,8 @@ test("a second example goes only when it is removed, or with a new search", () =
 
 test("what is selected was selected in the list that is showing", () => {
   let list = null;
-  always((now, before) => {
-    if (now.selection !== before.selection) list = model.listKey(before.place);
+  always((now, before, name) => {
+    if (now.selection !== before.selection && name !== "rank") list = model.listKey(before.place);
     return !model.selected(now).length || list === model.listKey(now.place);
   });
 });

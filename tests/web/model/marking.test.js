@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import test from "node:test";
 
-import { after, known, opened, renaming, retiming, selected, span, tagging, trimmed } from "./model.js";
+import { after, known, listKey, opened, renaming, retiming, selected, span, tagging, trimmed } from "./model.js";
 
 const [first, second] = [span("a"), span("b")];
 const ticked = after("#clip=take", ["select", [first, second, first]]);
@@ -75,4 +75,30 @@ test("a renamed tag's list stays open, and comes back with an undo", () => {
 
 test("an edit that changes nothing is not offered for undo", () => {
   assert.deepEqual(after(drafted, ["edited", tagging(drafted.tags, "keep", [first]), {}]).edits, []);
+});
+
+test("a hit whose ends a vote has shifted keeps its tick and its trim", () => {
+  const list = listKey(ticked.place);
+  const marked = after(
+    ticked,
+    ["rank", list, [first, second]],
+    ["open", first],
+    ["trim", { start: 1, end: 2 }],
+    ["close"],
+  );
+  const shifted = span("a", 1.2, 3.4);
+  const state = after(marked, ["vote", span("c"), "yes"], ["rank", list, [shifted]], ["select", [shifted]]);
+  assert.deepEqual(selected(state), [shifted, second]);
+  assert.deepEqual(trimmed(state, shifted), span("a", 1, 2));
+});
+
+test("another search's hit takes no trim from this one's", () => {
+  const marked = after(
+    ticked,
+    ["rank", listKey(ticked.place), [first]],
+    ["open", first],
+    ["trim", { start: 1, end: 2 }],
+  );
+  const other = span("a", 1.2, 3.4);
+  assert.deepEqual(trimmed(after(marked, ["rank", "another list", [other]]), other), other);
 });

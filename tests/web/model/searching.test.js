@@ -84,6 +84,16 @@ test("a new example for a part replaces one that shares its bones", () => {
   assert.deepEqual(place.with, ["left_lower_limb=kick@1-3"]);
 });
 
+test("an example for all that the first one stands for takes its place", () => {
+  const { place } = after(twoExamples, ["useForPart", "upper_body", span("punch")]);
+  assert.deepEqual([place.clip, place.part, place.with], ["punch", ["upper_body"], ["legs=run@1-3"]]);
+});
+
+test("the second example takes the trim that it is given in the viewer", () => {
+  const { place } = after(twoExamples, ["open", span("run")], ["trim", { start: 1, end: 2 }], ["close"]);
+  assert.deepEqual(place.with, ["legs=run@1-2"]);
+});
+
 test("the first click on the body means only that part, and later ones add and remove", () => {
   const clicks = ["left_arm", "head", "left_arm"].map((leaf) => ["toggleLeaf", leaf]);
   const chosen = [1, 2, 3].map((count) => after("#clip=a", ...clicks.slice(0, count)).place.part);

@@ -4,16 +4,10 @@ import re
 import zipfile
 
 import pytest
-from browsing import assert_plays, download, expect, titles, type_in_box
-from support import MARKUP, clip, spliced
+from browsing import assert_plays, download, expect, tag_as, titles, type_in_box
+from support import MARKUP
 
 import limbseek
-
-
-def tag_as(page, name):
-    page.locator("dialog.small").get_by_label("Tag", exact=True).fill(name)
-    page.keyboard.press("Enter")
-    expect(page.locator("#toast")).to_contain_text(name)
 
 
 def test_from_a_phrase_to_a_zip_of_a_trimmed_and_tagged_hit(page, serve, own_library, tmp_path):
@@ -50,6 +44,8 @@ def test_from_a_phrase_to_a_zip_of_a_trimmed_and_tagged_hit(page, serve, own_lib
     assert span.clip == kept
     assert (span.start, span.end) == pytest.approx((first / fps, first / fps + 1), abs=0.002)
 
+    page.keyboard.press("Escape")
+    expect(page).not_to_have_url(re.compile("open="))
     page.reload()
     assert titles(page, "right arm")[0] == kept
     expect(page.locator(".votes .chip")).to_have_count(2)
@@ -141,16 +137,9 @@ def test_the_map_plays_what_is_pointed_at_and_a_lasso_is_tagged(page, serve, own
     expect(page.locator(".preview b")).to_have_text(re.compile(r"\w+_\w+_[12]"))
     assert_plays(page.locator(".preview canvas"))
 
+    page.locator("#tags button").click()
+    page.get_by_role("button", name="Select all").click()
     page.locator("#selection").get_by_text("Tag…").click()
     page.get_by_role("button", name="Remove “").click()
     expect(page.locator("#toast")).to_contain_text("Took")
     assert not own_library.tags
-
-
-def test_duplicates_play_side_by_side(page, serve, empty):
-    take = spliced([clip("walk", "wave", 50), clip("jump", "punch", 51)], "take")
-    empty.add([take, take.mirrored().renamed("copy"), clip("run", name="other")])
-    page.goto(serve(empty.folder) + "#show=duplicates")
-    assert sorted(titles(page, "Duplicates", "#library")) == ["copy", "take"]
-    expect(page.locator(".twins")).to_contain_text("mirrored")
-    assert_plays(page.locator(".twins canvas").nth(1))

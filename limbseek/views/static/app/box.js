@@ -5,6 +5,8 @@ import { call, latestOnly } from "./api.js";
 import { act, current, watch } from "./store.js";
 
 const TAG_PREFIX = "tag:";
+// One word with a digit or an underscore, as in 35_0, describes no movement.
+const PART_OF_A_NAME = /^\S*[\d_]\S*$/;
 const KINDS = { word: "phrase", tag: "tag", clip: "clip", named: "every clip named so" };
 
 function go({ kind, text }) {
@@ -18,6 +20,12 @@ function go({ kind, text }) {
   else if (kind === "clip") act.useClip(text);
   else act.askInWords(text);
 }
+
+const isInNames = (text) =>
+  call("clips", { q: text, limit: 1 }).then(
+    ({ total }) => total > 0,
+    () => false,
+  );
 
 /** Buttons for the words that the server suggests after a typo. */
 export const typoButtons = (error) =>
@@ -94,10 +102,11 @@ export function startBox() {
     active = (Math.max(active, way < 0 ? 0 : -1) + way + suggestions.length) % suggestions.length;
     draw();
   });
-  byId("box-form").addEventListener("submit", (event) => {
+  byId("box-form").addEventListener("submit", async (event) => {
     event.preventDefault();
-    const typed = { kind: "word", text: box.value.trim() };
-    if (active >= 0 || typed.text) choose(suggestions[active] ?? typed);
+    const text = box.value.trim();
+    if (active >= 0) choose(suggestions[active]);
+    else if (text) choose({ kind: PART_OF_A_NAME.test(text) && (await isInNames(text)) ? "named" : "word", text });
   });
   watch(
     (state) => [state.place.view, state.place.clip, textOf(state)],

@@ -43,7 +43,7 @@ export const filtering = ({ place, revision }) => [place.where, place.where.leng
 export function startFilters() {
   const bar = byId("filters");
   const chip = (condition) =>
-    button(`${condition} ✕`, () => act.removeFilter(condition), {
+    button(`${condition.replace(/^([^=!<>]+)=$/, "$1 is missing")} ✕`, () => act.removeFilter(condition), {
       class: "chip",
       "aria-label": `Remove the filter ${condition}`,
     });

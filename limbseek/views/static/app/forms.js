@@ -98,15 +98,16 @@ export function mayEdit() {
 
 /**
  * For an edit that needs no form. Returns whether it was started.
- * @param {(state: State) => Edit | null} plan
+ * @param {Plan} plan
  */
-export function editAtOnce(plan) {
+export function editAtOnce(plan, onFailure = () => {}) {
   if (!mayEdit()) return false;
-  makeEdit(plan).catch((error) =>
+  makeEdit(plan).catch((error) => {
     toast(
       `That was not saved: ${error.message}`,
       button("Try again", () => editAtOnce(plan)),
-    ),
-  );
+    );
+    onFailure();
+  });
   return true;
 }

@@ -1,6 +1,7 @@
 // The header: the views' tabs, Undo, Play, the theme, and word of a server that is gone.
 
 import { addressOf, VIEWS } from "../model/address.js";
+import { canUndoTrim } from "../model/marks.js";
 import { isVoteLatest } from "../model/votes.js";
 import { playAll } from "../shared/clock.js";
 import { byId } from "../shared/dom.js";
@@ -56,8 +57,14 @@ function showOutage({ outage }) {
   byId("outage").textContent = outage && `${outage} The page keeps trying.`;
 }
 
+function undoLatest() {
+  const state = current();
+  if (canUndoTrim(state)) act.undoTrim();
+  else if (isVoteLatest(state) && state.place.open === null) act.undoVote();
+  else undoEdit();
+}
+
 function startUndoKeys() {
-  const undoLatest = () => (isVoteLatest(current()) && current().place.open === null ? act.undoVote() : undoEdit());
   addEventListener("keydown", (event) => {
     const isShortcut = (event.ctrlKey || event.metaKey) && event.key === "z";
     if (isShortcut && !isTyping(event) && !document.querySelector("dialog.small")) undoLatest();

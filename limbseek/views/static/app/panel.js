@@ -5,6 +5,8 @@ import { loader } from "./api.js";
 import { createPositions } from "./positions.js";
 
 export const PAGE = 24;
+// What acts on the list that it was made for.
+const OF_THE_LIST = ".grid, .map, .votes, .reviewer, .select-all";
 
 /** @typedef {ReturnType<typeof createPanel>} Panel */
 
@@ -37,6 +39,7 @@ export function createPanel(section, view) {
   const content = element("div");
   const positions = createPositions(section, view);
   let onFault = null;
+  let shownKey = null;
   const run = loader((error, retry) => onFault(error, retry));
   section.append(heading, content);
 
@@ -54,8 +57,9 @@ export function createPanel(section, view) {
         ?.focus({ preventScroll: true });
   }
 
-  /** What was shown stays, dimmed, until the next answer. */
-  function begin(text) {
+  /** What was shown stays, dimmed, until the next answer. If that is another list, a vote or a tick would go astray. */
+  function begin(key, text) {
+    for (const node of section.querySelectorAll(OF_THE_LIST)) node.inert = key !== shownKey;
     section.setAttribute("aria-busy", true);
     for (const node of heading.querySelectorAll(":scope > :not(.row)")) node.remove();
     heading.prepend(element("span", { class: "spinner" }), element("h2", {}, `${text}…`));
@@ -80,10 +84,13 @@ export function createPanel(section, view) {
       const choices = [waysOut?.(error), retry];
       positions.show(null, 0, () => settle([], notice("That did not work", error.message, { error: true, choices })));
     };
-    begin(busy);
+    begin(key, busy);
     run(
       (options) => fetch(options, count),
-      (result) => positions.show(key, 0, () => render(result)),
+      (result) => {
+        shownKey = key;
+        positions.show(key, 0, () => render(result));
+      },
     );
   }
 

@@ -2,7 +2,7 @@
 
 import { button } from "../shared/dom.js";
 import { anatomy } from "../shared/anatomy.js";
-import { call, request } from "./api.js";
+import { call, request, ServerError } from "./api.js";
 import { act, current } from "./store.js";
 import { toast } from "./toast.js";
 
@@ -36,7 +36,11 @@ export const learnLibrary = () =>
 
 /** @param {Step[]} steps */
 async function take(steps) {
-  for (const { route, method = "POST", json } of steps) await request(route, {}, { method, json });
+  for (const { route, method = "POST", json } of steps) {
+    const response = await request(route, {}, { method, json });
+    if (method === "DELETE" && !(await response.json()).changed)
+      throw new ServerError("The tag has been changed elsewhere.", { status: 404 });
+  }
   // The steps are taken, whether or not the server goes on answering.
   return fetchKnown().catch(() => {
     const { library, tags, revision } = current();
@@ -46,11 +50,11 @@ async function take(steps) {
 
 /**
  * Makes the edit that `plan` gives, if it gives one, and offers to undo it.
- * @param {(state: State) => Edit | null} plan
+ * @param {Plan} plan
  */
 export const makeEdit = (plan) =>
   inTurn(async () => {
-    const edit = plan(current());
+    const edit = await plan(current());
     if (!edit) return;
     act.edited(edit, await take(edit.steps));
     const made = current().edits.at(-1);

@@ -5,6 +5,7 @@ import { button, byId, element, setChildren } from "../shared/dom.js";
 import { call, loader } from "./api.js";
 import { useCharacter } from "./character.js";
 import { act, current } from "./store.js";
+import { toast } from "./toast.js";
 
 const isSkeleton = (file) => /\.asf$/i.test(file.name);
 const needsSkeleton = (file) => /\.amc$/i.test(file.name);
@@ -98,6 +99,9 @@ function receive(dropped) {
   const motion = files.find((file) => !isSkeleton(file));
   const choose = button("Choose it…", () => byId("file").click());
   waiting = null;
+  // What is said of the file would lie behind the viewer.
+  if (current().place.open !== null) act.close();
+  if (dropped.filter((file) => !isSkeleton(file)).length > 1) toast(`One file is the example: ${motion.name}.`);
   if (motion && !needsSkeleton(motion)) {
     send(motion, null);
   } else if (motion && skeleton) {

@@ -3,7 +3,7 @@
 import { call } from "../app/api.js";
 import { editAtOnce } from "../app/forms.js";
 import { PAGE } from "../app/panel.js";
-import { act } from "../app/store.js";
+import { act, current } from "../app/store.js";
 import { DUPLICATE_OF, keeping, keptOf } from "../model/decisions.js";
 import { listKey } from "../model/marks.js";
 import { spanKey } from "../model/spans.js";
@@ -36,13 +36,21 @@ function side(hit, source, duration, clock) {
   return element("div", {}, open, element("div", { class: "facts" }, facts));
 }
 
+/** A decision may have been made since the pair was listed. */
+async function asNow(pair) {
+  const [first, second] = await call("spans", { span: [pair.first, pair.second].map(spanKey) });
+  return { first, second };
+}
+
 function pairCard(pair) {
   const { first, second, sources, durations, score, mirrored, speed } = pair;
   const node = element("article", { class: "card twins", "data-span": `${spanKey(first)} ${spanKey(second)}` });
   const clock = createClock(node, first.end - first.start);
   const decide = ([kept, text]) => {
     const isChosen = keptOf(pair) === kept;
-    return button(text, () => editAtOnce(() => keeping(pair, isChosen ? null : kept)), { "aria-pressed": isChosen });
+    return button(text, () => editAtOnce(async () => keeping(await asNow(pair), isChosen ? null : kept)), {
+      "aria-pressed": isChosen,
+    });
   };
   const facts = factLine(
     `score ${score.toFixed(3)}`,
@@ -70,10 +78,7 @@ export function showDuplicates(panel, { place, library }) {
     return answer.pairs;
   }
 
-  const leaveOut = () => {
-    act.addFilter(`${DUPLICATE_OF}=`);
-    act.browse();
-  };
+  const leaveOut = () => act.browse({ where: [...new Set([...current().place.where, `${DUPLICATE_OF}=`])] });
   const frame = () => ({
     title: "Duplicates",
     detail: counted(total, "pair"),

@@ -48,7 +48,7 @@ export function exampleClip({ clip, upload, word }) {
  * @type {(place: Place, take: { duration: number, highlight: number[] }) => Times}
  */
 export function exampleTimes({ start, end }, { duration, highlight }) {
-  if (start === null && end === null) return { start: highlight[0], end: highlight[1] };
+  if (start === null && end === null) return { start: highlight[0], end: Math.min(highlight[1], duration) };
   const times = { start: Math.max(start ?? 0, 0), end: Math.min(end ?? duration, duration) };
   return times.end > times.start ? times : { start: 0, end: duration };
 }

@@ -4,12 +4,12 @@ import { isSame, overlap, parseSpan, spanKey } from "./spans.js";
 import { questionKey } from "./state.js";
 
 /**
- * Names the list that a place shows. Its order, its page and its votes do not make it another.
+ * Names the list that a place shows. Its order, its page, its votes and its number of hits per clip do not make it another.
  * @param {Place} place
  */
 export function listKey(place) {
   const named = {
-    search: [questionKey(place), place.part, place.with, place.method, place.mirror, place.all, place.where],
+    search: [questionKey(place), place.part, place.with, place.method, place.mirror, place.where],
     library:
       place.show === "map"
         ? ["map", place.of, place.where]
@@ -74,4 +74,14 @@ export function opened(state) {
   const listed = state.hit && spanKey(state.hit) === open ? state.hit : { ...parseSpan(open), mirrored: flipped };
   const kept = trimmed(state, listed);
   return { listed, kept, shown: { ...kept, ...state.draft } };
+}
+
+/**
+ * Whether the open span has a trim that only the page knows of. A saved one is undone as an edit.
+ * @param {State} state
+ */
+export function canUndoTrim(state) {
+  const span = opened(state);
+  if (!span) return false;
+  return state.draft !== null || (!isSame(span.kept, span.listed) && !tagsOn(state.tags, span.kept).length);
 }

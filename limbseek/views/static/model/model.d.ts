@@ -106,6 +106,9 @@ interface Edit {
   afterVote?: string;
 }
 
+/** Gives an edit when its turn has come, and so from the library as it then is. */
+type Plan = (state: State) => Edit | null | Promise<Edit | null>;
+
 interface Proposal {
   clip: string;
   label: string;
@@ -139,6 +142,8 @@ interface State extends Known {
   isReturn: boolean;
   /** Ticked spans, and the list that they were ticked in. */
   selection: { list: string; spans: Listed[] };
+  /** The hits that the latest search has had, and its list. Votes shift their ends, but they stay the same hits. */
+  ranking: { list: string; spans: Listed[] };
   /** New times for spans, by their keys. */
   trims: Record<string, Times>;
   /** New times for the open span, which is tagged, until they are saved. */

@@ -18,6 +18,7 @@ export function initialState(address, remembered = {}) {
     tags: new Map(),
     revision: { library: "", clips: "" },
     selection: { list: "", spans: [] },
+    ranking: { list: "", spans: [] },
     trims: {},
     draft: null,
     hit: null,

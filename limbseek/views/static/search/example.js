@@ -55,9 +55,9 @@ function actionButtons(clock, timeline, spanNow) {
     button("Download…", () => askForDownload([spanNow()])),
   ];
   watch(
-    ({ place, library }) => [place.upload, place.follow, library.channels],
+    ({ place, library }) => [place.upload, place.pose, place.follow, library.channels],
     ({ place, library }) => {
-      for (const node of keeping) node.hidden = place.upload !== null;
+      for (const node of keeping) node.hidden = place.upload !== null || place.pose !== null;
       keeping[0].hidden ||= library.channels > 0;
       follow.hidden = library.channels > 0;
       follow.setAttribute("aria-pressed", `${place.follow}`);

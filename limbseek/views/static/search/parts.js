@@ -55,8 +55,13 @@ function limbPath(leaf, outline) {
 
 function presetButton([name, text]) {
   const node = button(text, () => act.choosePart(name));
-  const isChosen = ({ place }) => ownNames({ ...place, with: [] }).join() === name;
-  watch(isChosen, (state) => node.setAttribute("aria-pressed", `${isChosen(state)}`));
+  watch(
+    ({ place }) => [place.part, place.with],
+    ({ place }) => {
+      node.disabled = [...leavesOf([name])].every((leaf) => isTaken(place, leaf));
+      node.setAttribute("aria-pressed", `${!node.disabled && ownNames({ ...place, with: [] }).join() === name}`);
+    },
+  );
   return node;
 }
 

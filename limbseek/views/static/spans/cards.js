@@ -9,7 +9,7 @@ import { spanKey } from "../model/spans.js";
 import { verdictOn } from "../model/votes.js";
 import { hitCard, hitScene } from "../shared/cards.js";
 import { button, element, setChildren } from "../shared/dom.js";
-import { spanText } from "../shared/text.js";
+import { partText, spanText } from "../shared/text.js";
 
 /** What the model keeps of a hit. Without `isScored`, the server's score is only a placeholder. */
 export function listed({ clip, start, end, score, mirrored, part_scores }, isScored = false) {
@@ -99,6 +99,17 @@ function voteButtons(hit, cardOf) {
   ];
 }
 
+/** Makes a span the example: for the part that one is being picked for, or else for a new search. */
+function useButton(span, isShort) {
+  const { pick } = current().place;
+  if (pick) return button(`Use for the ${partText(pick)}`, () => act.useForPart(pick, trimmed(current(), span)));
+  const text = "Search from this";
+  return button(isShort ? "Search" : text, () => act.searchFrom(trimmed(current(), span)), {
+    "aria-label": text,
+    title: text,
+  });
+}
+
 /**
  * @param {any} hit
  * @param {number} rank
@@ -109,12 +120,7 @@ export function spanCard(hit, rank, options = {}) {
   const context = { parts: partsInView(current().place), ...options };
   const span = listed(hit, !context.unscored);
   const verdicts = context.steerable && voteButtons(hit, () => node);
-  const searchFrom = () => act.searchFrom(trimmed(current(), span));
-  const search = button(verdicts ? "Search" : "Search from this", searchFrom, {
-    "aria-label": "Search from this",
-    title: "Search from this",
-  });
-  const extras = [element("div", { class: "actions" }, verdicts, search)];
+  const extras = [element("div", { class: "actions" }, verdicts, useButton(span, context.steerable))];
   const node = hitCard(hit, rank, context, { onOpen: () => act.open(span), extras });
   followTrims(node, hit, context);
   return makeSelectable(node, span);
@@ -137,6 +143,6 @@ export function startCardKeys() {
     }
     const node = isKeyboardInUse() ? (focused ?? hovered) : (hovered ?? focused);
     const control = { y: ".yes", n: ".no", x: ".select" }[key];
-    if (control && !event.repeat) node?.querySelector(control)?.click();
+    if (control && !event.repeat && !node?.closest("[inert]")) node?.querySelector(control)?.click();
   });
 }

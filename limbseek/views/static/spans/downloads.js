@@ -10,6 +10,7 @@ import { counted } from "../shared/text.js";
 
 const FORMATS = { bvh: "BVH", glb: "GLB" };
 const CHARACTER_FORMATS = { glb: "GLB", fbx: "FBX", bvh: "BVH" };
+const MOST_ON_A_CHARACTER = 200; // the server's limit
 
 // They last from one download to the next.
 const choices = {
@@ -124,6 +125,10 @@ export function askForDownload(spans, { tag, loop = false } = {}) {
       const chosen = tag ? { tag } : { spans: keys, scores };
       return download("export", {}, { ...options, json: { ...common, ...chosen, format: choices.format, plain } });
     }
+    if (spans.length > MOST_ON_A_CHARACTER)
+      throw new Error(
+        `At most ${MOST_ON_A_CHARACTER} spans go onto a character at once. For more, use limbseek export.`,
+      );
     const together = choices.together && spans.length > 1;
     const values = { ...common, name: body.name, span: keys, score: scores, format: choices.characterFormat, together };
     return download("retarget", values, { ...options, method: "POST", body });

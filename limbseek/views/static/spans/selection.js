@@ -14,7 +14,7 @@ const MOST_CHIPS = 40;
 /** For a ranking, which has no end. */
 export function selectShownButton(section) {
   const spans = () => [...section.querySelectorAll(".card")].map((node) => node.span);
-  return button("Select all shown", () => act.select(spans()));
+  return button("Select all shown", () => act.select(spans()), { class: "select-all" });
 }
 
 /** For a list of `total` spans, shown or not. `fetchPage(offset, options)` gives some of them. */
@@ -36,7 +36,7 @@ export function selectAllButton(total, fetchPage) {
     load(fetchAll, (spans) => list === listKey(current().place) && act.select(spans));
   }
 
-  return total > 0 && button(`Select all ${total.toLocaleString("en")}`, selectAll);
+  return total > 0 && button(`Select all ${total.toLocaleString("en")}`, selectAll, { class: "select-all" });
 }
 
 export function startSelectionBar() {

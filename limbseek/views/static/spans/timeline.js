@@ -65,11 +65,19 @@ export function createTimeline(clock, { onDragged, onChosen, onNudged = onChosen
   const handles = ["start", "end"].map((edge) => {
     const handle = slider(element("div", { class: `handle ${edge}` }), `Span ${edge}`);
     let grabbed = 0;
+    let pressedAt = 0;
+    let hasMoved = false;
     onDrag(handle, (event) => {
-      if (event.type === "pointerdown") grabbed = secondsAt(event) - span[edge];
-      moveEdge(edge, secondsAt(event) - grabbed);
+      if (event.type === "pointerdown") {
+        grabbed = secondsAt(event) - span[edge];
+        pressedAt = event.clientX;
+        hasMoved = false;
+      }
+      // A mere click chooses no new span, which would cost the search its votes.
+      hasMoved ||= event.clientX !== pressedAt;
+      if (hasMoved) moveEdge(edge, secondsAt(event) - grabbed);
     });
-    handle.addEventListener("lostpointercapture", () => onChosen(span));
+    handle.addEventListener("lostpointercapture", () => hasMoved && onChosen(span));
     onArrows(
       handle,
       (step) => moveEdge(edge, span[edge] + step),

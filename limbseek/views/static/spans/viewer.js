@@ -6,7 +6,7 @@ import { act, current, watch } from "../app/store.js";
 import { toast } from "../app/toast.js";
 import { retiming } from "../model/edits.js";
 import { exampleClip, OTHER_PARTS, ownNames, partsInView } from "../model/examples.js";
-import { opened, tagsOn } from "../model/marks.js";
+import { canUndoTrim, opened, tagsOn } from "../model/marks.js";
 import { sourceOf, spanKey } from "../model/spans.js";
 import { exampleScene } from "../search/take.js";
 import { litJoints } from "../shared/anatomy.js";
@@ -54,8 +54,7 @@ function trimStatus(owner) {
   const node = element("div", { class: "row", role: "status" });
   const render = (state) => {
     if (!opened(state)) return;
-    const { listed, kept, shown } = opened(state);
-    const isTrimmed = spanKey(kept) !== spanKey(listed) && !tagsOn(state.tags, kept).length;
+    const { kept, shown } = opened(state);
     const save = [
       quiet("The tag is still on the old times."),
       button("Save trim", () => saveTrim({ kept, shown }), { class: "primary" }),
@@ -64,7 +63,7 @@ function trimStatus(owner) {
       node,
       tagChips(state.tags, state.draft ? kept : shown),
       state.draft && save,
-      (state.draft || isTrimmed) && button("Undo trim", () => act.undoTrim()),
+      canUndoTrim(state) && button("Undo trim", () => act.undoTrim()),
     );
   };
   watch(({ tags, trims, draft }) => [tags, trims, draft], render, owner);
@@ -88,7 +87,9 @@ function exampleFigure(clock) {
 /** The buttons that choose a way to watch, and the area for all but the `usual` one. */
 function waysToWatch(usual, owner) {
   const { place, library } = current();
-  const offered = library.channels ? [] : [hasExample(place) && "overlay", "loop"].filter(Boolean);
+  const offered = library.channels
+    ? []
+    : [hasExample(place) && ownNames(place).join() !== "path" && "overlay", "loop"].filter(Boolean);
   const texts = [hasExample(place) ? "Side by side" : "As recorded", ...offered.map((way) => WAYS[way].text)];
   const buttons = [null, ...offered].map((way, number) => button(texts[number], () => act.watchAs(way)));
   const area = element("div");

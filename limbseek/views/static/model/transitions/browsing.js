@@ -15,7 +15,7 @@ export const arrive = (state, address) => ({ ...state, place: placeOf(address), 
 /** @type {(state: State, view: View) => State} */
 export const showView = (state, view) => moved(state, { view, pick: null }, { isReturn: true });
 
-/** @type {(state: State, what?: Partial<Pick<Place, "show" | "folder" | "named" | "tag">>) => State} */
+/** @type {(state: State, what?: Partial<Pick<Place, "show" | "folder" | "named" | "tag" | "where">>) => State} */
 export const browse = (state, what = {}) => moved(state, { ...ALL_CLIPS, ...what });
 
 /** @type {(state: State, part: string) => State} */

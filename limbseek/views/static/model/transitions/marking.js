@@ -1,7 +1,8 @@
 // Transitions that open, trim and select spans, and that follow changes to the library.
 
-import { listKey, opened, selected, tagsOn } from "../marks.js";
-import { spanKey } from "../spans.js";
+import { otherEntry, others } from "../examples.js";
+import { listKey, opened, selected, tagsOn, trimmed } from "../marks.js";
+import { isSame, overlap, spanKey } from "../spans.js";
 import { moved } from "../state.js";
 
 /** @type {(state: State, changes: Partial<Place>) => State} */
@@ -26,8 +27,18 @@ export const open = (state, hit, as = null) => ({
   hit,
 });
 
-/** @type {(state: State) => State} */
-export const close = (state) => moved(state, {});
+/**
+ * If the open span is one of the other examples, that takes its trim.
+ * @type {(state: State) => State}
+ */
+export function close(state) {
+  const span = opened(state);
+  if (!span || state.place.view !== "search") return moved(state, {});
+  const examples = others(state.place).map((one) =>
+    isSame(one.span, span.listed) ? { ...one, span: span.shown } : one,
+  );
+  return moved(state, { with: examples.map(otherEntry) });
+}
 
 /** @type {(state: State, as: string | null) => State} */
 export const watchAs = (state, as) => withinViewer(state, { as });
@@ -60,11 +71,14 @@ export function undoTrim(state) {
   return { ...state, trims: withoutTrim(state.trims, span.listed) };
 }
 
+/** @type {(spans: Listed[]) => Listed[]} */
+const distinct = (spans) => [...new Map(spans.map((span) => [spanKey(span), span])).values()];
+
 /** @type {(state: State, spans: Listed[]) => State} */
-export function selectOnly(state, spans) {
-  const distinct = new Map(spans.map((span) => [spanKey(span), span]));
-  return { ...state, selection: { list: listKey(state.place), spans: [...distinct.values()] } };
-}
+export const selectOnly = (state, spans) => ({
+  ...state,
+  selection: { list: listKey(state.place), spans: distinct(spans) },
+});
 
 /** @type {(state: State, spans: Listed[]) => State} */
 export const select = (state, spans) => selectOnly(state, [...selected(state), ...spans]);
@@ -75,6 +89,23 @@ export const unselect = (state, span) =>
     state,
     selected(state).filter((one) => spanKey(one) !== spanKey(span)),
   );
+
+/**
+ * Some hits of a search have come. One that it had before, with other ends, keeps its tick and its trim.
+ * @type {(state: State, list: string, hits: Listed[]) => State}
+ */
+export function rank(state, list, hits) {
+  const earlier = state.ranking.list === list ? state.ranking.spans : [];
+  /** @type {(span: Listed) => Listed} */
+  const asNow = (span) => hits.find((hit) => isSame(hit, span)) ?? hits.find((hit) => overlap(hit, span)) ?? span;
+  let { trims, selection } = state;
+  for (const span of earlier) {
+    const times = trimmed(state, span);
+    if (times !== span && asNow(span) !== span) trims = withTrim(trims, asNow(span), times);
+  }
+  if (selection.list === list) selection = { list, spans: distinct(selection.spans.map(asNow)) };
+  return { ...state, trims, selection, ranking: { list, spans: distinct([...earlier.map(asNow), ...hits]) } };
+}
 
 /**
  * The server has said how the library is now. In a tag's list, a span that has lost the tag is no longer selected.

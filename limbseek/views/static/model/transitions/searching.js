@@ -60,8 +60,17 @@ export const searchFollowers = (state) => moved(state, { pose: null, follow: tru
 /** @type {(state: State) => State} */
 export const searchSpan = (state) => moved(state, { pose: null, follow: false });
 
+/**
+ * The first example must be left with something to stand for.
+ * @type {(state: State, part: string[]) => State}
+ */
+function withParts(state, part) {
+  const next = moved(state, { part });
+  return state.place.with.length && !ownParts(next.place).length ? state : next;
+}
+
 /** @type {(state: State, name: string) => State} */
-export const choosePart = (state, name) => moved(state, { part: name === "body" ? [] : [name] });
+export const choosePart = (state, name) => withParts(state, name === "body" ? [] : [name]);
 
 /**
  * From the whole body a click means "only this". From any other choice it adds or removes one leaf.
@@ -77,7 +86,7 @@ export function toggleLeaf(state, leaf) {
   });
   const rest = chosen.filter(({ name }) => name !== leaf);
   const parts = rest.length < chosen.length ? rest : [...chosen, { name: leaf, weight: 1 }];
-  return moved(state, { part: parts.map(partEntry) });
+  return withParts(state, parts.map(partEntry));
 }
 
 /**
@@ -103,7 +112,14 @@ export const setSearchOptions = (state, options) => moved(state, options);
 export function useForPart(state, name, span) {
   if (exampleClip(state.place) === null) return choosePart(searchFrom(state, span), name);
   const kept = others(state.place).filter((other) => !shareBones(other.name, name));
-  return moved(state, { view: "search", follow: false, with: [...kept, { name, weight: 1, span }].map(otherEntry) });
+  const next = moved(state, {
+    view: "search",
+    follow: false,
+    with: [...kept, { name, weight: 1, span }].map(otherEntry),
+  });
+  if (ownParts(next.place).length) return next;
+  // Nothing is left for the first example to stand for, so the span takes its place.
+  return moved(searchFrom(state, span), { part: [name], with: kept.map(otherEntry) });
 }
 
 /** @type {(state: State, name: string) => State} */
