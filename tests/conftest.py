@@ -1,3 +1,4 @@
+import gc
 import itertools
 import os
 import shutil
@@ -18,6 +19,9 @@ settings.register_profile(
     "quick", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+
+# At the default of 700, the collector keeps walking the millions of objects that numba's compiler holds.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

@@ -220,19 +220,28 @@ def test_a_yes_raises_its_like_anywhere_and_a_no_sinks_it(nameless):
     assert score("run_punch_2", like="run_punch_1") > score("run_punch_2") > score("run_punch_2", unlike="run_punch_1")
 
 
-@pytest.mark.parametrize("text", ["kick", "wave while running", "walk, not waving", "exercise", "zumba"])
-def test_a_shortlist_of_blocks_finds_what_reading_all_does(empty, monkeypatch, text):
+@pytest.fixture(scope="module")
+def long_takes(tmp_path_factory):
+    """The folder of a library of several shards, and its takes."""
     actions = list(itertools.product(LEGS, ARMS))
     takes = [
         spliced([clip(*actions[(7 * n + 3 * k) % len(actions)], n, 8.0) for k in range(5)], f"{n}") for n in range(12)
     ]
-    monkeypatch.setattr(compaction, "SHARD_SECONDS", 170)
-    empty.add(takes)
-    empty.tag(limbseek.Span("3", 9, 14), "zumba")
-    whole = empty.find(text, 3)
+    made = limbseek.Library.create(tmp_path_factory.mktemp("long") / "l")
+    with patch.object(compaction, "SHARD_SECONDS", 170):
+        made.add(takes)
+        made.tag(limbseek.Span("3", 9, 14), "zumba")
+    return made.folder, takes
+
+
+@pytest.mark.parametrize("text", ["kick", "wave while running", "walk, not waving", "exercise", "zumba"])
+def test_a_shortlist_of_blocks_finds_what_reading_all_does(long_takes, monkeypatch, text):
+    folder, takes = long_takes
+    library = limbseek.Library.open(folder)
+    whole = library.find(text, 3)
     monkeypatch.setattr(ranking, "LEAST_BLOCKS", 1)
     with patch.object(ranking, "candidates_in", wraps=ranking.candidates_in) as spy:
-        assert [hit.score for hit in empty.find(text, 3)] == pytest.approx([hit.score for hit in whole], abs=0.03)
+        assert [hit.score for hit in library.find(text, 3)] == pytest.approx([hit.score for hit in whole], abs=0.03)
     regions = spy.call_args.args[1]
     assert np.sum(regions.stops - regions.starts) < 0.6 * 15 * sum(take.duration for take in takes)
 

@@ -8,6 +8,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,13 @@ class _ReadOnlyMap:
         }
 
 
+@lru_cache(maxsize=16)
+def _fields_in(header: bytes) -> Mapping[str, tuple[Any, ...]]:
+    """Each array's type and offset. Parsing is most of the cost of opening a file, and a write opens each one often."""
+    _, _, record = np.lib.format.read_array_header_2_0(io.BytesIO(header), max_header_size=len(header))
+    return record.fields or {}
+
+
 class MappedArrays(Mapping[str, Array]):
     """The arrays of one file by name, memory-mapped. Every method raises `DamagedFileError` if it meets damage."""
 
@@ -61,9 +69,7 @@ class MappedArrays(Mapping[str, Array]):
         self._verify(0, _HEADER_LENGTH.stop)
         self._origin = _HEADER_LENGTH.stop + int.from_bytes(self._bytes[_HEADER_LENGTH].tobytes(), "little")
         self._verify(0, self._origin)
-        header = io.BytesIO(self._bytes[_HEADER_LENGTH.start : self._origin].tobytes())
-        _, _, record = np.lib.format.read_array_header_2_0(header, max_header_size=self._origin)
-        self._fields: Mapping[str, tuple[Any, ...]] = record.fields or {}
+        self._fields = _fields_in(self._bytes[_HEADER_LENGTH.start : self._origin].tobytes())
         self._arrays: dict[str, Array] = {}
 
     def _damaged(self, cause: str) -> DamagedFileError:

@@ -240,8 +240,9 @@ def test_a_damaged_row_is_an_error_and_check_finds_it(own_library, run, damage):
 
 
 LIMITED = """
-import resource
+import resource, sys
 from limbseek.cli import main
+sys.dont_write_bytecode = True  # it would be cut off at the limit, and later imports would fail on it
 resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
 main()
 """

@@ -180,13 +180,15 @@ def assert_blender_agrees(python, paths):
             np.testing.assert_allclose([x, z, -y], reading.motion.joint(joint)[9], atol=1e-3 * size, err_msg=str(path))
 
 
-@pytest.fixture
-def real_exports(real, empty, tmp_path):
+@pytest.fixture(scope="module")
+def real_exports(real, tmp_path_factory):
+    work = tmp_path_factory.mktemp("exports")
+    made = limbseek.Library.create(work / "real.lib")
     folders = ("mixamo", "biped", "trc", "fbx", "gltf/CesiumMan.glb")
-    empty.add([*(real / "rigs" / folder for folder in folders), real / "cmu/amc/05"])
-    hits = [limbseek.Hit(name, 0, 0.5, 1.0, mirrored=True) for name in empty.clips if empty.clips[name].duration > 0.5]
+    made.add([*(real / "rigs" / folder for folder in folders), real / "cmu/amc/05"])
+    hits = [limbseek.Hit(name, 0, 0.5, 1.0, mirrored=True) for name in made.clips if made.clips[name].duration > 0.5]
     choices = [{"format": "bvh"}, {"format": "glb"}, {"format": "glb", "unmirror": True}, {"plain": True}]
-    return [path for n, how in enumerate(choices) for path in empty.export(hits, tmp_path / str(n), fps=30, **how)]
+    return [path for n, how in enumerate(choices) for path in made.export(hits, work / str(n), fps=30, **how)]
 
 
 def test_blender_plays_exports_as_limbseek_reads_them(blender_python, real_exports):

@@ -126,9 +126,11 @@ def test_an_interrupted_add_does_not_redo_finished_work(empty, files, monkeypatc
 
 
 @pytest.mark.parametrize("limit", [1000, 50_000, 100_000])
-def test_no_room_to_write_changes_nothing(own_library, files, limit):
+def test_no_room_to_write_changes_nothing(own_library, files, limit, monkeypatch):
     import resource
 
+    # Python would leave bytecode cut off at the limit, and later imports would fail on it.
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
     before = contents(own_library)
     for words in (["add", own_library.folder, *files], ["reindex", own_library.folder]):
         process = command(*words, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
