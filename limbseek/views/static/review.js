@@ -74,7 +74,7 @@ function decisionButtons(proposal, goOn, comeBack) {
 function question({ clip, label, given, score }) {
   const ground =
     given === null
-      ? `Its score is ${score.toFixed(2)}. The surest guesses have 1.`
+      ? `Its score is ${score.toFixed(2)}, which estimates the chance that it is right.`
       : `It is labelled “${given}”, but this is likelier by ${score.toFixed(2)} on a scale of 0 to 1.`;
   return [element("h3", {}, `Is ${clip} “${label}”?`), element("p", { class: "quiet" }, ground)];
 }
