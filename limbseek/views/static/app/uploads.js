@@ -33,14 +33,13 @@ function dismiss() {
 }
 
 const sayReading = (file) => say(element("span", { class: "spinner" }), `Reading ${file.name}…`);
-const sayCharacter = (file, lead = "") =>
-  say(`${lead}${file.name} is now your character. Download puts any span on it.`);
+const sayCharacter = (subject) => say(`${subject} is now your character. Download puts any span on it.`);
 
 function sendCharacter(file) {
   sayReading(file);
   load(
     (options) => useCharacter(file, options),
-    () => sayCharacter(file),
+    () => sayCharacter(file.name),
   );
 }
 
@@ -85,7 +84,7 @@ function send(motion, skeleton, fps) {
       if (error.needs === "fps") return () => askForRate(motion);
       if (error.status !== 400 || !mayBeCharacter(motion)) throw error;
       await useCharacter(motion, options).catch(() => Promise.reject(error));
-      return () => sayCharacter(motion, "It has no motion to search with, so ");
+      return () => sayCharacter(`${motion.name} has no motion to search with, so it`);
     }
   }
   sayReading(motion);
