@@ -106,11 +106,12 @@ def test_back_finds_the_folder_and_the_place_in_it(page, start_server, empty, tm
     page.goto(start_server(empty).address)
     page.get_by_title("left", exact=True).click()
     titles(page, "left", "#library")
-    page.get_by_label("Use left11 as the example").click()
-    titles(page, "Matches")
+    page.get_by_label("Use left9 as the example").scroll_into_view_if_needed()
+    page.get_by_title("right", exact=True).click()
+    titles(page, "right", "#library")
     page.go_back()
     assert len(titles(page, "left", "#library")) == 12
-    assert is_on_screen(page.get_by_label("Use left11 as the example"))
+    assert is_on_screen(page.get_by_label("Use left9 as the example"))
     page.go_back()
     assert len(titles(page, "All clips", "#library")) == 13
 

@@ -41,16 +41,20 @@ def test_the_old_hits_take_no_vote_or_tick_while_the_new_ones_load(page, browsin
 
 
 def test_a_vote_leaves_ticks_on_their_hits_and_a_click_on_a_handle_leaves_the_vote(page, browsing):
+    def shifted(route):
+        """Votes shift the ends of real hits, but not of these regular ones."""
+        answer = route.fetch()
+        route.fulfill(response=answer, json=[hit | {"start": hit["start"] + 0.2} for hit in answer.json()])
+
     page.goto(f"{browsing}#clip=walk_wave_1")
-    before = spans_of(page)
+    ticked = spans_of(page)[0]
+    page.locator("#results .select").first.check()
+    page.route("**/api/search?*", shifted)
+    page.locator("#results .yes").first.click()
+    assert ticked not in spans_of(page)
+    expect(page.locator(".select:checked")).to_have_count(1)
     click(page, "Select all shown")
-    page.locator("#results .yes").nth(3).click()
-    after = spans_of(page)
-    assert set(after) != set(before)
-    expect(page.locator(".select:checked")).to_have_count(
-        len({span.split("@")[0] for span in before} & {span.split("@")[0] for span in after})
-    )
-    expect(page.locator("#selection b")).to_have_text(f"{len(before)} selected")
+    expect(page.locator("#selection b")).to_have_text("24 selected")
     page.get_by_role("slider", name="Span end").click()
     assert "vote" in page.url
 
