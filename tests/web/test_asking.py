@@ -1,17 +1,11 @@
 """The routes behind the box, steering, the gallery and the map."""
 
 import pytest
-from fastapi.testclient import TestClient
+from clients import client_of
 from support import clip, rebuilt, spliced, write_clip
 
 import limbseek
 from limbseek import Span
-from limbseek.web.guard import Access
-from limbseek.web.server import create_app
-
-
-def client_of(library):
-    return TestClient(create_app(library, Access()), base_url="http://127.0.0.1:8642")
 
 
 @pytest.fixture

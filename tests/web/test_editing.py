@@ -1,12 +1,10 @@
 """The routes that change labels, fields, names and tags' times, and the marks that tell a client so."""
 
 import pytest
-from fastapi.testclient import TestClient
+from clients import client_of
 from support import clip
 
 from limbseek import Span
-from limbseek.web.guard import Access
-from limbseek.web.server import create_app
 
 TAGGED = Span("walk_wave_1", 1, 3)
 CHANGES = {
@@ -18,14 +16,10 @@ CHANGES = {
 }
 
 
-def client_of(library, can_edit=True):
-    return TestClient(create_app(library, Access(), can_edit), base_url="http://127.0.0.1:8642")
-
-
 @pytest.fixture
 def client(own_library):
     own_library.tag(TAGGED, "keep")
-    return client_of(own_library)
+    return client_of(own_library, can_edit=True)
 
 
 def test_each_change_is_stored(client, own_library):
@@ -41,7 +35,7 @@ def test_a_change_needs_edit_and_json(library, route):
     refused = client_of(library, can_edit=False).post(f"/api/{route}", json=CHANGES[route])
     assert refused.status_code == 403
     assert "--edit" in refused.text
-    assert client_of(library).post(f"/api/{route}", data={"name": "keep"}).status_code == 415
+    assert client_of(library, can_edit=True).post(f"/api/{route}", data={"name": "keep"}).status_code == 415
 
 
 @pytest.mark.parametrize(

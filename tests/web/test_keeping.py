@@ -6,24 +6,18 @@ import zipfile
 
 import numpy as np
 import pytest
-from fastapi.testclient import TestClient
+from clients import client_of
 from support import MARKUP
 
 import limbseek
-from limbseek.web.guard import Access
 from limbseek.web.routes import bodies, files, tags
-from limbseek.web.server import create_app
 
 TAGGING = {"name": "keep", "spans": ["walk_wave_1@1-2.5", "run_wave_1"]}
 
 
-def client_of(library, token=None, can_edit=True):
-    return TestClient(create_app(library, Access(token=token), can_edit), base_url="http://127.0.0.1:8642")
-
-
 @pytest.fixture
 def client(own_library):
-    return client_of(own_library)
+    return client_of(own_library, can_edit=True)
 
 
 def motion_in(answer, folder):
@@ -64,7 +58,9 @@ def test_without_edit_the_answer_says_how_to_tag(own_library, method):
 def test_a_request_from_elsewhere_changes_nothing(own_library, method, route, headers, status):
     own_library.tag([limbseek.Span("walk_wave_1", 1, 2.5)], "keep")
     sent = {"authorization": "Bearer secret", **headers}
-    answer = client_of(own_library, "secret").request(method, f"/api/{route}", json=TAGGING, headers=sent)
+    answer = client_of(own_library, "secret", can_edit=True).request(
+        method, f"/api/{route}", json=TAGGING, headers=sent
+    )
     assert answer.status_code == status
     assert list(own_library.tags["keep"]) == [limbseek.Span("walk_wave_1", 1, 2.5)]
 

@@ -1,6 +1,6 @@
 // The one box: a phrase, a clip's name or a tag, with suggestions.
 
-import { button, byId, element } from "../shared/dom.js";
+import { button, byId, element, quiet } from "../shared/dom.js";
 import { call, latestOnly } from "./api.js";
 import { act, current, watch } from "./store.js";
 
@@ -52,12 +52,7 @@ export function startBox() {
         "aria-selected": place === active,
         onclick: () => choose(suggestion),
       };
-      return element(
-        "li",
-        option,
-        element("span", {}, suggestion.text),
-        element("span", { class: "quiet" }, KINDS[suggestion.kind]),
-      );
+      return element("li", option, element("span", {}, suggestion.text), quiet(KINDS[suggestion.kind]));
     };
     list.replaceChildren(...suggestions.map(row));
     list.hidden = !suggestions.length;

@@ -39,7 +39,6 @@ export function createPanel(section, view) {
   const content = element("div");
   const positions = createPositions(section, view);
   let onFault = null;
-  let shownKey = null;
   const run = loader((error, retry) => onFault(error, retry));
   section.append(heading, content);
 
@@ -59,7 +58,7 @@ export function createPanel(section, view) {
 
   /** What was shown stays, dimmed, until the next answer. If that is another list, a vote or a tick would go astray. */
   function begin(key, text) {
-    for (const node of section.querySelectorAll(OF_THE_LIST)) node.inert = key !== shownKey;
+    for (const node of section.querySelectorAll(OF_THE_LIST)) node.inert = !positions.isShown(key);
     section.setAttribute("aria-busy", true);
     for (const node of heading.querySelectorAll(":scope > :not(.row)")) node.remove();
     heading.prepend(element("span", { class: "spinner" }), element("h2", {}, `${text}…`));
@@ -87,10 +86,7 @@ export function createPanel(section, view) {
     begin(key, busy);
     run(
       (options) => fetch(options, count),
-      (result) => {
-        shownKey = key;
-        positions.show(key, 0, () => render(result));
-      },
+      (result) => positions.show(key, 0, () => render(result)),
     );
   }
 

@@ -81,6 +81,7 @@ export function createPositions(section, view) {
       else startAtTop();
     },
 
+    isShown: (key) => key === shown.key,
     grow: (count) => (shown.count = count),
   };
 }

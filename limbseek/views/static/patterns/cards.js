@@ -10,7 +10,7 @@ import { counted, factLine, percent } from "../shared/text.js";
 
 const MOST_ASSOCIATIONS = 3;
 
-export const countBadge = (count) =>
+const countBadge = (count) =>
   element(
     "span",
     { class: "badge score", title: `It occurs ${counted(count, "time")}` },

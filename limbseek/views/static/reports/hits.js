@@ -3,10 +3,10 @@
 import { anatomy, litJoints } from "../shared/anatomy.js";
 import { card, hitCard, hitScene, partBars } from "../shared/cards.js";
 import { clock } from "../shared/clock.js";
-import { byId, closeButton, element, modal, notice } from "../shared/dom.js";
+import { byId, closeButton, element, modal, notice, quiet } from "../shared/dom.js";
 import { Motion } from "../shared/motion.js";
 import { playButton, playing } from "../shared/stage.js";
-import { counted, partText, spanText } from "../shared/text.js";
+import { counted, factLine, partText, spanText } from "../shared/text.js";
 
 const { title, parts, query, hits, total, ...data } = JSON.parse(byId("data").textContent);
 Object.assign(anatomy, data.anatomy);
@@ -18,8 +18,8 @@ const context = { parts, inStep: Boolean(example) };
 function openBeside(hit) {
   const figure = (caption, scene) =>
     element("figure", {}, playing(caption, scene, { orbit: true }), element("figcaption", { class: "quiet" }, caption));
-  const caption = [spanText(hit), hit.label, hit.mirrored && "mirror image"].filter(Boolean).join(" · ");
-  const score = element("span", { class: "quiet" }, `score ${hit.score.toFixed(2)}`);
+  const caption = factLine(spanText(hit), hit.label, hit.mirrored && "mirror image");
+  const score = quiet(`score ${hit.score.toFixed(2)}`);
   modal(
     hit.clip,
     {},
@@ -51,13 +51,7 @@ if (example) {
 const summary =
   hits.length < total ? `the first ${hits.length} of ${counted(total, "hit")}` : counted(hits.length, "hit");
 document.body.append(
-  element(
-    "div",
-    { class: "heading" },
-    playButton(),
-    element("h2", {}, title),
-    element("span", { class: "quiet" }, alone ? "" : summary),
-  ),
+  element("div", { class: "heading" }, playButton(), element("h2", {}, title), quiet(alone ? "" : summary)),
   element("div", { class: "grid" }, cards),
   total || alone ? "" : notice("No hits", "Nothing in the library matched."),
 );

@@ -2,10 +2,10 @@
 
 import { anatomy, litJoints } from "../shared/anatomy.js";
 import { card } from "../shared/cards.js";
-import { button, byId, closeButton, element, modal, notice } from "../shared/dom.js";
+import { button, byId, closeButton, element, modal, notice, quiet } from "../shared/dom.js";
 import { Motion } from "../shared/motion.js";
 import { playButton, playing } from "../shared/stage.js";
-import { counted, partText, percent, spanText } from "../shared/text.js";
+import { counted, factLine, partText, percent, spanText } from "../shared/text.js";
 
 const MOST_FOLLOWERS = 5;
 
@@ -15,7 +15,7 @@ Object.assign(anatomy, data.anatomy);
 const sceneOf = ({ poses, part }) => ({ motion: new Motion(poses), lit: litJoints([part]) });
 const familyOf = (part, number) => families.find((family) => family.part === part && family.number === number);
 const reach = ({ clips, performers }) =>
-  [counted(clips, "clip"), performers && counted(performers, "performer")].filter(Boolean).join(" · ");
+  factLine(counted(clips, "clip"), performers && counted(performers, "performer"));
 
 function list(heading, items) {
   return (
@@ -145,12 +145,6 @@ function sectionsOf(part) {
 const parts = [...new Set(families.map((family) => family.part))];
 const summary = `${families.length} ${families.length === 1 ? "family" : "families"} of like movements and poses. Open one to see what it goes with.`;
 document.body.append(
-  element(
-    "div",
-    { class: "heading" },
-    playButton(),
-    element("h2", {}, "Pattern library"),
-    element("span", { class: "quiet" }, summary),
-  ),
+  element("div", { class: "heading" }, playButton(), element("h2", {}, "Pattern library"), quiet(summary)),
   ...(parts.length ? parts.flatMap(sectionsOf) : [notice("No patterns", "No clip in the library has that part.")]),
 );

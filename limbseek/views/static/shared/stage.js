@@ -1,7 +1,7 @@
 // A canvas that plays a span of a motion.
 
 import { animate, camera, clock as pageClock } from "./clock.js";
-import { clamp, element, onDrag } from "./dom.js";
+import { clamp, element, onDrag, quiet } from "./dom.js";
 import { drawCurves, drawFigure } from "./drawing.js";
 
 const dark = matchMedia("(prefers-color-scheme: dark)");
@@ -116,7 +116,7 @@ const SLIDER_STEPS = 1000;
 export function scrubber(clock) {
   const oninput = () => Object.assign(clock, { playing: false, phase: slider.valueAsNumber / SLIDER_STEPS });
   const slider = element("input", { type: "range", max: SLIDER_STEPS, value: 0, "aria-label": "Time", oninput });
-  const time = element("span", { class: "quiet" });
+  const time = quiet();
   animate(slider, () => {
     slider.valueAsNumber = clock.phase * SLIDER_STEPS;
     time.textContent = `${(clock.phase * clock.duration).toFixed(2)} s`;
