@@ -21,6 +21,7 @@ from typing import Any
 
 import numpy as np
 
+from limbseek.compute.npy import npy_header
 from limbseek.formats import limits
 
 _KIND = re.compile(r"[<>|=]?(b1|[iu][1248]|f[248]|[SU]\d{1,6}|O[48]?)")
@@ -168,10 +169,8 @@ def _unpacked(content: bytes) -> bytes:
 
 
 def _objects_in_npy(content: bytes) -> Any:
-    stream = io.BytesIO(content)
-    is_first = np.lib.format.read_magic(stream) == (1, 0)
-    *_, kind = (np.lib.format.read_array_header_1_0 if is_first else np.lib.format.read_array_header_2_0)(stream)
-    return _Unpickler(stream).load() if kind.hasobject else None
+    header = npy_header(content)
+    return _Unpickler(io.BytesIO(content[header.origin :])).load() if header.dtype.hasobject else None
 
 
 def unpickled(content: bytes) -> Any:

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import importlib.util
-import io
 import subprocess
 
-import numpy as np
-
+from limbseek.compute.npy import npz_arrays
 from limbseek.compute.processes import module_command
 from limbseek.compute.types import Array
 from limbseek.errors import FormatError, missing_extra
@@ -46,8 +44,7 @@ def read_in_subprocess(kind: str, package: str, content: bytes, where: str) -> d
         last_line = done.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
         cause = last_line if done.returncode == 1 and last_line else f"{package} crashed on it"
         raise FormatError(f"{where}: not a readable {kind.upper() if len(kind) == 3 else kind} file ({cause})")
-    with np.load(io.BytesIO(done.stdout)) as arrays:
-        return dict(arrays)
+    return npz_arrays(done.stdout)
 
 
 def named_values(found: dict[str, Array]) -> dict[str, Array]:

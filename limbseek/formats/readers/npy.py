@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from limbseek.compute.npy import npy_header
 from limbseek.compute.types import Array
 from limbseek.errors import FormatError, NotMotionError
 from limbseek.formats import limits
@@ -24,12 +25,9 @@ from limbseek.motion.notes import Note
 
 def _array(content: bytes, where: str) -> Array | None:
     """The array in an NPY file; None if it is of no use. The bytes, never the header alone, set the size."""
-    stream = io.BytesIO(content)
     try:
         with warnings.catch_warnings(action="ignore"):
-            version = np.lib.format.read_magic(stream)
-            read = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
-            shape, fortran_order, kind = read(stream)
+            shape, fortran_order, kind, origin = npy_header(content)
     except (ValueError, TypeError, SyntaxError, tokenize.TokenError) as error:
         raise FormatError(f"{where}: not a NumPy array file, or cut off within its header") from error
     if kind.kind == "O":
@@ -37,12 +35,12 @@ def _array(content: bytes, where: str) -> Array | None:
     if kind.kind not in "iufSU" or not kind.itemsize:
         return None
     count = math.prod(shape)
-    if min(shape, default=1) < 0 or count * kind.itemsize > len(content) - stream.tell():
+    if min(shape, default=1) < 0 or count * kind.itemsize > len(content) - origin:
         raise FormatError(f"{where}: the file is cut off: it is too short for an array of shape {shape}")
     limits.check(where, "values", count, limits.VALUES)
     if not count:
         return None
-    values = np.frombuffer(content, kind, count, stream.tell())
+    values = np.frombuffer(content, kind, count, origin)
     if kind.kind in "SU":
         encoding = "utf-8" if kind.kind == "S" else "utf-32-le"
         cells = values[: limits.JOINTS].view(f"S{kind.itemsize}").tolist()

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from limbseek.compute.npy import npy_array
 from limbseek.compute.types import Array
 from limbseek.errors import FormatError
 from limbseek.formats import limits
@@ -122,7 +123,7 @@ def _contents(archive: zipfile.ZipFile, path: Path) -> Contents:
         raise FormatError(f"{path}: a pattern library of format {text['format']!r}. Upgrade limbseek to open it.")
 
     def array(name: str) -> Array:
-        return np.asarray(np.load(io.BytesIO(archive.read(name)), allow_pickle=False))
+        return npy_array(archive.read(name))
 
     model = {
         name[len("model/") : -len(".npy")]: array(name) for name in archive.namelist() if name.startswith("model/")

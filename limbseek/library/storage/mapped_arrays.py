@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import mmap
 import os
 from collections.abc import Iterator, Mapping
@@ -15,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from limbseek.compute.halves import widened
+from limbseek.compute.npy import npy_header
 from limbseek.compute.types import Array
 from limbseek.library.storage.array_files import FOLDER, DamagedFileError, StoredFile, checksum, repair_advice
 from limbseek.library.storage.block_sums import BLOCK_BYTES, BLOCK_WORDS, SUM_BYTES, are_sound, factors_for
@@ -40,8 +40,7 @@ class _ReadOnlyMap:
 @lru_cache(maxsize=16)
 def _fields_in(header: bytes) -> Mapping[str, tuple[Any, ...]]:
     """Each array's type and offset. Parsing is most of the cost of opening a file, and a write opens each one often."""
-    _, _, record = np.lib.format.read_array_header_2_0(io.BytesIO(header), max_header_size=len(header))
-    return record.fields or {}
+    return npy_header(header, longest=len(header)).dtype.fields or {}
 
 
 class MappedArrays(Mapping[str, Array]):
@@ -69,7 +68,7 @@ class MappedArrays(Mapping[str, Array]):
         self._verify(0, _HEADER_LENGTH.stop)
         self._origin = _HEADER_LENGTH.stop + int.from_bytes(self._bytes[_HEADER_LENGTH].tobytes(), "little")
         self._verify(0, self._origin)
-        self._fields = _fields_in(self._bytes[_HEADER_LENGTH.start : self._origin].tobytes())
+        self._fields = _fields_in(self._bytes[: self._origin].tobytes())
         self._arrays: dict[str, Array] = {}
 
     def _damaged(self, cause: str) -> DamagedFileError:

@@ -8,6 +8,7 @@ import numpy as np
 from fastapi import APIRouter
 
 import limbseek
+from limbseek.compute.npy import npz_arrays
 from limbseek.motion.poses import Poses, poses_of
 from limbseek.web.payloads import ShownHit
 from limbseek.web.routes.arguments import Kept, Offset, Served, Text, Top, Where, WithPoses, example_named
@@ -35,10 +36,10 @@ def loop(library: Served, span: Text) -> ShownLoop:
     options = {"format": "npz", "fps": None, "pad": 0, "loop": True, "in_place": True}
     array_file, table = exported_files(library, hits, MOST_EXPORTED_FRAMES, **options).values()
     (row,) = csv.DictReader(io.StringIO(table.decode()))
-    with np.load(io.BytesIO(array_file)) as arrays:
-        tracks = zip(limbseek.JOINTS, arrays["positions"].swapaxes(0, 1))
-        present = {joint: track for joint, track in tracks if np.isfinite(track).all()}
-        cycle = limbseek.Motion.from_joints(present, float(arrays["fps"]))
+    arrays = npz_arrays(array_file)
+    tracks = zip(limbseek.JOINTS, arrays["positions"].swapaxes(0, 1))
+    present = {joint: track for joint, track in tracks if np.isfinite(track).all()}
+    cycle = limbseek.Motion.from_joints(present, float(arrays["fps"]))
     return ShownLoop(float(row["file_start"]), float(row["file_end"]), float(row["loop_score"]), poses_of(cycle))
 
 

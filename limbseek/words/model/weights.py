@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from limbseek.compute.npy import npz_arrays
 from limbseek.compute.records import unpack
 from limbseek.compute.types import Array, Arrays
 
@@ -91,5 +92,4 @@ def lines_of(array: Array) -> list[str]:
 @cache
 def shipped() -> Model:
     """The model that the package holds."""
-    with resources.files(__package__).joinpath(FILE).open("rb") as file:
-        return Model(dict(np.load(file)))
+    return Model(npz_arrays(resources.files(__package__).joinpath(FILE).read_bytes()))
