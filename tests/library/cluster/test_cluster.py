@@ -1,5 +1,6 @@
 """A real Dask scheduler and two worker processes, all on loopback."""
 
+import gc
 import json
 import socket
 import subprocess
@@ -36,6 +37,8 @@ def cluster(tmp_path, monkeypatch):
         for process in processes:
             process.kill()
             process.wait()
+        # Dask's abandoned tasks log tracebacks when they are collected, which must not happen within a later test.
+        gc.collect()
 
 
 def test_equal_hits_and_a_killed_worker_loses_nothing(cluster, tmp_path, monkeypatch, run):
