@@ -17,6 +17,7 @@ from limbseek.library.flat_records import flat_records
 from limbseek.library.hits import Hit
 from limbseek.library.read.lookup import SpanLike, StoredSpan, several
 from limbseek.library.read.snapshot import Snapshot
+from limbseek.library.records import Progress, no_progress
 from limbseek.library.spans import Span
 from limbseek.library.storage.catalogue import TagRow
 
@@ -52,7 +53,7 @@ class Exporting(LibraryBase):
         return name.removeprefix("001_"), content.decode()
 
     def _exported(
-        self, items: list[SpanLike], options: ExportOptions
+        self, items: list[SpanLike], options: ExportOptions, progress: Progress = no_progress
     ) -> tuple[list[Wanted], dict[str, bytes], list[Exported]]:
         from limbseek.library.export.files import Wanted, exported
 
@@ -70,15 +71,19 @@ class Exporting(LibraryBase):
                         _guess_at(span, guesses.get(span.row.name)),
                     )
                     wanted.append(Wanted(span, is_mirrored, _score_of(item), *said))
-            return wanted, *exported(self.folder, wanted, options)
+            return wanted, *exported(self.folder, wanted, options, progress)
 
         return self._read(read, indexes=None)
 
-    def export_files(self, hits: SpanLike | Iterable[SpanLike], **options: Any) -> dict[str, bytes]:
+    def export_files(
+        self, hits: SpanLike | Iterable[SpanLike], *, progress: Progress | None = None, **options: Any
+    ) -> dict[str, bytes]:
         """Give what `export` would write, without writing it.
 
         Args:
             hits: As for `export`.
+            progress: Called with the name of a stage, how much of it is done, and how much there is. It may raise an
+                error, to stop the work.
             **options: Those of `export`, from `format` on.
 
         Returns:
@@ -92,7 +97,7 @@ class Exporting(LibraryBase):
         from limbseek.library.export.options import ExportOptions
 
         items = several(hits)
-        wanted, contents, places = self._exported(items, ExportOptions(**options))
+        wanted, contents, places = self._exported(items, ExportOptions(**options), progress or no_progress)
         records = [_record(item, one.span, one.fields or {}) for item, one in zip(items, wanted)]
         return contents | {TABLE: table_of(flat_records(records), places)}
 

@@ -24,6 +24,7 @@ from limbseek.library.export.options import ExportOptions
 from limbseek.library.export.recording import Piece
 from limbseek.library.export.sources import Recordings
 from limbseek.library.read.lookup import StoredSpan
+from limbseek.library.records import Progress
 from limbseek.library.storage.catalogue import ClipRow
 from limbseek.motion.animation import Animation
 from limbseek.motion.conditioning import BODY_FPS
@@ -81,7 +82,9 @@ def _settled(options: ExportOptions, onto: Retargeter | None, wanted: Sequence[W
     return replace(options, format=format, fps=fps)
 
 
-def _pieces(folder: Path, wanted: Sequence[Wanted], options: ExportOptions, onto: Retargeter | None) -> list[Piece]:
+def _pieces(
+    folder: Path, wanted: Sequence[Wanted], options: ExportOptions, onto: Retargeter | None, progress: Progress
+) -> list[Piece]:
     """One for each span, in order. Each source file is read once."""
     numbers_of: dict[ClipRow, list[int]] = defaultdict(list)
     for number, one in enumerate(wanted):
@@ -94,6 +97,7 @@ def _pieces(folder: Path, wanted: Sequence[Wanted], options: ExportOptions, onto
             for number in numbers_of[row]:
                 one = wanted[number]
                 pieces[number] = recording.piece(one.span.start, one.span.end, options, one.is_mirrored, onto)
+                progress("Cutting", len(pieces), len(wanted))
     finally:
         close_archives()
     return [pieces[number] for number in range(len(wanted))]
@@ -126,14 +130,16 @@ def _facts(one: Wanted, piece: Piece) -> dict[str, object]:
     return {**own, **{f"field_{name}": value for name, value in (one.fields or {}).items()}}
 
 
-def exported(folder: Path, wanted: Sequence[Wanted], options: ExportOptions) -> tuple[dict[str, bytes], list[Exported]]:
+def exported(
+    folder: Path, wanted: Sequence[Wanted], options: ExportOptions, progress: Progress
+) -> tuple[dict[str, bytes], list[Exported]]:
     """Each file's content by its name, and where each span went. `folder` is the library's."""
     onto = _retargeter(options)
     options = _settled(options, onto, wanted)
     stems = _stems(wanted, options.names)
-    pieces = _pieces(folder, wanted, options, onto)
+    pieces = _pieces(folder, wanted, options, onto, progress)
     if options.together and not _share_a_rig(pieces):
-        pieces = _pieces(folder, wanted, replace(options, plain=True), None)
+        pieces = _pieces(folder, wanted, replace(options, plain=True), None, progress)
     is_named = options.names is not None or options.together
     named = [
         NamedPiece(stem if is_named else piece.cut.name, piece, _facts(one, piece))
@@ -148,6 +154,7 @@ def exported(folder: Path, wanted: Sequence[Wanted], options: ExportOptions) -> 
         name = stem + (".fbx" if options.format == "fbx" else suffix)
         contents[name] = content
         places += [Exported(name, one.name if options.together else None, one.piece) for one in group]
+        progress("Encoding", len(contents), len(groups))
     if options.format == "fbx" and contents:
         from limbseek.formats.writers.fbx import fbx_files
 

@@ -15,7 +15,15 @@ import limbseek
 from limbseek.web import uploads
 from limbseek.web.routes.arguments import Seconds, Served, Spans, Text
 from limbseek.web.routes.bodies import limited_body
-from limbseek.web.routes.files import A_FILE, BINARY_BODY, exported_files, hits_to_export, only_file, zipped
+from limbseek.web.routes.files import (
+    A_FILE,
+    BINARY_BODY,
+    WhileAwaited,
+    exported_files,
+    hits_to_export,
+    only_file,
+    zipped,
+)
 
 # A character may have hundreds of bones. This is ten minutes at 60 fps.
 MOST_FRAMES = 36_000
@@ -74,6 +82,7 @@ def _onto(
 async def retarget(
     request: Request,
     library: Served,
+    progress: WhileAwaited,
     name: Text,
     span: Spans = None,
     mirror: Annotated[list[str] | None, Query(description="Those of the spans to write as mirror images.")] = None,
@@ -92,7 +101,7 @@ async def retarget(
         raise HTTPException(422, "Give one span or more.")
     hits = await run_in_threadpool(hits_to_export, library, span, mirror or (), score or ())
     options: dict[str, Any] = {"format": format, "fps": fps, "in_place": in_place, "loop": loop, "pad": pad or 0}
-    options |= {"names": names, "together": together}
+    options |= {"names": names, "together": together, "progress": progress}
     is_one_file = together or len(hits) == 1
     turns: asyncio.Semaphore = request.app.state.upload_turns
     async with turns:

@@ -5,7 +5,7 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import repeat
 from typing import Annotated, Any, Literal
@@ -48,6 +48,23 @@ class Options(BaseModel):
     loop: bool = False
 
 
+Progress = Callable[[str, int, int], None]
+
+
+async def _while_awaited(request: Request) -> Progress:
+    """A `progress` for an export in a worker thread, which ends it once the client has gone, as after Cancel."""
+    event_loop = asyncio.get_running_loop()
+
+    def check(stage: str, done: int, total: int) -> None:
+        if asyncio.run_coroutine_threadsafe(request.is_disconnected(), event_loop).result():
+            raise HTTPException(400, "The download was cancelled.")
+
+    return check
+
+
+WhileAwaited = Annotated[Progress, Depends(_while_awaited)]
+
+
 def attachment(name: str, content: bytes) -> Response:
     """A file for the client to save under `name`."""
     media_type = _MEDIA_TYPES.get(name.rpartition(".")[2], "text/plain")
@@ -85,8 +102,11 @@ def exported_files(
     return library.export_files(hits, unmirror=True, **options)
 
 
-def _files(library: limbseek.Library, hits: list[limbseek.Hit], options: Options) -> dict[str, bytes]:
-    return exported_files(library, hits, MOST_EXPORTED_FRAMES, **options.model_dump(include=set(Options.model_fields)))
+def _files(
+    library: limbseek.Library, hits: list[limbseek.Hit], options: Options, progress: Progress | None = None
+) -> dict[str, bytes]:
+    chosen = options.model_dump(include=set(Options.model_fields))
+    return exported_files(library, hits, MOST_EXPORTED_FRAMES, progress=progress, **chosen)
 
 
 def only_file(files: dict[str, bytes], is_numbered: bool = True) -> Response:
@@ -142,14 +162,14 @@ async def _export(request: Request) -> Export:
 
 
 @router.post("/export", response_class=Response, responses={200: A_FILE}, openapi_extra=documented(Export))
-def export(library: Served, asked: Annotated[Export, Depends(_export)]) -> Response:
+def export(library: Served, asked: Annotated[Export, Depends(_export)], progress: WhileAwaited) -> Response:
     """One span as its file. Several, or a tag, as one zip with the table `hits.csv`."""
     hits = hits_to_export(library, asked.spans, asked.mirror, asked.scores)
     if asked.tag is not None:
         hits += [replace(hit, score=math.nan) for hit in as_hits(library, library.spans(f"tag:{asked.tag}"))]
     if not hits:
         raise HTTPException(422, "Give spans or a tag.")
-    files = _files(library, hits, asked)
+    files = _files(library, hits, asked, progress)
     if len(hits) == 1 and asked.tag is None:
         return only_file(files)
     return zipped(files, safe_stem(asked.tag or "") or "hits")

@@ -114,3 +114,9 @@ def test_plain_channels_make_arrays_too(empty, tmp_path):
     empty.add([sign(1, name="a"), sign(2, name="b")])
     stored = np.load(*empty.export(["a", "b"], tmp_path, format="npz", together=True))
     assert stored["channels"][: stored["offsets"][1]] == pytest.approx(sign(1).data, abs=1e-3)
+
+
+def test_progress_is_told_of_each_span_and_each_file(moves):
+    told = []
+    moves.export_files(["walk", "kick"], together=True, progress=lambda *step: told.append(step))
+    assert told == [("Cutting", 1, 2), ("Cutting", 2, 2), ("Encoding", 1, 1)]

@@ -1,12 +1,15 @@
 """Typos, wrong files, a library that others change, and a server that goes away."""
 
 import re
+import threading
+import time
 
 import pytest
 from browsing import click, drop, expect, forgive, hold_back, settled, titles, type_in_box
-from support import FIXTURES, clip
+from support import EXAMPLES, FIXTURES, clip
 
 from limbseek import Span
+from limbseek.library.export.recording import Recording
 
 PICTURE = b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00\x00\x01\x00\x00\x00\x01\x08\x06\r\x00\x1f\x15\xc4\x89" * 9
 
@@ -117,3 +120,36 @@ def test_cancel_stops_a_download(page, browsing):
         click(page, "Cancel")
     assert "ABORTED" in failed.value.failure
     expect(page.locator("#toast")).to_be_empty()
+
+
+@pytest.mark.parametrize("route", ["export", "retarget"])
+def test_cancel_stops_the_servers_work_on_a_download(page, start_server, library, monkeypatch, route):
+    cut = []
+    is_cutting = threading.Event()
+    is_cancelled = threading.Event()
+    piece = Recording.piece
+
+    def piece_after_cancel(*arguments):
+        is_cutting.set()
+        is_cancelled.wait(60)
+        time.sleep(0.2)  # the browser closes its connection in its own time
+        cut.append(piece(*arguments))
+        return cut[-1]
+
+    monkeypatch.setattr(Recording, "piece", piece_after_cancel)
+    server = start_server(library)
+    page.goto(server.address)
+    click(page, f"Select all {len(library.clips)}")
+    click(page.locator("#selection"), "Download…")
+    if route == "retarget":
+        drop(page, EXAMPLES / "walk_wave.bvh", on="dialog")
+        expect(page.get_by_label("Onto walk_wave.bvh")).to_be_checked()
+    with page.expect_request(f"**/api/{route}?*"):
+        click(page.locator("dialog"), "Download")
+    assert is_cutting.wait(60)
+    with page.expect_event("requestfailed", lambda request: route in request.url):
+        click(page, "Cancel")
+    is_cancelled.set()
+    page.close()
+    server.stop()  # which waits for its requests
+    assert 0 < len(cut) < len(library.clips)
