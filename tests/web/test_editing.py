@@ -57,6 +57,26 @@ def test_a_wrong_change_is_explained_and_changes_nothing(client, route, wrong, s
     assert client.get("/api/revision").json() == before
 
 
+@pytest.mark.parametrize(
+    ("route", "before", "after"),
+    [
+        ("labels", {"walk_wave_1": "walk"}, {"walk_wave_1": "stroll"}),
+        ("fields", {"walk_wave_1": {"age": None}}, {"walk_wave_1": {"Age": 61}}),
+        ("names", None, "mine"),
+    ],
+)
+def test_a_change_is_refused_if_the_value_is_not_what_it_was(client, route, before, after):
+    def post(was):
+        return client.post(f"/api/{route}", json=CHANGES[route] | {"was": was})
+
+    revision = client.get("/api/revision").json()
+    assert post(after).status_code == 409
+    assert client.get("/api/revision").json() == revision
+    assert post(before).is_success
+    assert "changed elsewhere" in post(before).json()["detail"]
+    assert post(after).is_success
+
+
 def test_an_exact_removal_leaves_the_spans_within(client, own_library):
     removal = {"name": "keep", "spans": ["walk_wave_1@0-4"]}
     assert client.request("DELETE", "/api/tags", json=removal | {"exact": True}).json() == {"changed": 0}

@@ -50,6 +50,12 @@ def change_of(model: type[Model]) -> Callable[[Request], Awaitable[Model]]:
     return body
 
 
+def require_unchanged(what: str, now: object, was: object) -> None:
+    """Refuse a change if a value is no longer as its client knew it, so that nobody's later work is overwritten."""
+    if now != was:
+        raise HTTPException(409, f"{what} has been changed elsewhere.")
+
+
 def documented(model: type[BaseModel]) -> dict[str, Any]:
     """The OpenAPI entry for a route that calls `json_body`."""
     return {"requestBody": {"required": True, "content": {"application/json": {"schema": model.model_json_schema()}}}}

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 import limbseek
 from limbseek.web.clip_cache import ClipCache
 from limbseek.web.routes.arguments import Cached, Served, Weights, clip_named
-from limbseek.web.routes.bodies import change_of, documented
+from limbseek.web.routes.bodies import change_of, documented, require_unchanged
 
 # The fields that record a review, so that it need not be made twice. Nothing learns from a field.
 REJECTED_GUESS = "rejected_guess"
@@ -66,24 +66,35 @@ def doubts(library: Served, cache: Cached, parts: Weights) -> Proposals:
 
 
 class Labels(BaseModel):
-    """New labels by clip. A null takes one away."""
+    """New labels by clip. A null takes one away. Nothing changes unless the clips still have the labels in `was`."""
 
     labels: dict[str, str | None]
+    was: dict[str, str | None] = {}
 
 
 @router.post("/labels", status_code=204, openapi_extra=documented(Labels))
 def set_labels(library: Served, asked: Annotated[Labels, Depends(change_of(Labels))]) -> None:
     """Label clips. It needs `serve --edit`."""
+    for name, label in asked.was.items():
+        require_unchanged(f"The label of {name}", clip_named(library, name).label, label)
     library.set_labels({clip_named(library, name).name: label for name, label in asked.labels.items()})
 
 
-class Fields(BaseModel):
-    """The fields to set, by clip. A null takes one away, and the others stay."""
+FieldsByClip = dict[str, dict[str, bool | int | float | str | None]]
 
-    fields: dict[str, dict[str, bool | int | float | str | None]]
+
+class Fields(BaseModel):
+    """The fields to set, by clip. A null takes one away, and the others stay. `was` is as for labels."""
+
+    fields: FieldsByClip
+    was: FieldsByClip = {}
 
 
 @router.post("/fields", status_code=204, openapi_extra=documented(Fields))
 def set_fields(library: Served, asked: Annotated[Fields, Depends(change_of(Fields))]) -> None:
     """Set clips' fields. It needs `serve --edit`."""
+    for name, fields in asked.was.items():
+        stored = {field.casefold(): value for field, value in clip_named(library, name).fields.items()}
+        for field, value in fields.items():
+            require_unchanged(f"The field {field} of {name}", stored.get(field.casefold()), value)
     library.set_fields({clip_named(library, name).name: fields for name, fields in asked.fields.items()})

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 import limbseek
 from limbseek.web.payloads import ShownHit
 from limbseek.web.routes.arguments import Offset, Served, Text, Top, WithPoses
-from limbseek.web.routes.bodies import change_of, documented
+from limbseek.web.routes.bodies import change_of, documented, require_unchanged
 from limbseek.web.routes.showing import shown
 
 SHOWN_OF_A_FAMILY = 6
@@ -177,17 +177,22 @@ def graph(library: Served, part: Text = "body", top: Top = 12, poses: WithPoses 
 
 
 class Naming(BaseModel):
-    """A pattern or a family, and its new name. With null, it has none."""
+    """A pattern or a family, and its new name. With null, it has none. If `was` is given, it must be its name now."""
 
     part: str
     of: Literal["pattern", "family"]
     number: int
     name: str | None
+    was: str | None = None
 
 
 @router.post("/names", status_code=204, openapi_extra=documented(Naming))
 def name(library: Served, asked: Annotated[Naming, Depends(change_of(Naming))]) -> None:
     """Name a pattern or a family. It needs `serve --edit`."""
+    if "was" in asked.model_fields_set:
+        listed = library.patterns(asked.part) if asked.of == "pattern" else library.families(asked.part)
+        names = {one.number: one.name for one in listed}
+        require_unchanged(f"The name of {asked.of} {asked.number}", names.get(asked.number), asked.was)
     give_name = library.name_pattern if asked.of == "pattern" else library.name_family
     give_name(asked.part, asked.number, asked.name)
 

@@ -85,7 +85,10 @@ test("a rejected guess and a confirmed label change no label", () => {
 
 test("an accepted label is undone to the one that the clip had", () => {
   const { steps, undo } = model.accepting({ clip: "a", label: "run", given: "walk" }, "jog");
-  assert.deepEqual([steps[0].json, undo[0].json], [{ labels: { a: "jog" } }, { labels: { a: "walk" } }]);
+  assert.deepEqual(
+    [steps[0].json, undo[0].json],
+    [{ labels: { a: "jog" } }, { labels: { a: "walk" }, was: { a: "jog" } }],
+  );
 });
 
 test("a decision on a pair of duplicates is read back, and leaves other pairs' alone", () => {

@@ -66,6 +66,34 @@ def test_a_review_stays_at_a_clip_that_was_labelled_elsewhere(page, editing, own
     assert own_library.clips[name].label == "from elsewhere"
 
 
+def test_undo_leaves_a_label_that_was_changed_elsewhere(page, editing, own_library):
+    own_library.set_labels({"walk_wave_1": None})
+    page.goto(f"{editing}#view=review")
+    clip_in_question(page, 1)
+    page.keyboard.press("y")
+    expect(page.locator(".reviewer > .quiet")).to_contain_text("1 decided")
+    own_library.set_labels({"walk_wave_1": "from elsewhere"})
+    page.keyboard.press("u")
+    expect(page.locator("#toast")).to_contain_text("The label of walk_wave_1 has been changed elsewhere")
+    forgive(page, "409")
+    expect(page.locator("#undo")).to_be_hidden()
+    assert own_library.clips["walk_wave_1"].label == "from elsewhere"
+
+
+def test_the_keys_decide_after_the_part_is_chosen_with_the_pointer(page, editing, own_library):
+    own_library.set_labels({"walk_wave_1": None})
+    page.goto(f"{editing}#view=review")
+    clip_in_question(page, 1)
+    menu = page.locator("#review-choices select")
+    menu.dispatch_event("pointerdown")
+    menu.focus()
+    with page.expect_response("**/api/guesses?part=*"):
+        menu.select_option(label="legs")
+    settled(page)
+    page.keyboard.press("y")
+    expect(page.locator(".reviewer > .quiet")).to_contain_text("1 decided")
+
+
 def test_doubts_are_reviewed_by_keyboard(page, editing, own_library):
     own_library.set_labels({"walk_wave_1": "jump", "run_punch_2": "kick"})
     page.goto(f"{editing}#view=review")

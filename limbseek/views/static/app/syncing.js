@@ -70,7 +70,7 @@ export const undoEdit = (chosen) =>
       act.undone(edit, await take(edit.undo));
       toast(`Undone: ${edit.text}`);
     } catch (error) {
-      const isRefused = error.status === 400 || error.status === 404;
+      const isRefused = [400, 404, 409].includes(error.status);
       if (isRefused) act.forget(edit);
       toast(`That could not be undone: ${error.message}`);
     }

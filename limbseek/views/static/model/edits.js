@@ -1,4 +1,5 @@
 // Changes to the library. Each is made with its inverse, so that every one can be undone.
+// An inverse says what a value `was` left at, so that it does not overwrite a later change from elsewhere.
 
 import { counted } from "../shared/text.js";
 import { hasTag, tagsOn } from "./marks.js";
@@ -104,7 +105,7 @@ export function naming(what, before, name) {
   return {
     text: name === null ? `Took the name off ${what.of} ${what.number}` : `Named ${what.of} ${what.number} “${name}”`,
     steps: [{ route: "names", json: { ...what, name } }],
-    undo: [{ route: "names", json: { ...what, name: before } }],
+    undo: [{ route: "names", json: { ...what, name: before, was: name } }],
   };
 }
 
@@ -113,7 +114,7 @@ export function labelling(clip, before, label) {
   return {
     text: `Labelled ${clip} “${label}”`,
     steps: [{ route: "labels", json: { labels: { [clip]: label } } }],
-    undo: [{ route: "labels", json: { labels: { [clip]: before } } }],
+    undo: [{ route: "labels", json: { labels: { [clip]: before }, was: { [clip]: label } } }],
   };
 }
 
@@ -123,12 +124,16 @@ export function labelling(clip, before, label) {
  * @returns {Edit}
  */
 export function settingFields(text, changes) {
-  /** @type {(side: "before" | "after") => Step[]} */
-  const steps = (side) => {
+  /** @type {(side: "before" | "after") => object} */
+  const fieldsOn = (side) => {
     /** @type {Map<string, object>} */
     const fields = new Map();
     for (const change of changes) fields.set(change.clip, { ...fields.get(change.clip), [change.name]: change[side] });
-    return [{ route: "fields", json: { fields: Object.fromEntries(fields) } }];
+    return Object.fromEntries(fields);
   };
-  return { text, steps: steps("after"), undo: steps("before") };
+  return {
+    text,
+    steps: [{ route: "fields", json: { fields: fieldsOn("after") } }],
+    undo: [{ route: "fields", json: { fields: fieldsOn("before"), was: fieldsOn("after") } }],
+  };
 }
