@@ -5,7 +5,7 @@ from __future__ import annotations
 import secrets
 import threading
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
@@ -42,9 +42,13 @@ class ClipCache:
     @cached_property
     def folders(self) -> dict[str, int]:
         """How many clips lie in or below each folder of `sources`."""
+        return self.folders_of(self.sources)
+
+    def folders_of(self, clips: Iterable[str]) -> dict[str, int]:
+        """The same for some of the clips, by name."""
         counts: Counter[str] = Counter()
-        for source in self.sources.values():
-            names = source.split("/")
+        for clip in clips:
+            names = self.sources.get(clip, "").split("/")
             counts.update("/".join(names[:depth]) for depth in range(1, len(names)))
         return dict(sorted(counts.items()))
 

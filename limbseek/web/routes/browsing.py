@@ -89,6 +89,23 @@ def overview(request: Request, library: Served, cache: Cached) -> Overview:
     )
 
 
+@dataclass(frozen=True)
+class Counts:
+    """How many clips there are in all and below each folder, and how many spans have each tag."""
+
+    clips: int
+    folders: dict[str, int]
+    tags: dict[str, int]
+
+
+@router.get("/counts")
+def counts(library: Served, cache: Cached, where: Where = None) -> Counts:
+    """Counts of what meets `where`. A folder in which nothing does is left out."""
+    passing = clips_where(library, where or [])
+    tagged = {name: sum(span.clip in passing for span in spans) for name, spans in library.tags.items()}
+    return Counts(len(passing), cache.folders_of(passing), tagged)
+
+
 @router.get("/revision")
 def revision(request: Request) -> Revision:
     """Marks that change when the library does, whoever changed it."""

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends
 from pydantic import BaseModel, Field
 
 import limbseek
-from limbseek.web.routes.arguments import Served, span_named
+from limbseek.web.routes.arguments import Served, Where, clips_where, span_named
 from limbseek.web.routes.bodies import change_of, documented
 
 MOST_SPANS = 2000
@@ -29,9 +29,13 @@ class TaggedSpan:
 
 
 @router.get("/tags")
-def tags(library: Served) -> dict[str, list[TaggedSpan]]:
-    """The spans that have each tag."""
-    return {name: [TaggedSpan(**vars(span)) for span in spans] for name, spans in library.tags.items()}
+def tags(library: Served, where: Where = None) -> dict[str, list[TaggedSpan]]:
+    """The spans that have each tag, in the clips that meet `where`."""
+    tagged = library.tags
+    if where:
+        passing = clips_where(library, where)
+        tagged = {name: [span for span in spans if span.clip in passing] for name, spans in tagged.items()}
+    return {name: [TaggedSpan(**vars(span)) for span in spans] for name, spans in tagged.items()}
 
 
 class Tagging(BaseModel):

@@ -2,8 +2,8 @@
 
 import re
 
-from browsing import click, expect, forgive, settled, titles, type_in_box
-from support import MARKUP
+from browsing import click, expect, forgive, settled, spans_of, titles, type_in_box
+from support import MARKUP, write_clip
 
 
 def add_filter(page, field, sign, value):
@@ -30,6 +30,28 @@ def test_a_filter_holds_in_the_gallery_and_in_searches(page, editing, own_librar
     page.get_by_label("Remove the filter age>=60").click()
     settled(page)
     assert {name[-1] for name in titles(page, "Matches")} == {"1", "2"}
+
+
+def test_folders_and_tags_count_what_passes_the_filter(page, start_server, empty, tmp_path):
+    ages = {"a/one": 70, "a/two": 20, "b/three": 20}
+    empty.add([write_clip(tmp_path / "takes" / f"{name}.bvh", seed=seed) for seed, name in enumerate(ages)])
+    empty.set_fields({name.partition("/")[2]: {"age": age} for name, age in ages.items()})
+    empty.tag(["one", "three"], "keep")
+    counts = page.locator("#shelves .list button .quiet")
+    page.goto(start_server(empty).address)
+    expect(counts).to_have_text(["3", "2", "1", "2"])
+    add_filter(page, "age", ">=", "60")
+    expect(counts).to_have_text(["1", "1", "0", "1"])
+    empty.set_fields({"two": {"age": 80}})
+    expect(counts).to_have_text(["2", "2", "0", "1"])
+
+    page.locator("#tags button").click()
+    (passing,) = spans_of(page, "#library")
+    click(page, "Select all 1")
+    expect(page.locator("#selection .chip")).to_have_text([re.compile("^one,")])
+    assert passing.startswith("one@")
+    page.get_by_label("Remove the filter age>=60").click()
+    expect(counts).to_have_text(["3", "2", "1", "2"])
 
 
 def clip_in_question(page, rank):

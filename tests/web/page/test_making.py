@@ -102,3 +102,14 @@ def test_a_character_is_dropped_once_and_downloads_go_onto_it(page, browsing, li
     click(page, "Download…")
     click(page, "Forget it")
     assert download(page, tmp_path).suffix == ".bvh"
+
+
+def test_too_many_spans_for_a_character_are_refused_in_plain_words(page, editing, own_library):
+    spans = [limbseek.Span(name, start / 2, start / 2 + 0.5) for name in own_library.clips for start in range(7)]
+    own_library.tag(spans, "many")
+    page.goto(f"{editing}#tag=many")
+    click(page, "Download all…")
+    drop(page, CHARACTER, on="dialog")
+    expect(page.get_by_label("Onto walk_wave.bvh")).to_be_checked()
+    click(page.locator("dialog"), "Download")
+    expect(page.locator("dialog [role=alert]")).to_contain_text("At most 200 spans")

@@ -76,6 +76,16 @@ def test_a_pose_keeps_the_second_example(page, browsing):
     expect(page.locator(".other")).to_contain_text("run_swing_1")
 
 
+def test_a_pose_is_no_span_to_loop_tag_or_download(page, browsing):
+    page.goto(f"{browsing}#clip=walk_wave_1")
+    keeping = page.locator("#example-actions").get_by_role("button", name=re.compile("Loop|Tag|Download"))
+    expect(keeping).to_have_count(3)
+    click(page, "Search this pose")
+    expect(keeping).to_have_count(0)
+    click(page, "Search the span again")
+    expect(keeping).to_have_count(3)
+
+
 def test_a_file_dropped_while_choosing_the_legs_is_their_example(page, browsing, tmp_path):
     page.goto(f"{browsing}#clip=kick_wave_1&part=arms")
     page.get_by_label("Add another example").select_option("legs")

@@ -111,15 +111,8 @@ export function showGallery(panel, { place, library }) {
 
 /** The tag's spans whose clips pass the filter. */
 async function fetchTagged({ tag, where }, options) {
-  const spans = current().tags.get(tag) ?? [];
-  if (!where.length) return spans;
-  const passing = new Set();
-  let answer;
-  do {
-    answer = await call("clips", { where, offset: passing.size, limit: MOST_NAMES_A_CALL }, options);
-    for (const { name } of answer.clips) passing.add(name);
-  } while (answer.clips.length && passing.size < answer.total);
-  return spans.filter(({ clip }) => passing.has(clip));
+  const tags = where.length ? new Map(Object.entries(await call("tags", { where }, options))) : current().tags;
+  return tags.get(tag) ?? [];
 }
 
 /**
