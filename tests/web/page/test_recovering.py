@@ -110,6 +110,17 @@ def test_the_page_goes_on_when_its_server_is_back(page, start_server, library):
     forgive(page, "net::ERR_")
 
 
+def test_the_header_takes_no_click_or_key_before_it_can_act_on_it(page, browsing):
+    held = hold_back(page, "revision")
+    with page.expect_request("**/api/revision?*"):
+        page.goto(browsing)
+    expect(page.locator("header :is(button, input):visible:enabled")).to_have_id("theme")
+    held[0].continue_()
+    page.locator("#tab-search").click()
+    expect(page.get_by_text("Start with an example")).to_be_visible()
+    expect(page.locator("header :disabled")).to_have_count(0)
+
+
 def test_cancel_stops_a_download(page, browsing):
     page.goto(f"{browsing}#clip=walk_wave_1")
     hold_back(page, "export")

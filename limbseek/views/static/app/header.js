@@ -83,6 +83,8 @@ function closeForms() {
 }
 
 export function startHeader() {
+  // They were off until now, so that no click or key was lost.
+  for (const control of document.querySelectorAll("header :disabled")) control.removeAttribute("disabled");
   for (const view of VIEWS) byId(`tab-${view}`).addEventListener("click", () => act.showView(view));
   byId("play").addEventListener("click", () => act.togglePlaying());
   byId("undo").addEventListener("click", () => undoEdit());
