@@ -49,11 +49,14 @@ def create_app(library: limbseek.Library, access: Access, can_edit: bool = False
 def _listen(host: str, port: int) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family)
+        listener = socket.create_server((host, port), family=family)
     except OSError as error:
         raise limbseek.LimbseekError(
             f"cannot listen on {host} port {port}: {error.strerror}. Choose another with --port."
         ) from error
+    # Connections inherit this. Without it, an answer's body waits 40 ms for the client to acknowledge its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def _page_address(access: Access, port: int) -> str:

@@ -1,4 +1,3 @@
-import socket
 import threading
 
 import pytest
@@ -6,7 +5,7 @@ import uvicorn
 
 import limbseek
 from limbseek.web.guard import Access
-from limbseek.web.server import create_app
+from limbseek.web.server import _listen, create_app
 
 
 class Server:
@@ -20,7 +19,7 @@ class Server:
         self.address = f"http://127.0.0.1:{self.port}/"
 
     def start(self):
-        listener = socket.create_server(("127.0.0.1", self.port))
+        listener = _listen("127.0.0.1", self.port)
         self.port = listener.getsockname()[1]
         app = create_app(limbseek.Library.open(self.folder), Access(token=self.token), can_edit=True)
         self.running = uvicorn.Server(uvicorn.Config(app, log_config=None, ws="none"))
