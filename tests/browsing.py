@@ -97,6 +97,13 @@ def hold_back(page, route):
     return held
 
 
+def let_through(page, held):
+    """Lets the last held request go on. It is announced a moment before it is held, so this may have to wait."""
+    while not held:
+        page.wait_for_timeout(10)
+    held.pop().continue_()
+
+
 def hits_table(path):
     """The rows of a zip's hits.csv."""
     with zipfile.ZipFile(path) as archive:

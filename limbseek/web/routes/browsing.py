@@ -100,7 +100,7 @@ class Counts:
 
 @router.get("/counts")
 def counts(library: Served, cache: Cached, where: Where = None) -> Counts:
-    """Counts of what meets `where`. A folder in which nothing does is left out."""
+    """Counts of what meets `where`. A folder with no such clip is left out."""
     passing = clips_where(library, where or [])
     tagged = {name: sum(span.clip in passing for span in spans) for name, spans in library.tags.items()}
     return Counts(len(passing), cache.folders_of(passing), tagged)

@@ -5,7 +5,7 @@ import threading
 import time
 
 import pytest
-from browsing import click, drop, expect, forgive, hold_back, settled, titles, type_in_box
+from browsing import click, drop, expect, forgive, hold_back, let_through, settled, titles, type_in_box
 from support import EXAMPLES, FIXTURES, clip
 
 from limbseek import Span
@@ -115,7 +115,7 @@ def test_the_header_takes_no_click_or_key_before_it_can_act_on_it(page, browsing
     with page.expect_request("**/api/revision?*"):
         page.goto(browsing)
     expect(page.locator("header :is(button, input):visible:enabled")).to_have_id("theme")
-    held[0].continue_()
+    let_through(page, held)
     page.locator("#tab-search").click()
     expect(page.get_by_text("Start with an example")).to_be_visible()
     expect(page.locator("header :disabled")).to_have_count(0)

@@ -7,6 +7,7 @@ from browsing import (
     expect,
     hits_table,
     hold_back,
+    let_through,
     settled,
     spans_of,
     tag_as,
@@ -160,7 +161,7 @@ def test_a_late_answer_does_not_overwrite_typed_frames(page, editing, own_librar
         type_and_tab(page, 10)
     page.keyboard.type("4")
     expect(page.get_by_label("Last frame")).to_have_value("4")
-    held.pop().continue_()
+    let_through(page, held)
     expect(page.get_by_role("slider", name="Span start")).to_have_attribute("aria-valuenow", f"{10 / fps:.2f}")
     type_and_tab(page, 0)
     assert frames_shown(page) == [10, 40]
