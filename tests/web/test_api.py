@@ -18,7 +18,7 @@ RELEASED_ROUTES = """
     library clips motion spans describe segments search find ask suggest map duplicates
     patterns families phrases occurrences tags download export uploads retarget
     revision measure measure.csv compare loop transitions guesses doubts graph
-    tags/retime tags/rename labels fields names character
+    tags/retime tags/rename labels fields names character counts
 """
 
 
