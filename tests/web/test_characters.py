@@ -8,14 +8,12 @@ import zipfile
 import numpy as np
 import pytest
 import writers
-from fastapi.testclient import TestClient
+from clients import client_of
 from support import EXAMPLES, MARKUP
 
 import limbseek
 from limbseek.web import uploads
-from limbseek.web.guard import Access
 from limbseek.web.routes import characters
-from limbseek.web.server import create_app
 
 CHARACTER = EXAMPLES / "walk_wave.bvh"
 SPANS = ["kick_wave_1@0.5-1.5", "run_punch_2@0-2"]
@@ -23,7 +21,7 @@ SPANS = ["kick_wave_1@0.5-1.5", "run_punch_2@0-2"]
 
 @pytest.fixture(scope="module")
 def post(library):
-    client = TestClient(create_app(library, Access(), False), base_url="http://127.0.0.1:8642")
+    client = client_of(library)
 
     def call(content=None, headers=None, **values):
         content = CHARACTER.read_bytes() if content is None else content

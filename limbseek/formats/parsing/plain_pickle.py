@@ -170,7 +170,9 @@ def _unpacked(content: bytes) -> bytes:
 
 def _objects_in_npy(content: bytes) -> Any:
     header = npy_header(content)
-    return _Unpickler(io.BytesIO(content[header.origin :])).load() if header.dtype.hasobject else None
+    stream = io.BytesIO(content)
+    stream.seek(header.origin)
+    return _Unpickler(stream).load() if header.dtype.hasobject else None
 
 
 def unpickled(content: bytes) -> Any:

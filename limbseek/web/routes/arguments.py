@@ -70,12 +70,6 @@ def example_named(library: limbseek.Library, kept: Uploads, text: str) -> limbse
     return span_named(library, text)
 
 
-def motion_named(library: limbseek.Library, kept: Uploads, text: str) -> limbseek.Motion:
-    """The frames of what `example_named` gives."""
-    example = example_named(library, kept, text)
-    return example if isinstance(example, limbseek.Motion) else library.motion(example)
-
-
 def clips_where(library: limbseek.Library, where: list[str]) -> set[str]:
     """The names of the clips that meet every condition."""
     return {span.clip for span in library.spans(where=where)}
@@ -101,8 +95,8 @@ def _example(
 Example = Annotated[limbseek.Clip | limbseek.Motion, Depends(_example)]
 
 
-def frames_of(library: limbseek.Library, example: limbseek.Clip | limbseek.Motion) -> limbseek.Motion:
-    """The whole motion of a clip or an upload."""
+def frames_of(library: limbseek.Library, example: limbseek.Clip | limbseek.Span | limbseek.Motion) -> limbseek.Motion:
+    """The motion of a clip, a stored span or an upload."""
     return example if isinstance(example, limbseek.Motion) else library.motion(example)
 
 

@@ -13,7 +13,7 @@ from limbseek.analysis.records import Tabular
 from limbseek.formats.writers.spreadsheet import csv_text
 from limbseek.formats.writers.whole_files import safe_stem
 from limbseek.hierarchy.tree import PATH
-from limbseek.web.routes.arguments import Example, Kept, Served, Text, Weights, motion_named, span_named
+from limbseek.web.routes.arguments import Example, Kept, Served, Text, Weights, example_named, frames_of, span_named
 from limbseek.web.routes.files import A_FILE, attachment
 from limbseek.web.routes.showing import as_hits
 
@@ -67,5 +67,6 @@ def compare(
 ) -> dict[str, Any]:
     """A span and a reference, aligned and ready to draw over each other, with where and when they differ."""
     (hit,) = as_hits(library, [span_named(library, span)])
-    hits = limbseek.Hits([], library.motion, span, motion_named(library, kept, reference), parts)
+    example = frames_of(library, example_named(library, kept, reference))
+    hits = limbseek.Hits([], library.motion, span, example, parts)
     return overlay_of(hits.compare(replace(hit, mirrored=mirror)))
